@@ -1,0 +1,18 @@
+// Runs every compiled test. Node 20 takes no globs, and its own search skips dot folders.
+import { spawnSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+
+const filters = process.argv.slice(2);
+const files = readdirSync('.build', { recursive: true })
+  .filter((name) => name.endsWith('.test.js'))
+  .filter((name) => filters.length === 0 || filters.some((filter) => name.includes(filter)))
+  .sort()
+  .map((name) => join('.build', name));
+if (files.length === 0) {
+  console.error(`No test file matches ${filters.join(', ')}`);
+  process.exit(2);
+}
+const flags = ['--test', '--test-reporter=spec', `--test-concurrency=${availableParallelism()}`];
+process.exit(spawnSync(process.execPath, [...flags, ...files], { stdio: 'inherit' }).status ?? 3);

@@ -1,0 +1,29 @@
+export type EngineErrorCode =
+  /** Stored data is damaged or missing. The message names the file. */
+  | 'corruption'
+  /** The data is valid, but uses a feature that this engine lacks. The message names the feature. */
+  | 'not-supported'
+  | 'invalid-argument'
+  | 'not-found'
+  | 'locked'
+  | 'closed'
+  /** Opened read-only, or stopped by an earlier failure (the `cause`). */
+  | 'read-only'
+  /** Something waits for background work that can never come. */
+  | 'stuck'
+  | 'duplicate-key'
+  | 'deadlock';
+
+export class EngineError extends Error {
+  override readonly name = 'EngineError';
+  readonly code: EngineErrorCode;
+
+  constructor(code: EngineErrorCode, message: string, cause?: unknown) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+  }
+}
+
+export function corruption(path: string, problem: string): EngineError {
+  return new EngineError('corruption', `${path} is damaged: ${problem}`);
+}

@@ -1,0 +1,30 @@
+import type { Steps } from '../transactions/steps.js';
+import type { Key, Row } from './schema.js';
+
+export interface ScanOptions {
+  /** A secondary index; the primary key if left out. Its rows hold only the columns that the index has. */
+  readonly index?: string;
+  /** Only entries whose first columns equal these. */
+  readonly prefix?: Key;
+  /** Inclusive bounds on the columns that follow the prefix. */
+  readonly from?: Key;
+  readonly to?: Key;
+  readonly descending?: boolean;
+  readonly limit?: number;
+}
+
+/** Reads and writes rows. Writes lock their row until the transaction ends. */
+export interface Transaction {
+  /** The transaction's own version of the row if it wrote one, else the newest committed one. */
+  get(table: string, key: Key): Row | undefined;
+  /** Committed rows in index order. Refused on a table that this transaction has written. */
+  scan(table: string, options?: ScanOptions): Row[];
+  /** Locks the row, present or not, and then reads it. */
+  getForUpdate(table: string, key: Key): Steps<Row | undefined>;
+  /** Fails with `duplicate-key` if the primary key is taken. */
+  insert(table: string, row: Row): Steps;
+  /** Inserts the row, or replaces the one with its primary key. */
+  put(table: string, row: Row): Steps;
+  /** Returns whether there was such a row. */
+  delete(table: string, key: Key): Steps<boolean>;
+}

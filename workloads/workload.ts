@@ -1,0 +1,47 @@
+import type { Row, TableDefinition } from '../engine/relational/schema.js';
+import type { Transaction } from '../engine/relational/transaction.js';
+import type { Steps } from '../engine/transactions/steps.js';
+import type { Random } from '../faultfs/random.js';
+
+/** One transaction. All its random choices are already made, so it can be run again after a failure. */
+export interface Request {
+  /** Its kind, such as `add-link`. */
+  readonly operation: string;
+  /** One short line for a failure report. */
+  readonly description: string;
+  /** Whether it may write. One that finds nothing to change commits nothing. */
+  readonly writes: boolean;
+  run(transaction: Transaction): Steps;
+}
+
+export interface Workload {
+  /** In the order in which they are created. */
+  readonly tables: readonly TableDefinition[];
+  /** The transactions that fill the empty tables. */
+  load(random: Random): Iterable<Request>;
+  /**
+   * An endless stream of requests that can run on any state, a partly loaded one too. Streams of
+   * different `generation` (0, then one more after each crash) never generate the same new key.
+   */
+  requests(random: Random, generation: number): Iterator<Request, never>;
+  /** One line for each broken consistency condition. They hold after every commit once the load is done. */
+  brokenInvariants(rows: (table: string) => readonly Row[]): string[];
+}
+
+export interface WorkloadSettings {
+  /** The size of the load: LinkBench's ids, kv's keys. */
+  readonly load: number;
+  /** LinkBench: no id is loaded with a higher out-degree. */
+  readonly maxDegree?: number;
+  /** The most rows in one transaction of the load. */
+  readonly loadBatchRows?: number;
+}
+
+export interface WorkloadDefinition {
+  readonly name: string;
+  readonly description: string;
+  /** A load small enough for a crash search. */
+  readonly defaultLoad: number;
+  /** `random` fixes what the load and the requests share, such as permutations of ids. */
+  create(settings: WorkloadSettings, random: Random): Workload;
+}
