@@ -16,7 +16,7 @@ function compareRanges(
 ): number {
   const aLength = aEnd - aStart;
   const bLength = bEnd - bStart;
-  const common = aLength < bLength ? aLength : bLength;
+  const common = Math.min(aLength, bLength);
   for (let index = 0; index < common; index++) {
     const difference = a[aStart + index] - b[bStart + index];
     if (difference !== 0) return difference;
