@@ -1,0 +1,79 @@
+import { hash } from 'node:crypto';
+import type { FileSystem } from './file-system.js';
+
+/** The unchanging contents of one file. Hard links share one object. */
+export class ImageFile {
+  readonly bytes: Uint8Array;
+  #digest: string | undefined;
+
+  constructor(bytes: Uint8Array) {
+    this.bytes = bytes;
+  }
+
+  get digest(): string {
+    this.#digest ??= hash('sha1', this.bytes, 'base64');
+    return this.#digest;
+  }
+}
+
+/** All that is on a disk, by path from its root. A directory comes before what is in it; names are sorted. */
+export type DiskImage = ReadonlyMap<string, ImageFile | 'directory'>;
+
+/** Equal for images with equal names, contents and links, and the same `context`. */
+export function fingerprint(image: DiskImage, context = ''): string {
+  const firstNames = new Map<ImageFile, string>();
+  let listing = context;
+  for (const [path, entry] of image) {
+    if (entry === 'directory') {
+      listing += `\0${path}/`;
+      continue;
+    }
+    const linkedTo = firstNames.get(entry);
+    if (linkedTo === undefined) firstNames.set(entry, path);
+    listing += `\0${path}\0${linkedTo === undefined ? entry.digest : `=${linkedTo}`}`;
+  }
+  return hash('sha1', listing, 'base64url').slice(0, 20);
+}
+
+/** What is below `root` on any file system. */
+export function readImage(fs: FileSystem, root = '.'): DiskImage {
+  const image = new Map<string, ImageFile | 'directory'>();
+  const visit = (prefix: string): void => {
+    for (const name of fs.list(`${root}/${prefix}`)) {
+      const path = prefix + name;
+      const isDirectory = fs.stat(`${root}/${path}`)?.type === 'directory';
+      image.set(path, isDirectory ? 'directory' : new ImageFile(fs.readFile(`${root}/${path}`)));
+      if (isDirectory) visit(`${path}/`);
+    }
+  };
+  visit('');
+  return image;
+}
+
+/** Copies an image into the empty directory `root`. All of it is durable on return. */
+export function writeImage(image: DiskImage, fs: FileSystem, root: string): void {
+  const directories = [root];
+  const written = new Map<ImageFile, string>();
+  for (const [path, entry] of image) {
+    const target = `${root}/${path}`;
+    if (entry === 'directory') {
+      fs.makeDirectory(target);
+      directories.push(target);
+      continue;
+    }
+    const linkedTo = written.get(entry);
+    if (linkedTo !== undefined) {
+      fs.link(linkedTo, target);
+      continue;
+    }
+    const file = fs.createFile(target);
+    try {
+      file.append(entry.bytes);
+      file.sync();
+    } finally {
+      file.close();
+    }
+    written.set(entry, target);
+  }
+  for (const directory of directories) fs.syncDirectory(directory);
+}
