@@ -1,0 +1,98 @@
+import type { Random } from '../random.js';
+import { type Choice, type CrashPoint, NOTHING_LOST } from './crash-point.js';
+import { type Effect, uncoversUnwritten } from './effect.js';
+
+/** Every choice that the model allows at a point, each once. */
+export function* allChoices(point: CrashPoint): Generator<Choice, void> {
+  const { requirements } = point;
+  const kept = requirements.map(() => false);
+  for (;;) {
+    const lost = kept.flatMap((isKept, index) => (isKept ? [] : index));
+    yield { lost, fill: 'zeros' };
+    const garbled = point.choice(lost, 'garbage');
+    if (garbled.fill === 'garbage') yield garbled;
+    // Counts in binary, the last effect being the lowest digit, and skips what the order forbids.
+    const next = kept.findLastIndex(
+      (isKept, index) => !isKept && requirements[index].every((other) => kept[other]),
+    );
+    if (next < 0) return;
+    kept.fill(false, next)[next] = true;
+  }
+}
+
+/** All choices, if there are no more than `limit`. */
+export function fewChoices(point: CrashPoint, limit: number): Choice[] | undefined {
+  // Keeping each prefix of the effects is a choice already.
+  if (point.effects.length >= limit) return undefined;
+  const choices: Choice[] = [];
+  for (const choice of allChoices(point)) if (choices.push(choice) > limit) return undefined;
+  return choices;
+}
+
+/** The base-10 logarithm of an upper bound on the number of choices. */
+export function choiceBoundLog10(point: CrashPoint): number {
+  // Heeding only each effect's latest requirement makes a forest, whose choices can be counted exactly.
+  const below = point.effects.map(() => 0);
+  let total = point.effects.some(uncoversUnwritten) ? Math.log10(2) : 0;
+  for (let index = below.length - 1; index >= 0; index--) {
+    const ways = addLog10(below[index], 0);
+    const parent = point.requirements[index].reduce((latest, other) => Math.max(latest, other), -1);
+    if (parent < 0) total += ways;
+    else below[parent] += ways;
+  }
+  return total;
+}
+
+export function addLog10(one: number, other: number): number {
+  const larger = Math.max(one, other);
+  return larger + Math.log10(10 ** (one - larger) + 10 ** (other - larger));
+}
+
+/** Nothing or everything; and names, contents or sizes without the rest. */
+export function extremeChoices(point: CrashPoint): Choice[] {
+  const isName = (effect: Effect): boolean => effect.names !== undefined;
+  const isNotData = (effect: Effect): boolean => effect.data === undefined;
+  return [
+    point.losing(() => true),
+    NOTHING_LOST,
+    point.keeping(isName),
+    point.losing(isName),
+    point.keeping(isNotData),
+    point.keeping(isNotData, 'garbage'),
+  ];
+}
+
+/**
+ * Each effect lost alone and kept alone. Files and changes of names take turns, so that the many
+ * sectors of one large write do not crowd out the rest when the search stops early.
+ */
+export function* singleEffectChoices(point: CrashPoint, random: Random): Generator<Choice, void> {
+  const groups = new Map<string, (() => Choice)[]>();
+  for (const [index, effect] of point.effects.entries()) {
+    const name = effect.names === undefined ? `file ${effect.inode}` : `name ${index}`;
+    const group = groups.get(name) ?? [];
+    groups.set(name, group);
+    for (const fill of ['zeros', 'garbage'] as const) {
+      if (fill === 'garbage' && effect.names !== undefined) continue;
+      group.push(() => point.losing((_, other) => other === index, fill));
+      group.push(() => point.keeping((_, other) => other === index, fill));
+    }
+  }
+  let queues = random.shuffled([...groups.values()]).map((group) => random.shuffled(group));
+  while (queues.length > 0) {
+    for (const queue of queues) yield (queue.pop() as () => Choice)();
+    queues = queues.filter((queue) => queue.length > 0);
+  }
+}
+
+/** Each file, and the names, get their own rate of loss, so that one is often whole while another is not. */
+export function randomChoice(point: CrashPoint, random: Random): Choice {
+  const rates = new Map<number, number>();
+  const isLost = (effect: Effect): boolean => {
+    const group = effect.names === undefined ? effect.inode : -1;
+    const rate = rates.get(group) ?? random.pick([0, 0, 0.05, 0.2, 0.5, 0.5, 1]);
+    rates.set(group, rate);
+    return random.chance(rate);
+  };
+  return point.losing(isLost, random.chance(0.5) ? 'garbage' : 'zeros');
+}

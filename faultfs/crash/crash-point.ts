@@ -1,0 +1,100 @@
+import { type DiskImage, ImageFile } from '../disk-image.js';
+import { FileBuffer } from '../file-buffer.js';
+import { imageOf } from '../inode-tree.js';
+import type { DurableSnapshot } from './durable-disk.js';
+import { applyToFile, applyToNames, type Effect, type Fill, uncoversUnwritten } from './effect.js';
+
+/** One outcome of a crash: the effects that it lost, by their rising indexes in `CrashPoint.effects`. */
+export interface Choice {
+  readonly lost: readonly number[];
+  readonly fill: Fill;
+}
+
+export const NOTHING_LOST: Choice = { lost: [], fill: 'zeros' };
+
+/** A moment of a recording, with the effects that a power cut at that moment may keep or lose. */
+export class CrashPoint {
+  /** How many operations came before it. */
+  readonly cut: number;
+  readonly effects: readonly Effect[];
+  readonly #durable: DurableSnapshot;
+  readonly #unapplied: readonly Effect[];
+  #requirements: readonly (readonly number[])[] | undefined;
+
+  /** `unapplied` is all that is not yet in `durable`, in program order. Those in `certain` cannot be lost. */
+  constructor(
+    cut: number,
+    durable: DurableSnapshot,
+    unapplied: readonly Effect[],
+    certain: ReadonlySet<number>,
+  ) {
+    this.cut = cut;
+    this.effects = certain.size === 0 ? unapplied : unapplied.filter((effect) => !certain.has(effect.id));
+    this.#durable = durable;
+    this.#unapplied = unapplied;
+  }
+
+  /** For each effect, the indexes of the earlier ones that must survive if it does. */
+  get requirements(): readonly (readonly number[])[] {
+    if (this.#requirements === undefined) {
+      const indexes = new Map(this.effects.map((effect, index) => [effect.id, index]));
+      this.#requirements = this.effects.map((effect) =>
+        effect.requires.flatMap((id) => indexes.get(id) ?? []),
+      );
+    }
+    return this.#requirements;
+  }
+
+  /** Loses the matching effects, and whatever cannot survive without them. */
+  losing(matches: (effect: Effect, index: number) => boolean, fill: Fill = 'zeros'): Choice {
+    const lost = new Set<number>();
+    for (const [index, effect] of this.effects.entries()) {
+      if (matches(effect, index) || this.requirements[index].some((other) => lost.has(other)))
+        lost.add(index);
+    }
+    return this.choice([...lost], fill);
+  }
+
+  /** Keeps the matching effects and what they require, and nothing else. */
+  keeping(matches: (effect: Effect, index: number) => boolean, fill: Fill = 'zeros'): Choice {
+    const required = new Set<number>();
+    const lost: number[] = [];
+    for (let index = this.effects.length - 1; index >= 0; index--) {
+      if (!required.has(index) && !matches(this.effects[index], index)) lost.push(index);
+      else for (const other of this.requirements[index]) required.add(other);
+    }
+    return this.choice(lost.reverse(), fill);
+  }
+
+  /** The fill is `zeros` wherever it makes no difference, so that equal choices look equal. */
+  choice(lost: readonly number[], fill: Fill): Choice {
+    const showsFill = lost.some(
+      (index, at) => index > 0 && lost[at - 1] !== index - 1 && uncoversUnwritten(this.effects[index - 1]),
+    );
+    return { lost, fill: showsFill ? fill : 'zeros' };
+  }
+
+  /** The disk after the crash. Files without pending effects are shared with other images. */
+  image(choice: Choice): DiskImage {
+    const lost = new Set(choice.lost.map((index) => this.effects[index].id));
+    const directories = new Map(this.#durable.directories);
+    const changes = new Map<number, Effect[]>();
+    for (const effect of this.#unapplied) {
+      if (lost.has(effect.id)) continue;
+      if (effect.names !== undefined) applyToNames(effect.names, directories);
+      else if (changes.get(effect.inode)?.push(effect) === undefined) changes.set(effect.inode, [effect]);
+    }
+    const built = new Map<number, ImageFile>();
+    return imageOf(directories, (inode) => {
+      const durable = this.#durable.files.get(inode) as ImageFile;
+      const effects = changes.get(inode);
+      if (effects === undefined) return durable;
+      if (!built.has(inode)) {
+        const buffer = new FileBuffer(durable.bytes);
+        for (const effect of effects) applyToFile(effect, buffer, choice.fill);
+        built.set(inode, new ImageFile(buffer.view()));
+      }
+      return built.get(inode) as ImageFile;
+    });
+  }
+}

@@ -1,0 +1,71 @@
+import { type DiskImage, ImageFile } from '../disk-image.js';
+import { FileBuffer } from '../file-buffer.js';
+import { type Directories, treeOf } from '../inode-tree.js';
+import { applyToFile, applyToNames, type Effect } from './effect.js';
+
+/** What no crash can take away. It never changes. */
+export interface DurableSnapshot {
+  readonly directories: Directories;
+  readonly files: ReadonlyMap<number, ImageFile>;
+}
+
+/** The durable part of a disk, as effects join it. Its snapshots share all that they can. */
+export class DurableDisk {
+  readonly #directories: Map<number, ReadonlyMap<string, number>>;
+  readonly #files: Map<number, ImageFile>;
+  readonly #buffers = new Map<number, FileBuffer>();
+  readonly #changed = new Set<number>();
+  #snapshot: DurableSnapshot | undefined;
+
+  constructor(image: DiskImage) {
+    const tree = treeOf(image);
+    this.#directories = tree.directories;
+    this.#files = tree.files;
+  }
+
+  /** Undefined for a file that no crash can bring back. */
+  sizeOf(inode: number): number | undefined {
+    return this.#buffers.get(inode)?.size ?? this.#files.get(inode)?.bytes.length;
+  }
+
+  /** A new inode is empty, and has no name yet. */
+  allocate(inode: number, type: 'file' | 'directory'): void {
+    if (type === 'file') this.#files.set(inode, new ImageFile(new Uint8Array(0)));
+    else this.#directories.set(inode, new Map());
+    this.#snapshot = undefined;
+  }
+
+  apply(effect: Effect): void {
+    this.#snapshot = undefined;
+    if (effect.names !== undefined) {
+      applyToNames(effect.names, this.#directories);
+      return;
+    }
+    const buffer = this.#buffers.get(effect.inode) ?? new FileBuffer(this.#files.get(effect.inode)?.bytes);
+    this.#buffers.set(effect.inode, buffer);
+    this.#changed.add(effect.inode);
+    applyToFile(effect, buffer, 'zeros');
+  }
+
+  /** Forgets the files that have no durable name and are not in `wanted`, and returns them. */
+  forgetNameless(wanted: ReadonlySet<number>): number[] {
+    const named = new Set(wanted);
+    for (const entries of this.#directories.values()) for (const inode of entries.values()) named.add(inode);
+    const nameless = [...this.#files.keys()].filter((inode) => !named.has(inode));
+    for (const inode of nameless) {
+      this.#files.delete(inode);
+      this.#buffers.delete(inode);
+      this.#changed.delete(inode);
+    }
+    return nameless;
+  }
+
+  snapshot(): DurableSnapshot {
+    for (const inode of this.#changed) {
+      this.#files.set(inode, new ImageFile((this.#buffers.get(inode) as FileBuffer).view()));
+    }
+    this.#changed.clear();
+    this.#snapshot ??= { directories: new Map(this.#directories), files: new Map(this.#files) };
+    return this.#snapshot;
+  }
+}

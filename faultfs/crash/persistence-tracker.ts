@@ -1,0 +1,176 @@
+import type { PersistenceModel } from '../models.js';
+import type { Name, NameOperation, Operation, Recording } from '../operation.js';
+import { CrashPoint } from './crash-point.js';
+import { DurableDisk } from './durable-disk.js';
+import type { Effect, Range } from './effect.js';
+import { type AddEffect, FileEffects } from './file-effects.js';
+
+/** Walks through a recording, and keeps what is durable apart from what a crash may still lose. */
+export class PersistenceTracker {
+  readonly #recording: Recording;
+  readonly #model: PersistenceModel;
+  readonly #disk: DurableDisk;
+  readonly #files = new Map<number, FileEffects>();
+  /** In program order. */
+  readonly #pending = new Map<number, Effect>();
+  /** Changes of names that are durable, but must be applied after a pending change of the same name. */
+  readonly #certain = new Set<number>();
+  #step = 0;
+  #nextId = 0;
+  #lastNameChange: number | undefined;
+
+  constructor(recording: Recording, model: PersistenceModel) {
+    this.#recording = recording;
+    this.#model = model;
+    this.#disk = new DurableDisk(recording.initial);
+  }
+
+  /** The crash after the first `cut` operations. Cuts must be asked for in rising order. */
+  pointAt(cut: number): CrashPoint {
+    if (cut < this.#step || cut > this.#recording.operations.length) {
+      throw new RangeError(`cannot go from operation ${this.#step} of the recording to ${cut}`);
+    }
+    for (; this.#step < cut; this.#step++) {
+      this.#take(this.#recording.operations[this.#step]);
+      if (this.#model.overall === 'all-survive') this.#persist(() => true);
+    }
+    return new CrashPoint(cut, this.#disk.snapshot(), [...this.#pending.values()], new Set(this.#certain));
+  }
+
+  #take(operation: Operation): void {
+    if (operation.type === 'note') return;
+    const { inode } = operation;
+    const add: AddEffect = (change, requires) => this.#add({ ...change, inode }, requires);
+    switch (operation.type) {
+      case 'write':
+        this.#effectsOf(inode)?.write(operation.offset, operation.bytes, add);
+        break;
+      case 'truncate':
+        this.#effectsOf(inode)?.truncate(operation.size, add);
+        break;
+      case 'sync':
+        this.#syncFile(inode);
+        break;
+      case 'syncDirectory':
+        this.#persist(({ names }) => names?.adds?.directory === inode || names?.removes?.directory === inode);
+        break;
+      case 'lose':
+        for (const effect of this.#dataEffects(inode)) this.#pending.set(effect.id, lost(effect, operation));
+        break;
+      case 'revert':
+        this.#discard(inode);
+        break;
+      default:
+        this.#changeNames(operation);
+    }
+  }
+
+  #add(effect: Omit<Effect, 'id' | 'step' | 'requires'>, earlier: (number | undefined)[]): number {
+    const id = this.#nextId++;
+    if (this.#model.overall === 'program-order') earlier.push([...this.#pending.keys()].at(-1));
+    const requires = [...new Set(earlier)].filter((other): other is number => this.#pending.has(other ?? -1));
+    this.#pending.set(id, { ...effect, id, step: this.#step, requires });
+    return id;
+  }
+
+  #changeNames(names: NameOperation): void {
+    const { type, inode } = names;
+    if (type === 'create') this.#disk.allocate(inode, 'file');
+    if (type === 'makeDirectory') this.#disk.allocate(inode, 'directory');
+    const { directoryOperations, dataBeforeRename } = this.#model;
+    const requires = directoryOperations === 'in-order' ? [this.#lastNameChange] : [];
+    const dataFirst =
+      dataBeforeRename === 'always' || (dataBeforeRename === 'when-replacing' && names.replaces);
+    if (type === 'rename' && dataFirst) requires.push(...this.#dataEffects(inode).map((effect) => effect.id));
+    this.#lastNameChange = this.#add({ inode, names }, requires);
+  }
+
+  #syncFile(inode: number): void {
+    // The name is reached through directories that may be new as well.
+    const named = new Set(this.#model.syncPersistsName ? [inode] : []);
+    for (const other of named) {
+      for (const { names } of this.#pending.values()) {
+        if (names?.inode === other && names.adds !== undefined) named.add(names.adds.directory);
+      }
+    }
+    this.#persist((effect) =>
+      effect.names === undefined
+        ? effect.inode === inode
+        : effect.names.adds !== undefined && named.has(effect.inode),
+    );
+  }
+
+  /** Makes the matching effects durable, with all that the model orders before them. */
+  #persist(matches: (effect: Effect) => boolean): void {
+    const effects = [...this.#pending.values()];
+    const durable = new Set(this.#certain);
+    for (const effect of effects.toReversed()) {
+      if (!durable.has(effect.id) && !matches(effect)) continue;
+      durable.add(effect.id);
+      for (const id of effect.requires) durable.add(id);
+    }
+    const undecided: Name[] = [];
+    let namesChanged = false;
+    this.#certain.clear();
+    for (const effect of effects) {
+      const names = [effect.names?.removes, effect.names?.adds].filter((name) => name !== undefined);
+      const waits = names.some((name) => undecided.some((other) => sameName(name, other)));
+      if (durable.has(effect.id) && !waits) {
+        this.#disk.apply(effect);
+        this.#pending.delete(effect.id);
+        namesChanged ||= effect.names !== undefined;
+      } else {
+        if (durable.has(effect.id)) this.#certain.add(effect.id);
+        undecided.push(...names);
+      }
+    }
+    if (namesChanged) this.#forgetDeletedFiles();
+  }
+
+  /** Else the unsynced writes of a deleted file would multiply the choices at every later point. */
+  #forgetDeletedFiles(): void {
+    const mayGetName = new Set<number>();
+    for (const { names } of this.#pending.values()) if (names !== undefined) mayGetName.add(names.inode);
+    for (const inode of this.#disk.forgetNameless(mayGetName)) this.#discard(inode);
+  }
+
+  /** Drops a file's pending writes. What was ordered after them stays ordered after what they required. */
+  #discard(inode: number): void {
+    const bypass = new Map<number, number[]>();
+    for (const effect of [...this.#pending.values()]) {
+      const requires = [...new Set(effect.requires.flatMap((id) => bypass.get(id) ?? id))];
+      if (effect.inode === inode && effect.names === undefined) {
+        bypass.set(effect.id, requires);
+        this.#pending.delete(effect.id);
+      } else if (bypass.size > 0) {
+        this.#pending.set(effect.id, { ...effect, requires });
+      }
+    }
+    this.#files.delete(inode);
+  }
+
+  #dataEffects(inode: number): Effect[] {
+    return [...this.#pending.values()].filter(
+      (effect) => effect.inode === inode && effect.names === undefined,
+    );
+  }
+
+  #effectsOf(inode: number): FileEffects | undefined {
+    const size = this.#disk.sizeOf(inode);
+    if (size === undefined) return undefined;
+    const effects = this.#files.get(inode) ?? new FileEffects(this.#model, size);
+    this.#files.set(inode, effects);
+    return effects;
+  }
+}
+
+function sameName(one: Name, other: Name): boolean {
+  return one.directory === other.directory && one.name === other.name;
+}
+
+/** A lost overwrite leaves the old bytes, and a lost append leaves zeros. Pages fail whole. */
+function lost(effect: Effect, { start, end }: Range): Effect {
+  const { range, data } = effect;
+  if (range === undefined || data === undefined || range.end <= start || range.start >= end) return effect;
+  return effect.appended ? { ...effect, data: new Uint8Array(data.length) } : { ...effect, data: undefined };
+}
