@@ -1,0 +1,5 @@
+import { KV } from './kv.js';
+import { LINKBENCH } from './linkbench/linkbench.js';
+import type { WorkloadDefinition } from './workload.js';
+
+export const WORKLOADS: readonly WorkloadDefinition[] = [LINKBENCH, KV];
