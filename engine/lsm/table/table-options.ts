@@ -1,5 +1,6 @@
 import type { BlockCache } from '../cache/block-cache.js';
 import { BYTEWISE, type Comparator } from '../encoding/comparator.js';
+import { EngineError } from '../errors.js';
 import type { PrefixExtractor } from './prefix-extractor.js';
 
 export const COMPRESSIONS = ['none', 'snappy', 'lz4', 'zlib'] as const;
@@ -7,7 +8,7 @@ export type Compression = (typeof COMPRESSIONS)[number];
 
 export interface TableOptions {
   readonly comparator: Comparator;
-  /** A data block ends once it holds this many bytes, before compression. */
+  /** About how many bytes a data block holds, before compression. */
   readonly blockSize: number;
   /** Every so many keys one is stored whole, where a search can start. */
   readonly blockRestartInterval: number;
@@ -39,3 +40,23 @@ export const DEFAULT_TABLE_OPTIONS: TableOptions = {
   compression: 'none',
   cacheIndexAndFilterBlocks: false,
 };
+
+const MAX_BLOCK_SIZE = 2 ** 30;
+const MAX_BLOOM_BITS_PER_KEY = 100;
+
+export function checkTableOptions(options: TableOptions): void {
+  const { blockSize, blockRestartInterval, bloomBitsPerKey, compression } = options;
+  const refuse = (name: keyof TableOptions, wanted: string) => {
+    throw new EngineError('invalid-argument', `${name} must be ${wanted}, not ${options[name]}`);
+  };
+  if (!Number.isInteger(blockSize) || blockSize < 1 || blockSize > MAX_BLOCK_SIZE) {
+    refuse('blockSize', `a whole number from 1 to ${MAX_BLOCK_SIZE}`);
+  }
+  if (!Number.isInteger(blockRestartInterval) || blockRestartInterval < 1) {
+    refuse('blockRestartInterval', 'a whole number above 0');
+  }
+  if (!(bloomBitsPerKey >= 0 && bloomBitsPerKey <= MAX_BLOOM_BITS_PER_KEY)) {
+    refuse('bloomBitsPerKey', `from 0 to ${MAX_BLOOM_BITS_PER_KEY}`);
+  }
+  if (!COMPRESSIONS.includes(compression)) refuse('compression', `one of ${COMPRESSIONS.join(', ')}`);
+}
