@@ -1,0 +1,113 @@
+/** What a reader must know before trusting a verdict or a comparison. Each caveat appears only where it applies. */
+
+import { isDeepStrictEqual } from 'node:util';
+import { sum } from 'simple-statistics';
+import type { Comparison } from './comparisons.js';
+import { keysOf } from './figures.js';
+import { groupBy } from './group-by.js';
+import type { Medium } from './recovery-times.js';
+import type { Result } from './results.js';
+import { counted, formatCount, listed } from './wording.js';
+
+export function verdictCaveats(results: readonly Result[]): string[] {
+  return [
+    ...relaxedSyncing(results),
+    ...pointsLeftOut(results),
+    ...idleFaults(results),
+    ...undecidable(results),
+  ];
+}
+
+/** The settings in which the results of one comparison are not alike. */
+export function unlikeSettings({ entries }: Comparison): string[] {
+  const settings = entries.map(({ result }): Record<string, unknown> => {
+    const { transactions, clients, syncBinlog } = result;
+    return {
+      ...result.settings,
+      transactions,
+      clients,
+      syncBinlog,
+      faults: Object.keys(result.faults).sort(),
+    };
+  });
+  return keysOf([], settings).filter((key) =>
+    settings.some((other) => !isDeepStrictEqual(other[key], settings[0][key])),
+  );
+}
+
+export function costCaveats(comparison: Comparison): string[] {
+  const unlike = unlikeSettings(comparison);
+  return unlike.length > 0 ? [`These results differ in more than the scheme: ${listed(unlike)}.`] : [];
+}
+
+export function timeCaveats({ entries }: Comparison): string[] {
+  const shown = entries.flatMap((entry) => entry.times.slice(0, 1));
+  const on = (medium: Medium) => shown.filter((time) => time.medium === medium);
+  const caveats: string[] = [];
+  if (on('disk').length > 0) {
+    const pointSets = groupBy(on('disk'), (time) => time.points);
+    const { points } = pointSets[0][0];
+    const where =
+      pointSets.length > 1
+        ? 'at points of the workload that differ between schemes'
+        : `at ${on('disk').length > 1 ? 'the same ' : ''}${counted(points.length, 'point')} of the workload`;
+    const spread = points.length > 1 ? ', so their spread is mostly over crash points' : '';
+    caveats.push(`Real-disk times are taken in a warm process with a warm page cache, ${where}${spread}.`);
+  }
+  if (on('simulator').length > 0) {
+    const apart = on('disk').length > 0 ? ' Do not compare them with real-disk times.' : '';
+    caveats.push(`Simulator times are taken in memory and include no disk I/O.${apart}`);
+  }
+  return caveats;
+}
+
+function scope(some: readonly Result[], all: readonly Result[]): string {
+  if (some.length === all.length) return all.length === 1 ? 'this result' : 'every result';
+  const schemes = listed([...new Set(some.map((result) => result.scheme))]);
+  return `${formatCount(some.length)} of ${counted(all.length, 'result')} (${schemes})`;
+}
+
+function relaxedSyncing(results: readonly Result[]): string[] {
+  const relaxed = results.filter((result) => result.syncBinlog !== 1);
+  return groupBy(relaxed, (result) => result.syncBinlog).map((group) => {
+    const { syncBinlog } = group[0];
+    const when =
+      syncBinlog === 0
+        ? 'is never synced at commit'
+        : `is synced every ${formatCount(syncBinlog)} commit groups`;
+    return (
+      `syncBinlog is ${syncBinlog} in ${scope(group, results)}: the binlog ${when}. Acknowledged commits ` +
+      'can be lost there, and only the loss of one that was promised durable counts as a violation.'
+    );
+  });
+}
+
+function pointsLeftOut(results: readonly Result[]): string[] {
+  const cut = results.filter((result) => result.crashPoints < result.coverage.possiblePoints);
+  if (cut.length === 0) return [];
+  const checked = formatCount(sum(cut.map((result) => result.crashPoints)));
+  const possible = formatCount(sum(cut.map((result) => result.coverage.possiblePoints)));
+  return [`Not every crash point was checked in ${scope(cut, results)}: ${checked} of ${possible} were.`];
+}
+
+function idleFaults(results: readonly Result[]): string[] {
+  const kinds = keysOf(
+    [],
+    results.map((result) => result.faults),
+  );
+  return kinds.flatMap((kind) => {
+    const idle = results.filter((result) => result.faults[kind] === 0);
+    return idle.length === 0
+      ? []
+      : `The fault ${kind} was asked for but never struck in ${scope(idle, results)}.`;
+  });
+}
+
+function undecidable(results: readonly Result[]): string[] {
+  const states = sum(results.map((result) => result.damage.undecidable));
+  if (states === 0) return [];
+  return [
+    `Undecidable, and not counted as violations: ${counted(states, 'state')} with damage in the last synced ` +
+      'write of a log, which the format cannot tell from a torn tail.',
+  ];
+}

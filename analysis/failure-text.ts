@@ -1,0 +1,70 @@
+import {
+  differingRowsText,
+  FATE_WORDING,
+  failureOrigin,
+  fateLegend,
+  modelsText,
+  NO_ROW,
+  shrinkingText,
+  TIMELINE_SCOPE,
+} from './failure-wording.js';
+import { printable } from './printable.js';
+import type { Failure, RowDifference } from './results.js';
+import { terminalTable, wrapped } from './terminal-layout.js';
+
+const INDENT = '  ';
+
+export function failureText(failure: Failure): string {
+  const lines = [
+    ...wrapped(failure.title),
+    ...wrapped(failureOrigin(failure)),
+    '',
+    'Violations',
+    ...failure.violations.flatMap(({ kind, message }) => wrapped(`${kind}: ${message}`, INDENT)),
+    '',
+    ...wrapped(`Crash: ${failure.crash}`),
+    ...wrapped(`Shrinking: ${shrinkingText(failure)}`),
+    ...wrapped(`Models that allow it: ${modelsText(failure)}`),
+    '',
+    'Timeline',
+    ...timelineLines(failure),
+    '',
+    'Expected against recovered rows',
+    ...wrapped(failure.comparedWith, INDENT),
+    INDENT + differingRowsText(failure),
+    ...failure.rows.flatMap(rowLines),
+  ];
+  return `${lines.map((line) => (line.trim() === '' ? '' : line)).join('\n')}\n`;
+}
+
+function timelineLines(failure: Failure): string[] {
+  if (failure.timeline.length === 0) return [`${INDENT}None was recorded.`];
+  const table = terminalTable(failure.timeline, { heading: 'step', cell: ({ step }) => String(step ?? '') }, [
+    {
+      heading: '',
+      columns: [
+        { heading: 'phase', words: true, cell: ({ phase }) => phase ?? '' },
+        { heading: 'fate', words: true, cell: ({ fate }) => FATE_WORDING[fate] },
+        {
+          heading: 'operation',
+          words: true,
+          cell: ({ fate, text }) => (fate === 'note' ? `-- ${text}` : text),
+        },
+      ],
+    },
+  ]);
+  return [
+    INDENT + TIMELINE_SCOPE,
+    ...table.map((line) => INDENT + line),
+    ...wrapped(fateLegend(failure), INDENT),
+  ];
+}
+
+/** Values are neither wrapped nor cut: one above the other, a difference is easy to spot. */
+function rowLines({ table, key, expected, recovered }: RowDifference): string[] {
+  return [
+    `${table} ${key}`,
+    `${INDENT}expected   ${expected ?? NO_ROW}`,
+    `${INDENT}recovered  ${recovered ?? NO_ROW}`,
+  ].map((line) => INDENT + printable(line));
+}

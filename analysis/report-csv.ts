@@ -1,0 +1,110 @@
+import type { Entry } from './comparisons.js';
+import { type CsvCell, csvText } from './csv-text.js';
+import { anyRecoveryEnded, countAt, keysOf, totalBytes } from './figures.js';
+import type { RecoveryTime } from './recovery-times.js';
+import { FILE_KINDS, PHASES, type Result, VIOLATION_MEANINGS } from './results.js';
+import { asExpected, verdictOf } from './verdict.js';
+
+type Field = readonly [heading: string, cell: (entry: Entry) => CsvCell];
+
+/** Every table starts with these, so that it can be filtered alone or joined on `result`. */
+const IDENTITY: readonly Field[] = [
+  ['result', ({ index }) => index],
+  ...copied(['part', 'scheme', 'workload', 'model', 'seed', 'method']),
+  ['verdict', ({ result }) => verdictOf(result)],
+];
+
+const TIME_STATISTICS = ['minimum', 'lowerQuartile', 'median', 'upperQuartile', 'maximum'] as const;
+const TIME_HEADINGS = ['medium', 'samples', ...TIME_STATISTICS.map((statistic) => `${statistic}Ms`)];
+
+/** File name to text. Figures are not rounded, and an empty cell is one that was not measured. */
+export function reportCsvTexts(entries: readonly Entry[]): Map<string, string> {
+  const ordered = entries.toSorted((left, right) => left.index - right.index);
+  const table = (headings: readonly string[], rowsOf: (entry: Entry) => CsvCell[][]) =>
+    csvText(
+      [...IDENTITY.map(([heading]) => heading), ...headings],
+      ordered.flatMap((entry) =>
+        rowsOf(entry).map((row) => [...IDENTITY.map(([, cell]) => cell(entry)), ...row]),
+      ),
+    );
+  const fields = resultFields(ordered.map(({ result }) => result));
+  return new Map([
+    [
+      'results.csv',
+      table(
+        [...fields.map(([heading]) => heading), ...TIME_HEADINGS.map((heading) => `recoveryTime.${heading}`)],
+        (entry) => [[...fields.map(([, cell]) => cell(entry)), ...timeCells(entry.times.at(0))]],
+      ),
+    ],
+    ['recovery-times.csv', table(TIME_HEADINGS, ({ times }) => times.map(timeCells))],
+    [
+      'causes.csv',
+      table(['cause', 'kinds', 'states', 'failure'], ({ result }) =>
+        result.causes.map(({ title, kinds, states, failure }) => [title, kinds.join(' '), states, failure]),
+      ),
+    ],
+    ['flushes.csv', table(['columnFamily', 'flushes'], ({ result }) => Object.entries(result.flushes))],
+    ['faults.csv', table(['fault', 'struck'], ({ result }) => Object.entries(result.faults))],
+  ]);
+}
+
+function timeCells(time: RecoveryTime | undefined): CsvCell[] {
+  if (time === undefined) return TIME_HEADINGS.map(() => null);
+  return [time.medium, time.samples, ...TIME_STATISTICS.map((statistic) => time[statistic])];
+}
+
+/** Headings are the paths of the fields in summary.json. */
+function resultFields(results: readonly Result[]): Field[] {
+  const counts = (
+    field: 'violationKinds' | 'crashPointsByPhase' | 'bytesWritten' | 'syncsByKind' | 'damage',
+    known: readonly string[],
+  ) =>
+    keysOf(
+      known,
+      results.map((result) => result[field]),
+    ).map((key): Field => [`${field}.${key}`, ({ result }) => countAt(result[field], key)]);
+  return [
+    ...copied(['expected']),
+    ['asExpected', ({ result }) => asExpected(result)],
+    ...copied(['transactions', 'clients', 'syncBinlog', 'states', 'violations']),
+    ...counts('violationKinds', Object.keys(VIOLATION_MEANINGS)),
+    ...copied(['crashPoints']),
+    ...counts('crashPointsByPhase', PHASES),
+    ...coverageFields(),
+    ...counts('damage', ['harmless', 'detected', 'undecidable']),
+    ['bytesWritten.total', ({ result }) => totalBytes(result)],
+    ...counts('bytesWritten', FILE_KINDS),
+    ...copied(['syncs']),
+    ...counts('syncsByKind', [...FILE_KINDS, 'directory']),
+    ...copied(['compactions']),
+    ...spreadFields('replayedItems'),
+    ...spreadFields('recoveryBytesRead'),
+  ];
+}
+
+function coverageFields(): Field[] {
+  const keys = [
+    'runs',
+    'possiblePoints',
+    'exhaustivePoints',
+    'sampledPoints',
+    'choicesTried',
+    'choicesPossibleLog10',
+    'nestedStates',
+    'followUpRounds',
+  ] as const;
+  return keys.map((key) => [`coverage.${key}`, ({ result }) => result.coverage[key]]);
+}
+
+function spreadFields(field: 'replayedItems' | 'recoveryBytesRead'): Field[] {
+  return (['median', 'max'] as const).map((statistic) => [
+    `${field}.${statistic}`,
+    ({ result }) => (anyRecoveryEnded(result) ? result[field][statistic] : null),
+  ]);
+}
+
+type ScalarKey = { [Key in keyof Result]: Result[Key] extends CsvCell ? Key : never }[keyof Result];
+
+function copied(keys: readonly ScalarKey[]): Field[] {
+  return keys.map((key) => [key, ({ result }) => result[key]]);
+}

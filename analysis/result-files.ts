@@ -1,0 +1,120 @@
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { z } from 'zod';
+import { ResultFileError } from './result-file-error.js';
+import {
+  FAILURE_NAME,
+  FAILURE_NAME_RULE,
+  failureSchema,
+  firstProblem,
+  summarySchema,
+} from './result-schemas.js';
+import { type Failure, FORMAT_VERSION, type Summary, type Timing } from './results.js';
+import { parseTimingsCsv, timingsCsv } from './timings-csv.js';
+
+export { ResultFileError };
+
+export interface ResultFiles {
+  readonly summary: Summary;
+  readonly timings: Timing[];
+  /** By the file's name without `.json`. */
+  readonly failures: Map<string, Failure>;
+}
+
+const READ_CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: 'no such file',
+  ENOTDIR: 'a part of this path is not a folder',
+  EACCES: 'permission denied',
+};
+
+/** Relative path to text. summary.json comes last, so that a folder written in this order is whole if it has one. */
+export function resultFileTexts({ summary, timings, failures }: ResultFiles): Map<string, string> {
+  const texts = new Map<string, string>();
+  for (const [name, failure] of failures) {
+    const path = `failures/${name}.json`;
+    if (!FAILURE_NAME.test(name)) throw new ResultFileError(path, FAILURE_NAME_RULE);
+    texts.set(path, jsonText(path, failure));
+  }
+  texts.set('timings.csv', timingsCsv(timings));
+  texts.set('summary.json', jsonText('summary.json', summary));
+  return texts;
+}
+
+export function readResultFiles(directory: string): ResultFiles {
+  const summary = readRecord(join(directory, 'summary.json'), summarySchema);
+  const timingsPath = join(directory, 'timings.csv');
+  const timings = parseTimingsCsv(timingsPath, readText(timingsPath), summary);
+
+  const folder = join(directory, 'failures');
+  const cited = summary.results.flatMap((result) => result.causes.flatMap((cause) => cause.failure ?? []));
+  const names = new Set([...cited, ...failureNamesIn(folder)]);
+  const failures = new Map([...names].map((name) => [name, readFailure(join(folder, `${name}.json`))]));
+  return { summary, timings, failures };
+}
+
+export function readFailure(path: string): Failure {
+  return readRecord(path, failureSchema);
+}
+
+function jsonText(path: string, record: Summary | Failure): string {
+  const refuseNonFinite = (key: string, value: unknown) => {
+    // JSON.stringify would write null, and the file could not be read again.
+    if (typeof value === 'number' && !Number.isFinite(value)) {
+      throw new ResultFileError(path, `${key} is ${value}, which JSON cannot hold`);
+    }
+    return value;
+  };
+  return `${JSON.stringify(record, refuseNonFinite, 2)}\n`;
+}
+
+function failureNamesIn(folder: string): string[] {
+  if (!existsSync(folder)) return [];
+  return reading(folder, () => readdirSync(folder))
+    .filter((entry) => entry.endsWith('.json') && FAILURE_NAME.test(entry))
+    .map((entry) => entry.slice(0, -'.json'.length))
+    .sort();
+}
+
+function readRecord<Shape>(path: string, schema: z.ZodType<Shape>): Shape {
+  const value = parseJson(path, readText(path));
+  const version = (value as { formatVersion?: unknown } | null)?.formatVersion;
+  if (typeof version === 'number' && version > FORMAT_VERSION) {
+    throw new ResultFileError(
+      path,
+      `formatVersion ${version} is newer than this powercut reads (${FORMAT_VERSION}); upgrade powercut`,
+    );
+  }
+  const problem = firstProblem(schema, value);
+  if (problem !== null) throw new ResultFileError(path, problem);
+  // Zod's copy would drop unknown fields, and any key named __proto__.
+  return value as Shape;
+}
+
+function parseJson(path: string, text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new ResultFileError(path, `not valid JSON (${(error as Error).message})`);
+  }
+}
+
+function readText(path: string): string {
+  if (reading(path, () => statSync(path)).isDirectory())
+    throw new ResultFileError(path, 'a folder, not a file');
+  // The decoder drops a byte-order mark. It is strict, as a replaced byte would change a value unnoticed.
+  const bytes = reading(path, () => readFileSync(path));
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    throw new ResultFileError(path, 'not UTF-8 text');
+  }
+}
+
+function reading<Value>(path: string, read: () => Value): Value {
+  try {
+    return read();
+  } catch (error) {
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    throw new ResultFileError(path, READ_CAUSES[code] ?? message);
+  }
+}

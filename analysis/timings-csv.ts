@@ -1,0 +1,52 @@
+import { CsvError, parse } from 'csv-parse/sync';
+import { csvText } from './csv-text.js';
+import { ResultFileError } from './result-file-error.js';
+import { firstProblem, timingRowSchema } from './result-schemas.js';
+import type { Summary, Timing } from './results.js';
+
+const COLUMNS = ['result', 'scheme', 'measure', 'medium', 'transactions', 'milliseconds'] as const;
+
+export function timingsCsv(timings: readonly Timing[]): string {
+  return csvText(
+    COLUMNS,
+    timings.map((timing) => COLUMNS.map((column) => timing[column])),
+  );
+}
+
+/** Refuses times that belong to another summary: they would be shown under the wrong scheme. */
+export function parseTimingsCsv(path: string, text: string, summary: Summary): Timing[] {
+  const [header = [], ...rows] = parseRows(path, text);
+  const missing = COLUMNS.find((column) => !header.includes(column));
+  if (missing !== undefined) throw new ResultFileError(path, `the column "${missing}" is missing`);
+  // A row that was cut inside its last number would pass for a shorter time.
+  if (!text.endsWith('\n'))
+    throw new ResultFileError(path, 'the last line has no end, so the file may be cut short');
+
+  return rows.map((cells, index) => {
+    const refuse = (cause: string) => new ResultFileError(path, `row ${index + 2}: ${cause}`);
+    const row = Object.fromEntries(COLUMNS.map((column) => [column, cells[header.indexOf(column)]]));
+    const timing = timingRowSchema.safeParse(row).data;
+    if (timing === undefined) throw refuse(String(firstProblem(timingRowSchema, row)));
+    const scheme = summary.results[timing.result]?.scheme;
+    if (scheme === undefined) throw refuse(`summary.json has no result ${timing.result}`);
+    if (!isCellFor(timing.scheme, scheme)) {
+      throw refuse(`result ${timing.result} is "${scheme}" in summary.json, not "${timing.scheme}"`);
+    }
+    return { ...timing, scheme };
+  });
+}
+
+function parseRows(path: string, text: string): string[][] {
+  try {
+    return parse(text, { skip_empty_lines: true });
+  } catch (error) {
+    if (error instanceof CsvError) throw new ResultFileError(path, `not valid CSV (${error.message})`);
+    throw error;
+  }
+}
+
+/** The cell may have gained an apostrophe against formulas, and UTF-8 cannot hold a lone surrogate. */
+function isCellFor(cell: string, scheme: string): boolean {
+  const stored = Buffer.from(scheme).toString();
+  return cell === stored || cell === `'${stored}`;
+}
