@@ -1,7 +1,22 @@
+import { renderCharts } from './charts.js';
 import { comparisonsOf } from './comparisons.js';
+import { schemeColours } from './palette.js';
 import { reportCsvTexts } from './report-csv.js';
+import { reportPage } from './report-page.js';
 import type { ResultFiles } from './result-files.js';
 
+/** Relative path to text; the same input gives the same bytes. Importing this file loads Vega, which is slow. */
 export async function renderReport(files: ResultFiles): Promise<Map<string, string>> {
-  return reportCsvTexts(comparisonsOf(files.summary, files.timings).flatMap(({ entries }) => entries));
+  const comparisons = comparisonsOf(files.summary, files.timings);
+  const colourOf = schemeColours(files.summary.results.map((result) => result.scheme));
+  const charts = await renderCharts(comparisons, colourOf);
+
+  const texts = reportCsvTexts(comparisons.flatMap(({ entries }) => entries));
+  const csvNames = [...texts.keys()];
+  for (const { name, spec, svg } of charts) {
+    texts.set(`charts/${name}.svg`, `${svg}\n`);
+    texts.set(`charts/${name}.vl.json`, `${JSON.stringify(spec, null, 2)}\n`);
+  }
+  texts.set('report.html', reportPage({ files, comparisons, charts, colourOf, csvNames }));
+  return texts;
 }

@@ -1,0 +1,56 @@
+import { sum } from 'simple-statistics';
+import { parse, View } from 'vega';
+import { compile, type TopLevelSpec } from 'vega-lite';
+import { chartSpecs } from './chart-specs.js';
+import type { Comparison } from './comparisons.js';
+import { groupBy } from './group-by.js';
+import type { SchemeColour } from './palette.js';
+import { asExpected } from './verdict.js';
+
+export interface Chart {
+  /** The name of its files in charts/, which holds none of the user's text. */
+  readonly name: string;
+  readonly comparison: Comparison;
+  readonly spec: TopLevelSpec;
+  readonly svg: string;
+}
+
+const MOST_COMPARISONS_CHARTED = 3;
+
+export async function renderCharts(
+  comparisons: readonly Comparison[],
+  colourOf: SchemeColour,
+): Promise<Chart[]> {
+  const charts: Chart[] = [];
+  for (const comparison of chosenForCharts(comparisons)) {
+    const prefix = comparisons.length === 1 ? '' : `comparison-${comparison.number}-`;
+    for (const [name, spec] of chartSpecs(comparison, colourOf)) {
+      charts.push({ name: prefix + name, comparison, spec, svg: await svgOf(spec) });
+    }
+  }
+  return charts;
+}
+
+/** Of too many, one to each part and workload: first where a verdict surprises, then where most was checked. */
+function chosenForCharts(comparisons: readonly Comparison[]): readonly Comparison[] {
+  if (comparisons.length <= MOST_COMPARISONS_CHARTED) return comparisons;
+  const surprises = ({ entries }: Comparison) => Number(entries.some(({ result }) => !asExpected(result)));
+  const states = ({ entries }: Comparison) => sum(entries.map(({ result }) => result.states));
+  const ranked = comparisons.toSorted(
+    (left, right) => surprises(right) - surprises(left) || states(right) - states(left),
+  );
+  return groupBy(ranked, ({ entries: [{ result }] }) => [result.part, result.workload])
+    .slice(0, MOST_COMPARISONS_CHARTED)
+    .map(([best]) => best)
+    .sort((left, right) => left.number - right.number);
+}
+
+async function svgOf(spec: TopLevelSpec): Promise<string> {
+  // Vega tags the rows that it is given, and the spec is still to be saved.
+  const view = new View(parse(compile(structuredClone(spec)).spec), { renderer: 'none' });
+  try {
+    return await view.toSVG();
+  } finally {
+    view.finalize();
+  }
+}

@@ -1,0 +1,179 @@
+import { campaignSection } from './campaign-section.js';
+import { verdictCaveats } from './caveats.js';
+import type { Chart } from './charts.js';
+import { comparisonSection } from './comparison-section.js';
+import { type Comparison, titleWithSize } from './comparisons.js';
+import { coverageSection } from './coverage-section.js';
+import { failuresSection } from './failures-section.js';
+import { groupBy } from './group-by.js';
+import { costHeadline, headline } from './headline.js';
+import { type Content, Html, html } from './html.js';
+import { notes } from './html-table.js';
+import type { SchemeColour } from './palette.js';
+import { REPORT_STYLE } from './report-style.js';
+import type { ResultFiles } from './result-files.js';
+import { type Result, VIOLATION_MEANINGS } from './results.js';
+import { schemeLabel, verdictBadge } from './scheme-html.js';
+import { settingsSection } from './settings-section.js';
+import { asExpected, verdictOf, verdictText } from './verdict.js';
+import { counted } from './wording.js';
+
+export interface Report {
+  readonly files: ResultFiles;
+  readonly comparisons: readonly Comparison[];
+  readonly charts: readonly Chart[];
+  readonly colourOf: SchemeColour;
+  readonly csvNames: readonly string[];
+}
+
+type Section = readonly [id: string, heading: string, content: Content];
+
+/** Few enough comparisons to show unfolded. */
+const MOST_COMPARISONS_OPEN = 3;
+
+export function reportPage(report: Report): string {
+  const { name, description, results } = report.files.summary;
+  const title = name === '' ? 'powercut report' : name;
+  const sections = sectionsOf(report);
+  return html`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>${title}</title>
+<style>${new Html(REPORT_STYLE)}</style>
+</head>
+<body>
+<h1>${title}</h1>
+${description.split(/\r?\n/).map((line) => line !== '' && html`<p>${line}</p>\n`)}
+${answer(results, report.comparisons)}
+<nav>${sections.map(([id, heading]) => html`<a href="#${id}">${heading}</a>`)}</nav>
+${sections.map(([id, heading, content]) => html`<h2 id="${id}">${heading}</h2>\n${content}\n`)}
+</body>
+</html>
+`.markup;
+}
+
+function answer(results: readonly Result[], comparisons: readonly Comparison[]): Html {
+  const allWell = results.length > 0 && results.every(asExpected);
+  const costs = comparisons.length === 1 ? costHeadline(comparisons[0]) : [];
+  const caveats = verdictCaveats(results);
+  return html`<div class="answer${!allWell && ' surprising'}">
+${headline(results).map((sentence) => html`<p class="lead">${sentence}</p>\n`)}${costs.map((sentence) => html`<p>${sentence}</p>`)}</div>
+${caveats.length > 0 && html`<ul class="caveats">${caveats.map((caveat) => html`<li>${caveat}</li>`)}</ul>`}`;
+}
+
+function sectionsOf(report: Report): Section[] {
+  const { files, comparisons, colourOf, csvNames } = report;
+  const meanings = Object.entries(VIOLATION_MEANINGS).map(
+    ([kind, meaning]) => html`<dt>${kind}</dt><dd>${meaning}</dd>\n`,
+  );
+  const links = ['summary.json', 'timings.csv', ...csvNames].map(
+    (name) => html`<a href="${name}">${name}</a>`,
+  );
+  const closing: Section[] = [
+    ['kinds', 'Kinds of violation', html`<dl class="facts">${meanings}</dl>`],
+    [
+      'data',
+      'Data',
+      html`${notes(['These files lie beside this report, and hold its figures unrounded.'])}<nav>${links}</nav>`,
+    ],
+  ];
+  if (comparisons.length === 0) return closing;
+  const failures: Section = [
+    'failures',
+    'Failures',
+    failuresSection(files.summary.results, files.failures, colourOf),
+  ];
+  return [...(comparisons.length === 1 ? singleSections : campaignSections)(report, failures), ...closing];
+}
+
+function singleSections(
+  { comparisons: [comparison], charts, colourOf }: Report,
+  failures: Section,
+): Section[] {
+  return [
+    [
+      'results',
+      'Results',
+      html`<p>${titleWithSize(comparison)}</p>${comparisonSection(comparison, colourOf)}`,
+    ],
+    ['charts', 'Charts', chartGrid(charts)],
+    ['coverage', 'What was covered', comparisonCoverage(comparison, colourOf, true)],
+    failures,
+    ['settings', 'Settings', settingsSection(comparison)],
+  ];
+}
+
+function campaignSections(report: Report, failures: Section): Section[] {
+  const { files, comparisons, colourOf } = report;
+  const { results } = files.summary;
+  const schemes = groupBy(results, (result) => result.scheme).map((group) => ({
+    label: schemeLabel(colourOf(group[0].scheme), group[0].scheme),
+    results: group,
+  }));
+  return [
+    ['results', 'Results', campaignSection(results, comparisons, colourOf)],
+    ['charts', 'Charts', campaignCharts(report)],
+    [
+      'coverage',
+      'What was covered',
+      [notes(["Totals over each scheme's results."]), coverageSection(schemes, true)],
+    ],
+    failures,
+    [
+      'comparisons',
+      'Costs and settings',
+      [
+        notes(['Schemes are compared only within one part, workload, model and seed.']),
+        comparisons.map((comparison) =>
+          foldedComparison(comparison, colourOf, comparisons.length <= MOST_COMPARISONS_OPEN),
+        ),
+      ],
+    ],
+  ];
+}
+
+function campaignCharts({ charts, comparisons }: Report): Content {
+  const groups = groupBy(charts, (chart) => chart.comparison.number);
+  const choice =
+    `Charts are drawn for ${groups.length} of ${counted(comparisons.length, 'comparison')}, at most one to a part and ` +
+    'workload: first where a verdict is not as expected, then where most states were checked.';
+  return [
+    groups.length < comparisons.length && notes([choice]),
+    groups.map(
+      (group) =>
+        html`<h3>${group[0].comparison.number}. ${group[0].comparison.title}</h3>${chartGrid(group)}`,
+    ),
+  ];
+}
+
+/** The anchor lies inside, so that a browser unfolds the section when a link leads there. */
+function foldedComparison(comparison: Comparison, colourOf: SchemeColour, open: boolean): Html {
+  const surprises = comparison.entries
+    .filter(({ result }) => !asExpected(result))
+    .map(({ name, result }) => html` ${verdictBadge(verdictOf(result), `${name}: ${verdictText(result)}`)}`);
+  return html`<details class="comparison"${open && html` open`}>
+<summary>${comparison.number}. ${titleWithSize(comparison)}${surprises}</summary>
+<div id="comparison-${comparison.number}" style="scroll-margin-top:80px">
+${costHeadline(comparison).map((sentence) => html`<p>${sentence}</p>`)}
+${comparisonSection(comparison, colourOf)}
+${comparisonCoverage(comparison, colourOf, false)}
+<h3>Settings</h3>${settingsSection(comparison)}</div></details>\n`;
+}
+
+function comparisonCoverage({ entries }: Comparison, colourOf: SchemeColour, explained: boolean): Html {
+  const rows = entries.map(({ name, result }) => ({
+    label: schemeLabel(colourOf(result.scheme), name),
+    results: [result],
+  }));
+  return coverageSection(rows, explained);
+}
+
+function chartGrid(charts: readonly Chart[]): Html {
+  return html`<div class="charts">${charts.map(
+    ({ name, svg }) =>
+      html`<figure>${new Html(svg)}<figcaption><a href="charts/${name}.svg">SVG</a> · <a href="charts/${name}.vl.json">Vega-Lite</a></figcaption></figure>\n`,
+  )}</div>`;
+}

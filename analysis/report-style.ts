@@ -1,0 +1,84 @@
+export const REPORT_STYLE = `
+:root { color-scheme: light; --ink: #1b1f24; --muted: #565f69; --line: #d8dde3; --wash: #f4f6f8; --alarm: #b3261e; }
+* { box-sizing: border-box; }
+body { margin: 0 auto; padding: 28px 20px 64px; max-width: 1100px; background: #fff; color: var(--ink);
+  font: 15px/1.5 system-ui, Helvetica, Arial, sans-serif; overflow-wrap: break-word; }
+h1 { margin: 0; font-size: 26px; line-height: 1.25; }
+h2 { margin: 44px 0 8px; padding-bottom: 4px; border-bottom: 2px solid var(--ink); font-size: 20px; }
+h3 { margin: 24px 0 4px; font-size: 16px; }
+h4 { margin: 20px 0 4px; font-size: 15px; }
+p { margin: 6px 0; }
+a { color: #0b5cad; }
+code { font: 13px/1.45 ui-monospace, Menlo, Consolas, monospace; white-space: pre-wrap; overflow-wrap: anywhere; }
+nav { display: flex; flex-wrap: wrap; gap: 2px 18px; margin: 12px 0; font-size: 14px; }
+.note { margin: 4px 0; color: var(--muted); font-size: 13px; }
+.answer { margin: 16px 0 12px; padding: 10px 16px; border-left: 5px solid #1a7f4b; background: #eef7f1; }
+.answer.surprising { border-color: var(--alarm); background: #fdf0ee; }
+.answer .lead { font-size: 18px; font-weight: 600; line-height: 1.4; }
+.caveats { margin: 12px 0; padding: 8px 16px 8px 32px; border-left: 5px solid #c98a00; background: #fff8e6; font-size: 14px; }
+
+table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
+thead th { color: var(--muted); font-size: 13px; font-weight: 500; vertical-align: bottom; }
+.scroll { overflow-x: auto; margin-bottom: 6px; }
+.figures { width: 100%; }
+.figures th, .figures td { padding: 5px 7px; border-bottom: 1px solid var(--line); text-align: right; white-space: nowrap; }
+.figures thead th { white-space: normal; }
+.figures .words { padding-left: 18px; text-align: left; }
+.figures th:first-child { position: sticky; left: 0; width: 210px; padding-left: 0; background: #fff; text-align: left; white-space: normal; }
+.figures tbody th { font-weight: 600; }
+.figures .groups th { padding-bottom: 0; border: 0; text-align: center; }
+.groups span { display: block; margin-left: 8px; border-bottom: 1px solid var(--muted); color: var(--ink); font-weight: 600; }
+.figures .unsafe td { background: var(--wash); color: #6b747e; font-style: italic; }
+.matrix .figures th:first-child { width: auto; min-width: 150px; font-size: 13px; font-weight: 400; }
+.matrix .figures th, .matrix .figures td { padding-block: 2px; }
+.matrix .verdict { font-weight: 400; }
+.swatch { display: inline-block; width: 10px; height: 10px; margin-right: 6px; border-radius: 2px; }
+.mark { color: var(--alarm); font-size: 12px; white-space: nowrap; }
+.checks { display: flex; flex-wrap: wrap; gap: 0 14px; font-size: 13px; }
+.verdict { display: inline-block; padding: 0 7px; border-radius: 4px; font-size: 13px; font-weight: 600; white-space: nowrap; }
+.held { background: #e1f2e7; color: #14603a; }
+.control-caught { background: #e8eaee; color: #3c444d; }
+.failed { background: var(--alarm); color: #fff; }
+.unchecked, .control-missed { background: #ffd970; color: #4a3400; }
+
+.charts { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 420px), 1fr)); gap: 16px; margin-top: 12px; }
+figure { margin: 0; border: 1px solid var(--line); border-radius: 6px; overflow: hidden; }
+figure svg { display: block; width: 100%; max-width: 600px; height: auto; }
+figcaption { padding: 0 20px 8px; color: var(--muted); font-size: 12px; }
+
+summary { cursor: pointer; }
+.cause, .comparison { margin: 8px 0; padding: 8px 14px; border: 1px solid var(--line); border-radius: 6px; }
+.cause[open] > summary, .comparison[open] > summary { margin-bottom: 8px; padding-bottom: 8px; border-bottom: 1px solid var(--line); }
+.where { display: block; margin-left: 16px; font-size: 14px; }
+.others { margin-top: 16px; }
+.others details { margin: 4px 0 4px 16px; font-size: 14px; }
+.facts { display: grid; grid-template-columns: minmax(0, 210px) minmax(0, 1fr); gap: 4px 16px; margin: 10px 0; font-size: 14px; }
+.facts dt { color: var(--muted); }
+.facts dd, .facts p { margin: 0; }
+.command { padding: 2px 6px; border-radius: 4px; background: var(--wash); user-select: all; }
+.timeline, .rows { width: 100%; font-size: 13px; }
+.timeline th, .timeline td, .rows th, .rows td { padding: 2px 8px; text-align: left; vertical-align: top; }
+.timeline td { border-top: 1px solid var(--line); white-space: nowrap; }
+.timeline td:last-child { width: 100%; white-space: pre-wrap; overflow-wrap: anywhere; }
+.fate-durable { color: var(--muted); }
+.fate-note { background: var(--wash); font-style: italic; }
+.fate-lost, .fate-torn, .fate-failed { font-weight: 600; }
+.fate-lost { background: #fbdcd8; color: #8c1d18; }
+.fate-torn { background: #ffe9b0; color: #5c4000; }
+.fate-failed { background: #e9defa; color: #4a2583; }
+.rows tbody { border-top: 1px solid var(--line); }
+.rows th { overflow-wrap: anywhere; }
+.rows td:first-child { width: 90px; color: var(--muted); }
+.recovered td:last-child { background: #fdf0ee; }
+
+@media (max-width: 640px) {
+  body { padding: 16px 12px 48px; }
+  .answer .lead { font-size: 16px; }
+  .figures th:first-child { width: auto; min-width: 136px; box-shadow: 1px 0 var(--line); }
+  .figures .groups th { text-align: left; }
+  .facts { display: block; }
+  .facts dd { margin-bottom: 6px; }
+  .cause, .comparison { padding: 8px; }
+  .timeline th, .timeline td { padding: 2px 4px; }
+}
+`;
