@@ -32,8 +32,10 @@ export type Operation =
   | (OnInode & { readonly type: 'syncDirectory' })
   /** A failed sync marked these unsynced bytes clean. They will never reach the disk. */
   | (OnInode & { readonly type: 'lose'; readonly start: number; readonly end: number })
-  /** A failed sync dropped all the file's unsynced changes. */
-  | (OnInode & { readonly type: 'revert' })
+  /** A failed sync dropped all the file's unsynced changes, which left it with `bytes`. */
+  | (OnInode & { readonly type: 'revert'; readonly bytes: Uint8Array })
+  /** Bytes that a failed sync lost left the cache, which now shows `bytes`. */
+  | (OnInode & { readonly type: 'evict'; readonly bytes: Uint8Array })
   /** Something outside the disk, such as an acknowledgement. */
   | { readonly type: 'note'; readonly text: string };
 
@@ -64,6 +66,8 @@ export function describeOperation(operation: Operation): string {
       return `writeback of ${operation.path} fails: bytes ${operation.start} to ${operation.end} stay in the cache only`;
     case 'revert':
       return `writeback of ${operation.path} fails: its unsynced changes are dropped`;
+    case 'evict':
+      return `the lost bytes of ${operation.path} leave the cache`;
     default:
       return `${operation.type} ${operation.path}`;
   }

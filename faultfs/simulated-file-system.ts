@@ -68,7 +68,12 @@ export class SimulatedFileSystem implements FileSystem {
 
   /** Clean pages leave the cache, so bytes that a failed sync lost can no longer be read. */
   evictCache(): void {
-    for (const file of this.#files.values()) file.evict();
+    for (const [inode, file] of this.#files) {
+      if (!file.evict()) continue;
+      const loss = this.#operations.findLast((it) => it.type === 'lose' && it.inode === inode);
+      const path = loss?.type === 'lose' ? loss.path : '';
+      this.#record({ type: 'evict', path, inode, bytes: file.contents.view() });
+    }
   }
 
   createFile(path: string): WritableFile {

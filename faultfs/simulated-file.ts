@@ -50,9 +50,12 @@ export class CachedFile {
     this.#syncedSize = this.#synced.length;
   }
 
-  evict(): void {
-    this.contents = this.#evicted ?? this.contents;
+  /** Returns whether there was anything that only the cache had. */
+  evict(): boolean {
+    if (this.#evicted === undefined) return false;
+    this.contents = this.#evicted;
     this.#evicted = undefined;
+    return true;
   }
 }
 
@@ -118,7 +121,7 @@ export class SimulatedFile implements WritableFile, ReadableFile {
   /** Goes back to the contents and size of the last sync, in the cache as well. */
   dropUnsynced(): void {
     this.#file.revert();
-    this.#record({ type: 'revert', path: this.#path, inode: this.#inode });
+    this.#record({ type: 'revert', path: this.#path, inode: this.#inode, bytes: this.#file.contents.view() });
   }
 
   close(): void {

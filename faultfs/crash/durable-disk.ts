@@ -47,6 +47,13 @@ export class DurableDisk {
     applyToFile(effect, buffer, 'zeros');
   }
 
+  replace(inode: number, bytes: Uint8Array): void {
+    if (!this.#files.has(inode)) return;
+    this.#buffers.set(inode, new FileBuffer(bytes));
+    this.#changed.add(inode);
+    this.#snapshot = undefined;
+  }
+
   /** Forgets the files that have no durable name and are not in `wanted`, and returns them. */
   forgetNameless(wanted: ReadonlySet<number>): number[] {
     const named = new Set(wanted);

@@ -74,7 +74,7 @@ export function operationFates(recording: Recording, point: CrashPoint, choice: 
     const text = describeOperation(operation);
     const outcome = outcomes.get(step);
     if (operation.type === 'note') return { step, text, fate: 'note' };
-    if (operation.type === 'lose' || operation.type === 'revert') return { step, text, fate: 'failed' };
+    if (['lose', 'revert', 'evict'].includes(operation.type)) return { step, text, fate: 'failed' };
     if (outcome === undefined) return { step, text, fate: 'durable' };
     if (outcome.lost.length === 0) return { step, text, fate: 'kept' };
     const { start, end } = { start: outcome.lost[0].range?.start, end: outcome.lost.at(-1)?.range?.end };

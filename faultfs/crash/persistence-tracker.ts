@@ -59,6 +59,11 @@ export class PersistenceTracker {
         break;
       case 'revert':
         this.#discard(inode);
+        this.#disk.replace(inode, operation.bytes);
+        break;
+      case 'evict':
+        // Where only the process dies, what survives is the cache.
+        if (this.#model.overall === 'all-survive') this.#disk.replace(inode, operation.bytes);
         break;
       default:
         this.#changeNames(operation);
