@@ -38,7 +38,7 @@ export class TableFile implements ByteSource {
 
   /** Raw bytes, for a `ReadWindow`. */
   read(offset: number, length: number): Uint8Array {
-    if (this.#closed) throw new EngineError('closed', `the table ${this.path} is closed`);
+    this.#checkOpen();
     return this.#file.read(offset, length);
   }
 
@@ -51,14 +51,8 @@ export class TableFile implements ByteSource {
 
   /** Reads the footer and the blocks that it and the metaindex name from the file again. */
   verifyAllButData(): void {
-    const { footer, metaindex } = new TableFile(
-      {
-        size: this.#blocksEnd + FOOTER_LENGTH,
-        read: (offset, length) => this.read(offset, length),
-        close() {},
-      },
-      this.path,
-    );
+    this.#checkOpen();
+    const { footer, metaindex } = new TableFile(this.#file, this.path);
     for (const handle of [footer.index, metaindex.filter, ...metaindex.others]) {
       if (handle !== undefined) this.block(handle.offset, handle.size);
     }
@@ -68,6 +62,10 @@ export class TableFile implements ByteSource {
     if (this.#closed) return;
     this.#closed = true;
     this.#file.close();
+  }
+
+  #checkOpen(): void {
+    if (this.#closed) throw new EngineError('closed', `the table ${this.path} is closed`);
   }
 
   /** RocksDB writes an ingested file's sequence into this block, and leaves the checksum as it was. */

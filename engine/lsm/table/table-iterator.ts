@@ -134,7 +134,7 @@ export class TableIterator implements InternalIterator {
     const length = size + BLOCK_TRAILER_LENGTH;
     if (!this.#window.covers(offset, length)) {
       const ahead = Math.min(length + this.#runBytes, MAX_READAHEAD_BYTES, this.#shape.dataSize - offset);
-      if (ahead > length && size > 0) this.#window.moveTo(offset, ahead);
+      if (ahead > length) this.#window.moveTo(offset, ahead);
     }
     return this.#window;
   }
