@@ -63,8 +63,12 @@ export function timeCaveats({ entries }: Comparison): string[] {
 
 function scope(some: readonly Result[], all: readonly Result[]): string {
   if (some.length === all.length) return all.length === 1 ? 'this result' : 'every result';
-  const schemes = listed([...new Set(some.map((result) => result.scheme))]);
-  return `${formatCount(some.length)} of ${counted(all.length, 'result')} (${schemes})`;
+  const parts = new Set(some.map((result) => result.part));
+  const wholeParts = !parts.has('') && all.filter((result) => parts.has(result.part)).length === some.length;
+  const which = wholeParts
+    ? `${parts.size === 1 ? 'part' : 'parts'} ${listed([...parts].map((part) => `"${part}"`))}`
+    : listed([...new Set(some.map((result) => result.scheme))]);
+  return `${formatCount(some.length)} of ${counted(all.length, 'result')} (${which})`;
 }
 
 function relaxedSyncing(results: readonly Result[]): string[] {

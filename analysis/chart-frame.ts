@@ -26,10 +26,10 @@ export interface Frame {
 
 export const BAR_PIXELS = 14;
 
-const ROW_PIXELS = 42;
+const ROW_PIXELS = 44;
 const NARROWEST_PIXELS = 440;
 const LABEL_CHARACTER_PIXELS = 7;
-const SUBTITLE_CHARACTER_PIXELS = 6.2;
+const SUBTITLE_CHARACTER_PIXELS = 5.9;
 const SUBTITLE_LINE_PIXELS = 16;
 const INK = '#1b1f24';
 const MUTED_INK = '#565f69';
@@ -49,7 +49,7 @@ export function chartSpec({ title, subtitles, rows, layers, hasLegend }: Frame):
   );
   const text = (field: string, align: 'left' | 'right', x: number): Layer => ({
     data: { values },
-    mark: { type: 'text', align, x, dy: -13, baseline: 'bottom', fontSize: 13 },
+    mark: { type: 'text', align, x, dy: -10, baseline: 'bottom', fontSize: 13 },
     encoding: { text: { field }, fill: { field: 'ink', type: 'nominal', scale: null } },
   });
   return {
@@ -62,11 +62,18 @@ export function chartSpec({ title, subtitles, rows, layers, hasLegend }: Frame):
     autosize: { type: 'none' },
     padding: {
       left: 20,
-      right: 24,
+      right: 30,
       top: 56 + subtitle.length * SUBTITLE_LINE_PIXELS,
       bottom: hasLegend ? 82 : 54,
     },
-    encoding: { y: { field: 'row', type: 'ordinal', axis: null, scale: { type: 'point', padding: 0.5 } } },
+    encoding: {
+      y: {
+        field: 'row',
+        type: 'ordinal',
+        axis: null,
+        scale: { type: 'point', padding: 0.5, domain: values.map(({ row }) => row) },
+      },
+    },
     layer: [...layers, text('label', 'left', 0), text('figure', 'right', width)],
     config: CONFIG,
   };
@@ -93,7 +100,7 @@ export function shortened(text: string, characters: number): string {
 }
 
 function broken(text: string, characters: number): string[] {
-  const lines = text.match(new RegExp(`\\S.{0,${characters - 1}}(?= |$)|\\S{${characters}}`, 'gu'));
+  const lines = text.match(new RegExp(`[^ ].{0,${characters - 1}}(?= |$)|[^ ]{${characters}}`, 'gu'));
   return lines ?? [];
 }
 

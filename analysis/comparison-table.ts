@@ -84,7 +84,7 @@ function totalLines(results: readonly Result[], costsLeftOut: boolean): string[]
 }
 
 function surpriseLines(result: Result): string[] {
-  return wrapped(`${verdictText(result)}: ${result.scheme} in ${titleOf(result)}`);
+  return wrapped(`${verdictText(result)}: ${result.scheme} (${titleOf(result)})`);
 }
 
 function failingSchemeLines(total: SchemeTotal): string[] {

@@ -19,7 +19,7 @@ export function headline(results: readonly Result[]): string[] {
     ...failed.map((total) => `${total.scheme} FAILED ${failedStates(total)}${share(total, 'failed')}.`),
     ...having('unchecked').map(
       (total) =>
-        `No crash state was checked for ${total.scheme}${share(total, 'unchecked')}, so that proves nothing.`,
+        `No crash state was checked for ${total.scheme}${share(total, 'unchecked')}, so nothing is known there.`,
     ),
     ...having('control-missed').map(
       (total) =>
@@ -28,7 +28,8 @@ export function headline(results: readonly Result[]): string[] {
     ),
     ...(held.length > 0 ? [heldSentence(held, totals)] : []),
     ...having('control-caught').map(
-      (total) => `The negative control ${total.scheme} failed, as it must, ${failedStates(total)}.`,
+      (total) =>
+        `The negative control ${total.scheme} failed, as it must, ${failedStates(total)}${total.verdict === 'control-caught' ? '' : share(total, 'control-caught')}.`,
     ),
   ];
 }
@@ -41,9 +42,9 @@ export function costHeadline(comparison: Comparison): string[] {
   const clauses = [
     extremes(entries, 'bytes written', totalBytes, (bytes) => `${formatBytes(bytes, unit)} ${unit.name}`),
     extremes(entries, 'syncs', (result) => result.syncs, formatCount),
-    extremes(entries, 'the median of items replayed', (result) => result.replayedItems.median, formatCount),
+    extremes(entries, 'items replayed (medians)', (result) => result.replayedItems.median, formatCount),
   ];
-  return [`Among the schemes that held: ${clauses.join('; ')}.`];
+  return [`Among the schemes that held, ${clauses.join('; ')}.`];
 }
 
 function extremes(
@@ -54,10 +55,10 @@ function extremes(
 ): string {
   const values = entries.map(({ result }) => measure(result));
   const [least, most] = [Math.min(...values), Math.max(...values)];
-  if (least === most) return `${what} ${format(least)} for each`;
+  if (least === most) return `${what} are ${format(least)} for each`;
   const at = (value: number) =>
     `${format(value)} (${listed(entries.filter((_, index) => values[index] === value).map(({ name }) => name))})`;
-  return `${what} from ${at(least)} to ${at(most)}`;
+  return `${what} range from ${at(least)} to ${at(most)}`;
 }
 
 function heldSentence(held: readonly SchemeTotal[], totals: readonly SchemeTotal[]): string {
@@ -80,7 +81,5 @@ function failedStates({ results, states, violations }: SchemeTotal): string {
 
 function share({ results }: SchemeTotal, verdict: Verdict): string {
   const some = results.filter((result) => verdictOf(result) === verdict).length;
-  return results.length === 1
-    ? ''
-    : ` (in ${formatCount(some)} of its ${formatCount(results.length)} results)`;
+  return results.length === 1 ? '' : ` (${formatCount(some)} of its ${formatCount(results.length)} results)`;
 }

@@ -49,6 +49,7 @@ export function reportPage(report: Report): string {
 ${description.split(/\r?\n/).map((line) => line !== '' && html`<p>${line}</p>\n`)}
 ${answer(results, report.comparisons)}
 <nav>${sections.map(([id, heading]) => html`<a href="#${id}">${heading}</a>`)}</nav>
+<p class="note narrow-only">Tables scroll sideways.</p>
 ${sections.map(([id, heading, content]) => html`<h2 id="${id}">${heading}</h2>\n${content}\n`)}
 </body>
 </html>

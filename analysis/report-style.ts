@@ -12,6 +12,7 @@ a { color: #0b5cad; }
 code { font: 13px/1.45 ui-monospace, Menlo, Consolas, monospace; white-space: pre-wrap; overflow-wrap: anywhere; }
 nav { display: flex; flex-wrap: wrap; gap: 2px 18px; margin: 12px 0; font-size: 14px; }
 .note { margin: 4px 0; color: var(--muted); font-size: 13px; }
+.narrow-only { display: none; }
 .answer { margin: 16px 0 12px; padding: 10px 16px; border-left: 5px solid #1a7f4b; background: #eef7f1; }
 .answer.surprising { border-color: var(--alarm); background: #fdf0ee; }
 .answer .lead { font-size: 18px; font-weight: 600; line-height: 1.4; }
@@ -74,8 +75,14 @@ summary { cursor: pointer; }
 @media (max-width: 640px) {
   body { padding: 16px 12px 48px; }
   .answer .lead { font-size: 16px; }
-  .figures th:first-child { width: auto; min-width: 136px; box-shadow: 1px 0 var(--line); }
+  .figures th:first-child { width: auto; min-width: 112px; box-shadow: 1px 0 var(--line); }
   .figures .groups th { text-align: left; }
+  .figures { font-size: 13px; }
+  .figures .words { padding-left: 7px; }
+  .figures td > .verdict { min-width: 112px; font-size: 12px; white-space: normal; }
+  .narrow-only { display: block; }
+  .charts { margin-inline: -12px; }
+  figure { border-width: 1px 0 0; border-radius: 0; }
   .facts { display: block; }
   .facts dd { margin-bottom: 6px; }
   .cause, .comparison { padding: 8px; }
