@@ -61,7 +61,7 @@ function causeBody(group: readonly Occurrence[], failures: Failures): Html {
     .map(
       (occurrence) => html`<details><summary>${place(occurrence)}</summary>${page(occurrence)}</details>\n`,
     );
-  return html`${others.length > 0 && notes([`This example is from ${place(example)}.`])}${page(example)}${
+  return html`${notes([place(example)])}${page(example)}${
     others.length > 0 &&
     html`<details class="others"><summary>The same cause in ${counted(others.length, 'other result')}</summary>${others}</details>`
   }`;

@@ -78,6 +78,7 @@ summary { cursor: pointer; }
   .figures th:first-child { width: auto; min-width: 112px; box-shadow: 1px 0 var(--line); }
   .figures .groups th { text-align: left; }
   .figures { font-size: 13px; }
+  .figures thead th { white-space: nowrap; }
   .figures .words { padding-left: 7px; }
   .figures td > .verdict { min-width: 112px; font-size: 12px; white-space: normal; }
   .narrow-only { display: block; }
