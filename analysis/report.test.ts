@@ -87,7 +87,8 @@ test('each cause has its page, or says why it has none', () => {
     'Models that allow it posix, ext4-writeback',
     'powercut replay failures/control-1.json',
     'link.by_type (9, 123456789, 1) expected (no row) recovered (9, 2)',
-    'index-mismatch: a table was torn wal-off-unsafe, 310 states fails as expected No example was saved',
+    'index-mismatch: a table was torn wal-off-unsafe, 310 states fails as expected',
+    'linkbench, posix, seed 1, crash search: 310 states No example was saved',
   ]);
   assert.match(
     page,
