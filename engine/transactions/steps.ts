@@ -1,3 +1,5 @@
+import { EngineError } from '../lsm/errors.js';
+
 /** What a client waits for. It must not be resumed until this returns true. */
 export type Wait = () => boolean;
 
@@ -6,3 +8,25 @@ export type Wait = () => boolean;
  * whoever drives the clients chooses who goes on.
  */
 export type Steps<T = void> = Generator<Wait, T, void>;
+
+/** Resumes one of the clients that can go on, as `choose` says, until all have ended. */
+export function runClients(clients: readonly Steps<unknown>[], choose: (count: number) => number): void {
+  const waits = new Map<Steps<unknown>, Wait>(clients.map((client) => [client, () => true]));
+  while (waits.size > 0) {
+    const ready = [...waits].filter(([, wait]) => wait());
+    if (ready.length === 0) throw new EngineError('stuck', 'every client waits for another');
+    const [client] = ready[ready.length === 1 ? 0 : choose(ready.length)];
+    const step = client.next();
+    if (step.done) waits.delete(client);
+    else waits.set(client, step.value);
+  }
+}
+
+/** Runs the only client to its end. */
+export function runAlone<T>(client: Steps<T>): T {
+  for (;;) {
+    const step = client.next();
+    if (step.done) return step.value;
+    if (!step.value()) throw new EngineError('stuck', 'the only client waits for another');
+  }
+}

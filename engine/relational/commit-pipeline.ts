@@ -1,0 +1,147 @@
+import { EngineError } from '../lsm/errors.js';
+import type { Scheduler } from '../lsm/scheduler.js';
+import type { Steps } from '../transactions/steps.js';
+import { encodeTransaction, type LoggedEvent } from './binlog/logged-transaction.js';
+import type { PersistenceScheme, SchemeContext, TranslatedTransaction } from './persistence-scheme.js';
+import type { BinlogOptions } from './store-options.js';
+import type { Table } from './table.js';
+import type { TableReader } from './table-reader.js';
+import type { TableStatistics } from './table-statistics.js';
+import type { Translator } from './translator.js';
+
+export interface Commit {
+  readonly tsn: number;
+  /** Whether it, and all before it, will survive a power cut. Always so where `syncBinlog` is 1. */
+  readonly durable: boolean;
+}
+
+export interface PipelineParts extends SchemeContext {
+  readonly scheme: PersistenceScheme;
+  readonly scheduler: Scheduler;
+  readonly translator: Translator;
+  readonly reader: TableReader;
+  readonly statistics: TableStatistics;
+  readonly options: BinlogOptions;
+}
+
+interface Ticket {
+  readonly events: readonly LoggedEvent[];
+  outcome?: Commit | Error;
+}
+
+/**
+ * Group commit. Clients queue up, and the first to run again leads all who wait through the binlog and
+ * into the engine, so the order of the queue, of the binlog and of the LSNs is one.
+ */
+export class CommitPipeline {
+  readonly #parts: PipelineParts;
+  readonly #rowCounts = new Map<number, number>();
+  #queue: Ticket[] = [];
+  #groups = 0;
+  #purgedBefore = 0;
+
+  constructor(parts: PipelineParts) {
+    this.#parts = parts;
+  }
+
+  /** If it fails, the transaction may or may not be there after the next recovery, but never in part. */
+  *commit(events: readonly LoggedEvent[]): Steps<Commit> {
+    const ticket: Ticket = { events };
+    this.#queue.push(ticket);
+    yield () => true;
+    if (ticket.outcome === undefined) this.drain();
+    if (ticket.outcome instanceof Error) throw ticket.outcome;
+    return ticket.outcome as Commit;
+  }
+
+  /** Commits all who wait, as one group. */
+  drain(): void {
+    const tickets = this.#queue;
+    this.#queue = [];
+    if (tickets.length === 0) return;
+    try {
+      this.checkWritable();
+      this.#commitGroup(tickets);
+    } catch (error) {
+      this.fail(error as Error);
+      for (const ticket of tickets) ticket.outcome ??= error as Error;
+    }
+  }
+
+  checkWritable(): void {
+    const { failure } = this.#parts.database;
+    if (failure === undefined) return;
+    throw new EngineError(
+      'read-only',
+      `the store is read-only until it is resumed: ${failure.message}`,
+      failure,
+    );
+  }
+
+  /** The binlog, the WAL and the memtables may no longer agree, and only recovery can tell. */
+  fail(cause: Error): void {
+    if (this.#parts.database.failure === undefined) this.#parts.database.stop(cause);
+  }
+
+  #commitGroup(tickets: readonly Ticket[]): void {
+    const { binlog, catalog, scheme, scheduler, statistics, options } = this.#parts;
+    this.#tendBinlog();
+    const group = this.#translate(tickets);
+    scheme.prepare?.(group);
+    scheduler.offerTurn();
+    binlog.append(
+      group.map(({ payload }) => payload),
+      group[0].firstLsn,
+    );
+    scheduler.offerTurn();
+    // The commit point: without this sync a power cut could take back what is about to be acknowledged.
+    if (options.syncBinlog > 0 && ++this.#groups % options.syncBinlog === 0) binlog.sync();
+    for (const [at, transaction] of group.entries()) {
+      scheme.apply(transaction);
+      for (const event of transaction.events) if (event.type === 'schema') catalog.install(event.table);
+      statistics.count(transaction.events);
+      tickets[at].outcome = { tsn: transaction.tsn, durable: binlog.isSynced };
+    }
+    scheme.finishGroup?.();
+    statistics.saveIfDue();
+  }
+
+  #tendBinlog(): void {
+    const { binlog, scheme, options } = this.#parts;
+    if (binlog.segmentBytes >= options.binlogSegmentBytes && binlog.lastTsn >= binlog.header.firstTsn) {
+      scheme.rotating?.();
+      binlog.rotate();
+    }
+    const needed = Math.min(scheme.oldestNeededTsn(), binlog.header.firstTsn);
+    if (needed > this.#purgedBefore) binlog.purgeBefore(needed);
+    this.#purgedBefore = needed;
+  }
+
+  #translate(tickets: readonly Ticket[]): TranslatedTransaction[] {
+    const { binlog, database, translator } = this.#parts;
+    let firstLsn = database.lastSequence + 1;
+    return tickets.map((ticket, at) => {
+      const events = [...ticket.events, ...this.#countRows(ticket.events)];
+      const logged = { tsn: binlog.lastTsn + 1 + at, firstLsn, events };
+      const items = translator.translate(logged);
+      firstLsn += items.length;
+      return { ...logged, payload: encodeTransaction(logged), items };
+    });
+  }
+
+  #countRows(events: readonly LoggedEvent[]): LoggedEvent[] {
+    const changes = new Map<Table, number>();
+    for (const event of events) {
+      if (event.type !== 'row' || !event.table.stored.countRows) continue;
+      changes.set(
+        event.table,
+        (changes.get(event.table) ?? 0) + (event.after ? 1 : 0) - (event.before ? 1 : 0),
+      );
+    }
+    return [...changes].flatMap(([table, change]): LoggedEvent[] => {
+      const before = this.#rowCounts.get(table.id) ?? this.#parts.reader.rowCount(table);
+      this.#rowCounts.set(table.id, before + change);
+      return change === 0 ? [] : [{ type: 'row-count', table, before, after: before + change }];
+    });
+  }
+}

@@ -1,0 +1,119 @@
+import { corruption } from '../../lsm/errors.js';
+import type { ColumnFamily, KeyValue } from '../../lsm/hooks.js';
+import type {
+  SchemeContext,
+  SchemeDefinition,
+  TranslatedTransaction,
+} from '../../relational/persistence-scheme.js';
+import { batchOf } from '../../relational/translator.js';
+import { BinlogOnlyScheme } from '../binlog-only-scheme.js';
+import { Epochs } from './epochs.js';
+import { decodeFlushFlag, encodeFlushFlag, type FlushFlag, flushFlagKey } from './flush-flag.js';
+
+/** The passive data persistence scheme of Huang et al. (FAST 2022), section 5. */
+export class PasvScheme extends BinlogOnlyScheme {
+  readonly #epochs = new Epochs();
+  /** For each family, the flag that its memtable would get if it were sealed now. */
+  readonly #progress = new Map<number, FlushFlag>();
+  /** Flags in memtables that are sealed and not yet installed, oldest first. */
+  #inFlight: FlushFlag[] = [];
+  #writing: TranslatedTransaction | undefined;
+
+  constructor(context: SchemeContext) {
+    super(context);
+    for (const family of context.database.columnFamilies()) {
+      const value = context.database.get(family, this.#flagKey(family));
+      if (value === undefined) continue;
+      const flag = decodeFlushFlag(value);
+      this.#epochs.closeLocalEpoch(flag);
+      this.#progress.set(family.id, flag);
+    }
+  }
+
+  override apply(transaction: TranslatedTransaction): void {
+    this.#write(transaction, 0, transaction.items.length);
+  }
+
+  /** Passive persistence (5.2): the flag is the memtable's last item, and is flushed with it. */
+  sealing(family: ColumnFamily, lastSequence: number): KeyValue | undefined {
+    const writing = this.#writing;
+    const flag =
+      writing?.items[lastSequence - writing.firstLsn]?.family.id === family.id
+        ? { familyId: family.id, tsn: writing.tsn, firstLsn: writing.firstLsn, lastLsn: lastSequence }
+        : this.#progress.get(family.id);
+    if (flag === undefined) return undefined;
+    this.#inFlight.push(flag);
+    return { key: this.#flagKey(family), value: encodeFlushFlag(flag) };
+  }
+
+  installedFlush(family: ColumnFamily, lastSequence: number): void {
+    const isDurable = (flag: FlushFlag): boolean =>
+      flag.familyId === family.id && flag.lastLsn <= lastSequence;
+    for (const flag of this.#inFlight.filter(isDurable)) this.#epochs.closeLocalEpoch(flag);
+    this.#inFlight = this.#inFlight.filter((flag) => !isDurable(flag));
+  }
+
+  oldestNeededTsn(): number {
+    return this.#epochs.globalPersistencePoint(this.context.catalog.creationPoints());
+  }
+
+  override newestPersistedTsn(): number {
+    return Math.max(0, ...this.#epochs.flags.map((flag) => flag.tsn));
+  }
+
+  /** Partial recovery (5.4): from the global persistence point, each family gets only what its flag lacks. */
+  override recover(): void {
+    for (const transaction of this.context.replayFrom(this.oldestNeededTsn())) {
+      this.replay(transaction);
+    }
+  }
+
+  /** Items keep their first LSNs (5.5), so a crash during replay leaves flags as true as any others. */
+  replay(transaction: TranslatedTransaction): void {
+    const { tsn, firstLsn, items } = transaction;
+    const flag = this.#epochs.flags.find(
+      (candidate) => candidate.tsn === tsn && candidate.firstLsn !== firstLsn,
+    );
+    if (flag !== undefined) {
+      const problem = `transaction ${tsn} starts at LSN ${firstLsn}, but a flush flag says ${flag.firstLsn}`;
+      throw corruption(this.context.binlog.path, problem);
+    }
+    let start = 0;
+    for (let at = 0; at <= items.length; at++) {
+      if (at < items.length && !this.#epochs.isPersisted(items[at].family.id, tsn, firstLsn + at)) continue;
+      if (at > start) this.#write(transaction, start, at);
+      start = at + 1;
+    }
+  }
+
+  /** A memtable that fills is sealed at once, even between two items of one transaction (5.6). */
+  #write(transaction: TranslatedTransaction, start: number, end: number): void {
+    const { tsn, firstLsn, items } = transaction;
+    this.#writing = transaction;
+    try {
+      this.context.database.write(batchOf(items.slice(start, end)), {
+        disableWAL: true,
+        sequence: firstLsn + start,
+        splitAcrossMemtables: true,
+      });
+    } finally {
+      this.#writing = undefined;
+    }
+    for (let at = start; at < end; at++) {
+      const familyId = items[at].family.id;
+      this.#progress.set(familyId, { familyId, tsn, firstLsn, lastLsn: firstLsn + at });
+    }
+  }
+
+  #flagKey(family: ColumnFamily): Uint8Array {
+    return flushFlagKey(this.context.binlog.header.storeId, family.id);
+  }
+}
+
+export const pasv: SchemeDefinition = {
+  name: 'pasv',
+  usesWal: false,
+  keepsLsns: true,
+  safe: true,
+  create: (context) => new PasvScheme(context),
+};
