@@ -20,8 +20,11 @@ export interface Codec {
   decompress(stored: Uint8Array, bodyStart: number, size: number): Uint8Array;
 }
 
+// Node frees a buffer that native code owns only when the event loop turns, and it never does
+// while this synchronous engine works. So Snappy copies its output, and LZ4 runs in WebAssembly.
+const SNAPPY_OPTIONS = { asBuffer: true, copyOutputData: true };
 const snappy = nativeLibrary<typeof import('snappy')>('snappy');
-const lz4 = nativeLibrary<typeof import('lz4-napi')>('lz4-napi');
+const lz4 = nativeLibrary<typeof import('lz4-wasm-nodejs')>('lz4-wasm-nodejs');
 
 /** The library puts the size before an LZ4 block in four bytes, where RocksDB has a varint. */
 const LZ4_SIZE_LENGTH = 4;
@@ -32,8 +35,8 @@ const SNAPPY: Codec = {
   type: 1,
   name: 'Snappy',
   maxExpansion: 22,
-  compress: (block) => snappy().compressSync(block),
-  decompress: (stored) => snappy().uncompressSync(stored, { asBuffer: true }) as Buffer,
+  compress: (block) => snappy().compressSync(block, SNAPPY_OPTIONS),
+  decompress: (stored) => snappy().uncompressSync(stored, SNAPPY_OPTIONS) as Buffer,
 };
 
 const ZLIB: Codec = {
@@ -52,15 +55,12 @@ const LZ4: Codec = {
   type: 4,
   name: 'LZ4',
   maxExpansion: 255,
-  compress(block) {
-    const compressed = lz4().compressSync(Buffer.from(block.buffer, block.byteOffset, block.length));
-    return withSize(block.length, compressed, LZ4_SIZE_LENGTH);
-  },
+  compress: (block) => withSize(block.length, lz4().compress(block), LZ4_SIZE_LENGTH),
   decompress(stored, bodyStart, size) {
     const input = Buffer.allocUnsafe(LZ4_SIZE_LENGTH + stored.length - bodyStart);
     writeFixed32(input, 0, size);
     input.set(stored.subarray(bodyStart), LZ4_SIZE_LENGTH);
-    return lz4().uncompressSync(input);
+    return lz4().decompress(input);
   },
 };
 
