@@ -12,7 +12,8 @@ test('the standard check values', () => {
 
 test('a range of any length extends a seed as its bytes do one by one', () => {
   const random = new Random('crc');
-  const bytes = random.bytes(6000);
+  const bytes = new Uint8Array(new SharedArrayBuffer(6000));
+  bytes.set(random.bytes(6000));
   for (let round = 0; round < 200; round++) {
     const start = random.below(100);
     const end = start + random.below(random.pick([20, 5900]));

@@ -1,5 +1,12 @@
+import { createRequire } from 'node:module';
+
 const CASTAGNOLI_REVERSED = 0x82f63b78;
 const MASK_DELTA = 0xa282ead8;
+/** From this length on, the processor's instruction pays for the call into native code. */
+const NATIVE_FROM_BYTES = 1024;
+
+type WholeCrc = (bytes: Uint8Array, seed: number) => number;
+let longCrc: WholeCrc | undefined;
 
 /** Row `n` of eight holds the CRC of each byte followed by `n` zero bytes. */
 const TABLE = buildTable();
@@ -20,6 +27,21 @@ function buildTable(): Int32Array {
 
 /** The CRC32C of `bytes[start..end)`. With the CRC of earlier bytes as `seed`, that of both. */
 export function crc32c(bytes: Uint8Array, start = 0, end = bytes.length, seed = 0): number {
+  if (end - start < NATIVE_FROM_BYTES) return sliceByEight(bytes, start, end, seed);
+  longCrc ??= loadLongCrc();
+  return longCrc(bytes.subarray(start, end), seed);
+}
+
+function loadLongCrc(): WholeCrc {
+  try {
+    return (createRequire(import.meta.url)('@node-rs/crc32') as { crc32c: WholeCrc }).crc32c;
+  } catch {
+    // The package has no build for this machine. The answers are the same without it.
+    return (bytes, seed) => sliceByEight(bytes, 0, bytes.length, seed);
+  }
+}
+
+function sliceByEight(bytes: Uint8Array, start: number, end: number, seed: number): number {
   const table = TABLE;
   let crc = ~seed;
   let at = start;

@@ -2,13 +2,14 @@ import { ByteWriter } from '../encoding/coding.js';
 
 /** Lays out the entries of one block after another, each key without what it shares with the last. */
 export class BlockBuilder {
-  readonly #contents = new ByteWriter();
+  readonly #contents: ByteWriter;
   readonly #lastKey = new ByteWriter();
   readonly #restarts = [0];
   readonly #restartInterval: number;
   #sinceRestart = 0;
 
-  constructor(restartInterval: number) {
+  constructor(restartInterval: number, expectedBytes?: number) {
+    this.#contents = new ByteWriter(expectedBytes);
     this.#restartInterval = restartInterval;
   }
 

@@ -59,7 +59,10 @@ export class TableBuilder {
     this.#about = about;
     this.#codec = codecFor(options.compression);
     this.#writer = new BlockWriter(file, Math.min(MAX_APPEND_BYTES, BLOCKS_PER_APPEND * options.blockSize));
-    this.#data = new BlockBuilder(options.blockRestartInterval);
+    this.#data = new BlockBuilder(
+      options.blockRestartInterval,
+      Math.min(options.blockSize, MAX_APPEND_BYTES),
+    );
     this.#index = new IndexBuilder(options.comparator);
     this.#filter = new FilterBuilder(options);
   }

@@ -134,8 +134,10 @@ const FIELDS: readonly Field[] = Object.entries(STORED).map(([name, [key, form]]
   form,
 }));
 
+const EXPECTED_BLOCK_BYTES = 768;
+
 export function encodeProperties(properties: TableProperties): Uint8Array {
-  const block = new BlockBuilder(Number.POSITIVE_INFINITY);
+  const block = new BlockBuilder(Number.POSITIVE_INFINITY, EXPECTED_BLOCK_BYTES);
   const value = new ByteWriter();
   for (const { name, key, form } of FIELDS) {
     // RocksDB takes a table with either of these for an ingested one, whatever their values.
