@@ -1,0 +1,136 @@
+import { CompactionJob } from './compaction/compaction-job.js';
+import { CompactionPicker } from './compaction/compaction-picker.js';
+import { FlushJob } from './compaction/flush-job.js';
+import type { EngineParts } from './engine-parts.js';
+import type { Family } from './family.js';
+import { tableName, walName } from './file-names.js';
+import type { JobKind } from './scheduler.js';
+
+type Steps = Generator<void, void>;
+
+/** Starts the flushes and compactions that are due, and deletes the files that they make obsolete. */
+export class BackgroundWork {
+  readonly #parts: EngineParts;
+  readonly #running: Record<JobKind, Set<Steps>> = { flush: new Set(), compaction: new Set() };
+  /** The family of each sealed memtable whose flush has not begun, in the order sealed. */
+  readonly #flushQueue: Family[] = [];
+  #stepping: Steps | undefined;
+  #startsCompactions = true;
+
+  constructor(parts: EngineParts) {
+    this.#parts = parts;
+  }
+
+  get isIdle(): boolean {
+    return this.#running.flush.size === 0 && this.#running.compaction.size === 0;
+  }
+
+  memtableSealed(family: Family): void {
+    this.#flushQueue.push(family);
+    this.#startFlushes();
+  }
+
+  startDueJobs(): void {
+    this.#startFlushes();
+    this.#startCompactions();
+  }
+
+  /** For closing: the jobs that have begun go on. */
+  startNoMoreCompactions(): void {
+    this.#startsCompactions = false;
+  }
+
+  deleteObsoleteFiles(): void {
+    for (const name of this.#takeObsoleteFiles()) this.#parts.folder.discard(name);
+  }
+
+  /** Makes every job close its files now. The database must be closed, so that none takes another step. */
+  cancel(): void {
+    for (const steps of [...this.#running.flush, ...this.#running.compaction]) {
+      if (steps !== this.#stepping) steps.return();
+    }
+  }
+
+  #hasRoom(kind: JobKind, limit: number): boolean {
+    return this.#parts.health.writable && this.#running[kind].size < limit;
+  }
+
+  #startFlushes(): void {
+    while (this.#hasRoom('flush', this.#parts.options.maxBackgroundFlushes)) {
+      const family = this.#flushQueue.shift();
+      const memtable = family?.sealed.find((each) => !each.flushStarted);
+      if (family === undefined || memtable === undefined) return;
+      memtable.flushStarted = true;
+      this.#submit('flush', new FlushJob(this.#parts, family, memtable).steps(), () => {});
+    }
+  }
+
+  #startCompactions(): void {
+    while (
+      this.#startsCompactions &&
+      this.#hasRoom('compaction', this.#parts.options.maxBackgroundCompactions)
+    ) {
+      const [neediest] = this.#parts.versions.families
+        .filter((family) => !family.isCompacting)
+        .map((family) => ({
+          family,
+          picker: new CompactionPicker(family.comparator, family.options, family.version),
+        }))
+        .map((each) => ({ ...each, score: each.picker.fullestLevel().score }))
+        .sort((a, b) => b.score - a.score);
+      const compaction = neediest?.picker.pick();
+      if (compaction === undefined) return;
+      const { family } = neediest;
+      family.isCompacting = true;
+      this.#submit('compaction', new CompactionJob(this.#parts, family, compaction).steps(), () => {
+        family.isCompacting = false;
+      });
+    }
+  }
+
+  #submit(kind: JobKind, work: Steps, installed: () => void): void {
+    const steps = this.#thenTidy(work, installed);
+    this.#running[kind].add(steps);
+    this.#parts.scheduler.submit({ kind, steps: this.#supervise(kind, steps) });
+  }
+
+  *#thenTidy(work: Steps, installed: () => void): Steps {
+    yield* work;
+    installed();
+    for (const name of this.#takeObsoleteFiles()) {
+      yield;
+      this.#parts.folder.discard(name);
+    }
+  }
+
+  /** Once the database has failed or is closed, a job takes no further step. */
+  *#supervise(kind: JobKind, steps: Steps): Steps {
+    const { health } = this.#parts;
+    try {
+      while (health.writable && this.#step(steps)) yield;
+      steps.return();
+    } catch (error) {
+      health.stop(error);
+    }
+    this.#running[kind].delete(steps);
+    this.startDueJobs();
+  }
+
+  #step(steps: Steps): boolean {
+    this.#stepping = steps;
+    try {
+      return steps.next().done !== true;
+    } finally {
+      this.#stepping = undefined;
+    }
+  }
+
+  /** Both lists follow from edits that are durable, so no crash can make these files needed again. */
+  #takeObsoleteFiles(): string[] {
+    const { wal, versions, tables } = this.#parts;
+    return [
+      ...wal.takeFilesBelow(versions.minLogNumberToKeep).map(walName),
+      ...tables.takeUnneeded().map(tableName),
+    ];
+  }
+}

@@ -1,0 +1,127 @@
+import type { Comparator } from '../encoding/comparator.js';
+import type { InternalIterator } from '../encoding/internal-iterator.js';
+import { sequenceOf, TRAILER_LENGTH, typeOf, ValueType, writeTrailer } from '../encoding/internal-key.js';
+import type { MergeOperator } from '../merge-operator.js';
+import { HeldKey } from '../read/held-key.js';
+import { isDeletion } from '../read/item-meaning.js';
+import type { Level } from '../version/version.js';
+
+export interface SieveRules {
+  readonly comparator: Comparator;
+  readonly mergeOperator: MergeOperator | undefined;
+  /** The sequences of the snapshots, rising. */
+  readonly snapshots: readonly number[];
+  /** The levels below the output. Undefined if older items may be anywhere, as in a flush. */
+  readonly deeperLevels: readonly Level[] | undefined;
+}
+
+export interface ItemSink {
+  add(key: Uint8Array, keyLength: number, value: Uint8Array): void;
+}
+
+/**
+ * Passes on the items that some reader can still see. Snapshots cut a key's items into stripes, and only
+ * the outcome of each stripe is visible. What stands for a stripe keeps its newest item's sequence.
+ */
+export class ItemSieve {
+  readonly #items: InternalIterator;
+  readonly #rules: SieveRules;
+  readonly #key = new HeldKey();
+  /** For each deeper level, the first table that may still reach the keys to come. */
+  readonly #cursors: number[];
+
+  constructor(items: InternalIterator, rules: SieveRules) {
+    this.#items = items;
+    this.#rules = rules;
+    this.#cursors = (rules.deeperLevels ?? []).map(() => 0);
+  }
+
+  /** Takes all items of the user key at which the input stands. */
+  siftKey(sink: ItemSink): void {
+    const items = this.#items;
+    this.#key.take(items);
+    do {
+      const floor = this.#snapshotBelow(sequenceOf(items.key, items.keyLength));
+      const type = typeOf(items.key, items.keyLength);
+      if (type === ValueType.merge) {
+        this.#foldStripe(floor, sink);
+      } else {
+        const hidesNothing = isDeletion(type) && floor < 0 && this.#isAtBottom();
+        if (!hidesNothing) sink.add(items.key, items.keyLength, items.value());
+        items.next();
+      }
+      while (this.#isInStripe(floor)) items.next();
+    } while (this.#key.matches(items));
+  }
+
+  #foldStripe(floor: number, sink: ItemSink): void {
+    const items = this.#items;
+    const operator = this.#rules.mergeOperator;
+    const operands: Uint8Array[] = [];
+    const sequences: number[] = [];
+    for (; this.#isInStripe(floor) && typeOf(items.key, items.keyLength) === ValueType.merge; items.next()) {
+      operands.push(items.value());
+      sequences.push(sequenceOf(items.key, items.keyLength));
+    }
+    const hasBase = this.#isInStripe(floor);
+    const oldestFirst = operands.toReversed();
+    if (operator !== undefined && (hasBase || (!this.#key.matches(items) && this.#isAtBottom()))) {
+      const base = hasBase && !isDeletion(typeOf(items.key, items.keyLength)) ? items.value() : undefined;
+      this.#emit(
+        sink,
+        sequences[0],
+        ValueType.value,
+        operator.fullMerge(this.#key.view(), base, oldestFirst),
+      );
+      return;
+    }
+    const joined = operands.length > 1 ? operator?.partialMerge?.(this.#key.view(), oldestFirst) : undefined;
+    for (const [index, operand] of (joined === undefined ? operands : [joined]).entries()) {
+      this.#emit(sink, sequences[index], ValueType.merge, operand);
+    }
+    if (hasBase) sink.add(items.key, items.keyLength, items.value());
+  }
+
+  #emit(sink: ItemSink, sequence: number, type: ValueType, value: Uint8Array): void {
+    const { bytes, length } = this.#key;
+    writeTrailer(bytes, length, sequence, type);
+    sink.add(bytes, length + TRAILER_LENGTH, value);
+  }
+
+  #isInStripe(floor: number): boolean {
+    const items = this.#items;
+    return this.#key.matches(items) && sequenceOf(items.key, items.keyLength) > floor;
+  }
+
+  /** The newest snapshot that does not see `sequence`, or -1 if all do. */
+  #snapshotBelow(sequence: number): number {
+    const { snapshots } = this.#rules;
+    let low = 0;
+    let high = snapshots.length;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (snapshots[middle] < sequence) low = middle + 1;
+      else high = middle;
+    }
+    return low === 0 ? -1 : snapshots[low - 1];
+  }
+
+  /** Whether no table outside the input can hold an older item of the held key. */
+  #isAtBottom(): boolean {
+    const levels = this.#rules.deeperLevels;
+    if (levels === undefined) return false;
+    for (let depth = 0; depth < levels.length; depth++) {
+      const tables = levels[depth];
+      let index = this.#cursors[depth];
+      while (index < tables.length && this.#compareTo(tables[index].largest) > 0) index++;
+      this.#cursors[depth] = index;
+      if (index < tables.length && this.#compareTo(tables[index].smallest) >= 0) return false;
+    }
+    return true;
+  }
+
+  #compareTo(bound: Uint8Array): number {
+    const { bytes, length } = this.#key;
+    return this.#rules.comparator.compare(bytes, 0, length, bound, 0, bound.length - TRAILER_LENGTH);
+  }
+}

@@ -1,0 +1,26 @@
+import type { DatabaseFolder } from './folder.js';
+import type { Health } from './health.js';
+import type { DatabaseHooks, DatabaseObserver } from './hooks.js';
+import type { Prepared } from './log/wal-retention.js';
+import type { WriteAheadLog } from './log/write-ahead-log.js';
+import type { DatabaseOptions } from './options.js';
+import type { Snapshots } from './read/snapshots.js';
+import type { Scheduler } from './scheduler.js';
+import type { LiveTables } from './version/live-tables.js';
+import type { VersionSet } from './version/version-set.js';
+
+/** The state of an open database, which its write path, read path and jobs share. */
+export interface EngineParts {
+  readonly folder: DatabaseFolder;
+  readonly options: DatabaseOptions;
+  readonly scheduler: Scheduler;
+  readonly hooks: DatabaseHooks;
+  readonly observer: DatabaseObserver;
+  readonly health: Health;
+  readonly versions: VersionSet;
+  readonly tables: LiveTables;
+  readonly wal: WriteAheadLog;
+  /** By name, in the order prepared. */
+  readonly prepared: Map<string, Prepared>;
+  readonly snapshots: Snapshots;
+}

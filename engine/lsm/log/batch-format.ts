@@ -1,0 +1,154 @@
+import { ByteReader, type ByteWriter, text, utf8 } from '../encoding/coding.js';
+import { ValueType } from '../encoding/internal-key.js';
+import { corruption, EngineError } from '../errors.js';
+
+/** Eight bytes of first sequence and four of item count. */
+export const BATCH_HEADER_LENGTH = 12;
+
+export const BatchTag = {
+  deletion: 0x0,
+  value: 0x1,
+  merge: 0x2,
+  logData: 0x3,
+  familyDeletion: 0x4,
+  familyValue: 0x5,
+  familyMerge: 0x6,
+  singleDeletion: 0x7,
+  familySingleDeletion: 0x8,
+  beginPrepare: 0x9,
+  endPrepare: 0xa,
+  commit: 0xb,
+  rollback: 0xc,
+  noop: 0xd,
+} as const;
+
+const ITEM_TYPES: readonly (ValueType | undefined)[] = Object.assign([], {
+  [BatchTag.deletion]: ValueType.deletion,
+  [BatchTag.value]: ValueType.value,
+  [BatchTag.merge]: ValueType.merge,
+  [BatchTag.familyDeletion]: ValueType.deletion,
+  [BatchTag.familyValue]: ValueType.value,
+  [BatchTag.familyMerge]: ValueType.merge,
+  [BatchTag.singleDeletion]: ValueType.singleDeletion,
+  [BatchTag.familySingleDeletion]: ValueType.singleDeletion,
+});
+
+/** Encoded items, with no header and no marker. */
+export interface Items {
+  readonly items: Uint8Array;
+  readonly count: number;
+}
+
+/** One step of a WAL record. Items that are written or committed take the record's next sequences. */
+export type Operation =
+  | ({ readonly kind: 'write' } & Items)
+  | ({ readonly kind: 'prepare'; readonly name: string } & Items)
+  | { readonly kind: 'commit' | 'rollback'; readonly name: string };
+
+/** Steps through encoded items without allocating. Key and value are ranges of `bytes`. */
+export class ItemCursor {
+  readonly bytes: Uint8Array;
+  readonly reader: ByteReader;
+  familyId = 0;
+  type: ValueType = ValueType.value;
+  keyStart = 0;
+  keyEnd = 0;
+  valueStart = 0;
+  valueEnd = 0;
+  readonly #source: string;
+
+  constructor(bytes: Uint8Array, source = 'a write batch') {
+    this.bytes = bytes;
+    this.reader = new ByteReader(bytes, source);
+    this.#source = source;
+  }
+
+  /** Moves to the next item. False at the end, and at a tag that is not an item's. */
+  next(): boolean {
+    const reader = this.reader;
+    if (reader.done) return false;
+    const tag = this.bytes[reader.offset];
+    const type = ITEM_TYPES[tag];
+    if (type === undefined) return false;
+    reader.offset++;
+    this.type = type;
+    // In the default family an item's tag is its type, and no id follows.
+    this.familyId = tag === type ? 0 : reader.varint();
+    this.keyStart = this.#skipString();
+    this.keyEnd = reader.offset;
+    this.valueStart =
+      type === ValueType.value || type === ValueType.merge ? this.#skipString() : reader.offset;
+    this.valueEnd = reader.offset;
+    return true;
+  }
+
+  #skipString(): number {
+    const length = this.reader.varint();
+    if (length > this.reader.remaining) throw corruption(this.#source, 'an item runs past its batch');
+    const start = this.reader.offset;
+    this.reader.offset += length;
+    return start;
+  }
+}
+
+export function encodeRecord(target: ByteWriter, sequence: number, operation: Operation): void {
+  target.fixed64(sequence);
+  if (operation.kind === 'write') {
+    target.fixed32(operation.count);
+    target.bytes(operation.items);
+    return;
+  }
+  if (operation.kind === 'prepare') {
+    target.fixed32(operation.count);
+    target.byte(BatchTag.beginPrepare);
+    target.bytes(operation.items);
+    target.byte(BatchTag.endPrepare);
+  } else {
+    target.fixed32(0);
+    target.byte(BatchTag[operation.kind]);
+  }
+  target.lengthPrefixed(utf8(operation.name));
+}
+
+/** RocksDB joins the batches of a write group into one record, so there may be several operations. */
+export function decodeRecord(
+  record: Uint8Array,
+  path: string,
+): { sequence: number; operations: Operation[] } {
+  const cursor = new ItemCursor(record, path);
+  const { reader } = cursor;
+  const sequence = reader.fixed64();
+  const declaredCount = reader.fixed32();
+  const operations: Operation[] = [];
+  let total = 0;
+  const takeItems = (): Items => {
+    const start = reader.offset;
+    let count = 0;
+    while (cursor.next()) count++;
+    total += count;
+    return { items: record.subarray(start, reader.offset), count };
+  };
+  for (;;) {
+    const written = takeItems();
+    if (written.count > 0) operations.push({ kind: 'write', ...written });
+    if (reader.done) break;
+    const tag = reader.byte();
+    if (tag === BatchTag.beginPrepare) {
+      const prepared = takeItems();
+      if (reader.byte() !== BatchTag.endPrepare) throw corruption(path, 'a prepare has no end marker');
+      operations.push({ kind: 'prepare', name: text(reader.lengthPrefixed()), ...prepared });
+    } else if (tag === BatchTag.commit || tag === BatchTag.rollback) {
+      operations.push({
+        kind: tag === BatchTag.commit ? 'commit' : 'rollback',
+        name: text(reader.lengthPrefixed()),
+      });
+    } else if (tag === BatchTag.logData) {
+      reader.lengthPrefixed();
+    } else if (tag !== BatchTag.noop) {
+      const feature = tag === 0xe || tag === 0xf ? 'a range deletion' : `a batch entry with tag ${tag}`;
+      throw new EngineError('not-supported', `${path} holds ${feature}`);
+    }
+  }
+  if (total !== declaredCount) throw corruption(path, `a batch of ${declaredCount} items holds ${total}`);
+  return { sequence, operations };
+}

@@ -1,0 +1,77 @@
+import { ByteWriter, readFixed32 } from '../encoding/coding.js';
+import { crc32c, maskCrc } from '../encoding/crc32c.js';
+import { FRAGMENT_HEADER_LENGTH, FragmentType, LOG_BLOCK_SIZE } from './log-format.js';
+
+/** Where the first record that could not be read begins. */
+export interface LogDamage {
+  readonly path: string;
+  readonly offset: number;
+}
+
+/** Reads a log's records up to its end or its first damage. What damage means is for the caller to say. */
+export class LogReader {
+  readonly #bytes: Uint8Array;
+  #offset = 0;
+  #damageOffset: number | undefined;
+
+  constructor(bytes: Uint8Array) {
+    this.#bytes = bytes;
+  }
+
+  /** Set once `next` has met a record that is cut short or fails its checksum. */
+  get damageOffset(): number | undefined {
+    return this.#damageOffset;
+  }
+
+  next(): Uint8Array | undefined {
+    const start = skipPadding(this.#offset);
+    if (start >= this.#bytes.length) return undefined;
+    const found = this.#recordAt(start);
+    if (found === undefined) this.#damageOffset = start;
+    else this.#offset = found.end;
+    return found?.record;
+  }
+
+  /** Tries every later byte as the start of a whole record, since a length may be what is damaged. */
+  hasRecordAfter(offset: number): boolean {
+    for (let start = offset + 1; start + FRAGMENT_HEADER_LENGTH <= this.#bytes.length; start++) {
+      if (this.#recordAt(start) !== undefined) return true;
+    }
+    return false;
+  }
+
+  #recordAt(start: number): { record: Uint8Array; end: number } | undefined {
+    const bytes = this.#bytes;
+    let type = bytes[start + FRAGMENT_HEADER_LENGTH - 1];
+    if (type !== FragmentType.full && type !== FragmentType.first) return undefined;
+    let end = this.#fragmentEnd(start);
+    if (end === undefined) return undefined;
+    const payload = bytes.subarray(start + FRAGMENT_HEADER_LENGTH, end);
+    if (type === FragmentType.full) return { record: payload, end };
+    const joined = new ByteWriter();
+    joined.bytes(payload);
+    while (type !== FragmentType.last) {
+      const header = skipPadding(end);
+      type = bytes[header + FRAGMENT_HEADER_LENGTH - 1];
+      if (type !== FragmentType.middle && type !== FragmentType.last) return undefined;
+      end = this.#fragmentEnd(header);
+      if (end === undefined) return undefined;
+      joined.bytes(bytes, header + FRAGMENT_HEADER_LENGTH, end);
+    }
+    return { record: joined.view(), end };
+  }
+
+  /** Undefined unless the fragment lies within its block and the file, and its checksum holds. */
+  #fragmentEnd(header: number): number | undefined {
+    const bytes = this.#bytes;
+    const end = header + FRAGMENT_HEADER_LENGTH + (bytes[header + 4] | (bytes[header + 5] << 8));
+    if (end > bytes.length || end > header - (header % LOG_BLOCK_SIZE) + LOG_BLOCK_SIZE) return undefined;
+    const crc = crc32c(bytes, header + FRAGMENT_HEADER_LENGTH - 1, end);
+    return maskCrc(crc) === readFixed32(bytes, header) ? end : undefined;
+  }
+}
+
+function skipPadding(offset: number): number {
+  const left = LOG_BLOCK_SIZE - (offset % LOG_BLOCK_SIZE);
+  return left < FRAGMENT_HEADER_LENGTH ? offset + left : offset;
+}

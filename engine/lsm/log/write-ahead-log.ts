@@ -1,0 +1,131 @@
+import { ByteWriter } from '../encoding/coding.js';
+import { stagedWalName, walName } from '../file-names.js';
+import type { DatabaseFolder } from '../folder.js';
+import type { Health } from '../health.js';
+import type { DatabaseObserver } from '../hooks.js';
+import { encodeRecord, type Operation } from './batch-format.js';
+import { LogWriter } from './log-writer.js';
+
+/**
+ * The WAL that all families share, as a series of files. A file is created at its first record, and
+ * never before the previous one is durable: so only the last file can have a torn tail.
+ */
+export class WriteAheadLog {
+  readonly folder: DatabaseFolder;
+  readonly #health: Health;
+  readonly #observer: DatabaseObserver;
+  readonly #newFileNumber: () => number;
+  readonly #record = new ByteWriter();
+  #closedNumbers: number[] = [];
+  #number: number;
+  #writer: LogWriter | undefined;
+  #hasUnsyncedRecords = false;
+  #hasUnsyncedName = false;
+
+  constructor(
+    folder: DatabaseFolder,
+    health: Health,
+    observer: DatabaseObserver,
+    newFileNumber: () => number,
+  ) {
+    this.folder = folder;
+    this.#health = health;
+    this.#observer = observer;
+    this.#newFileNumber = newFileNumber;
+    this.#number = newFileNumber();
+  }
+
+  /** Of the file that takes the next record, whether or not it exists yet. */
+  get number(): number {
+    return this.#number;
+  }
+
+  /** When it returns, the record has reached the operating system. */
+  append(sequence: number, operation: Operation): void {
+    const writer = this.#writer ?? this.#health.guard(() => this.#create(walName(this.#number)));
+    this.#record.clear();
+    encodeRecord(this.#record, sequence, operation);
+    this.#hasUnsyncedRecords = true;
+    try {
+      writer.append(this.#record.view());
+    } catch (error) {
+      this.appendFailed(error);
+    }
+  }
+
+  /** Part of the record may be in the file. Replay would stop there, and lose whatever came after it. */
+  appendFailed(error: unknown): void {
+    this.#health.stop(error);
+    throw error;
+  }
+
+  /** When it returns, every record so far is durable. A failed sync is never tried again. */
+  sync(): void {
+    const writer = this.#writer;
+    if (writer === undefined || !this.#hasUnsyncedRecords) return;
+    this.#health.guard(() => {
+      writer.file.sync();
+      // Synced records are of no use in a file whose name a power cut takes away.
+      if (this.#hasUnsyncedName) this.folder.sync();
+      this.#hasUnsyncedRecords = false;
+      this.#hasUnsyncedName = false;
+      this.#observer.event?.('wal-synced');
+    });
+  }
+
+  /** Ends the current file, if it exists, so that later records go to one with a higher number. */
+  switchFile(): void {
+    if (this.#writer === undefined) return;
+    this.syncBeforeSwitch();
+    this.close();
+    this.#closedNumbers.push(this.#number);
+    this.#number = this.#newFileNumber();
+  }
+
+  /** Otherwise a power cut could keep the next file, or one family's flush, and lose older records. */
+  syncBeforeSwitch(): void {
+    this.sync();
+  }
+
+  /** Forgets the closed files below `number`, and returns their numbers. */
+  takeFilesBelow(number: number): number[] {
+    const taken = this.#closedNumbers.filter((closed) => closed < number);
+    this.#closedNumbers = this.#closedNumbers.slice(taken.length);
+    return taken;
+  }
+
+  /** For recovery: begins the first file under its staging name. The records are durable; the name is not. */
+  stage(sequence: number, operations: readonly Operation[]): void {
+    const writer = this.#create(this.stagingName());
+    for (const operation of operations) this.append(sequence, operation);
+    // The old WALs are about to go, and with them the only other copy of these records.
+    writer.file.sync();
+    this.#hasUnsyncedRecords = false;
+  }
+
+  /**
+   * Under a WAL's own name, a crash during recovery would leave this file behind the previous last WAL,
+   * whose torn tail would then pass for damage to a closed file.
+   */
+  stagingName(): string {
+    return stagedWalName(this.#number);
+  }
+
+  /** Once the MANIFEST asks for the staged file. Until the rename is durable, recovery takes either name. */
+  publishStaged(): void {
+    this.folder.rename(this.stagingName(), walName(this.#number));
+  }
+
+  /** Makes nothing durable. */
+  close(): void {
+    const writer = this.#writer;
+    this.#writer = undefined;
+    writer?.file.close();
+  }
+
+  #create(name: string): LogWriter {
+    this.#writer = new LogWriter(this.folder.create(name));
+    this.#hasUnsyncedName = true;
+    return this.#writer;
+  }
+}

@@ -1,0 +1,70 @@
+import type { Comparator } from '../encoding/comparator.js';
+import type { InternalIterator } from '../encoding/internal-iterator.js';
+import { ValueType } from '../encoding/internal-key.js';
+import type { KeyValue } from '../hooks.js';
+import type { TableMetadata } from '../version/version-edit.js';
+import { type ItemRanges, SkipList } from './skip-list.js';
+import { SkipListIterator } from './skip-list-iterator.js';
+
+/** Stands for a WAL number where there is no WAL. It is above all, so that it drops out of a minimum. */
+export const NO_LOG = Number.POSITIVE_INFINITY;
+
+/** A family's newest items, and what must be kept until they are in a table. */
+export class Memtable {
+  /** The oldest WAL with a write or a commit marker of one of its items. */
+  oldestLog = NO_LOG;
+  /** The oldest WAL with the prepare of one of its items. */
+  oldestPrepareLog = NO_LOG;
+  hasUnloggedItems = false;
+  /** Set when it is sealed: this WAL and all later ones hold none of its items. */
+  nextLog = 0;
+  flushStarted = false;
+  /** Set once its flush has written and synced all that there is to write, which may be no table. */
+  flushedTables: readonly TableMetadata[] | undefined;
+  readonly #comparator: Comparator;
+  #list: SkipList | undefined;
+  #finder: InternalIterator | undefined;
+  #lastSequence = 0;
+
+  constructor(comparator: Comparator) {
+    this.#comparator = comparator;
+  }
+
+  get isEmpty(): boolean {
+    return this.#list === undefined;
+  }
+
+  get usedBytes(): number {
+    return this.#list === undefined ? 0 : this.#list.usedBytes;
+  }
+
+  get lastSequence(): number {
+    return this.#lastSequence;
+  }
+
+  add(item: ItemRanges, sequence: number): void {
+    this.#list ??= new SkipList(this.#comparator);
+    this.#list.insert(item, sequence);
+    if (sequence > this.#lastSequence) this.#lastSequence = sequence;
+  }
+
+  /** Adds a put that shares the sequence of the newest item. */
+  addFinalItem({ key, value }: KeyValue): void {
+    const bytes = new Uint8Array(key.length + value.length);
+    bytes.set(key);
+    bytes.set(value, key.length);
+    const ranges = { keyStart: 0, keyEnd: key.length, valueStart: key.length, valueEnd: bytes.length };
+    this.add({ bytes, type: ValueType.value, ...ranges }, this.#lastSequence);
+  }
+
+  iterator(): InternalIterator {
+    return new SkipListIterator(this.#list ?? new SkipList(this.#comparator));
+  }
+
+  /** For point reads of a memtable that is not empty: an iterator after `seek`, which the next call reuses. */
+  find(internalKey: Uint8Array): InternalIterator {
+    this.#finder ??= this.iterator();
+    this.#finder.seek(internalKey);
+    return this.#finder;
+  }
+}

@@ -1,0 +1,178 @@
+import { copyBytes, EMPTY } from '../encoding/coding.js';
+import type { Comparator } from '../encoding/comparator.js';
+import { compareTrailers, TRAILER_LENGTH, writeTrailer } from '../encoding/internal-key.js';
+
+const MAX_HEIGHT = 12;
+const HEAD = MAX_HEIGHT;
+/** The head's links and its two unused lengths. */
+const HEAD_WORDS = MAX_HEIGHT + 2;
+const FIRST_ARENA_BYTES = 2048;
+const NO_WORDS = new Int32Array(HEAD_WORDS);
+
+/** The node that is not there: before the first, after the last. */
+export const NO_NODE = 0;
+
+/** A key and a value, as ranges of one array. */
+export interface ItemRanges {
+  readonly bytes: Uint8Array;
+  readonly type: number;
+  readonly keyStart: number;
+  readonly keyEnd: number;
+  readonly valueStart: number;
+  readonly valueEnd: number;
+}
+
+/** Where an insertion links in at each level. Insertions do not nest, so all lists share it. */
+const predecessors = new Int32Array(MAX_HEIGHT);
+
+/**
+ * Items in the order of their internal keys, all in one arena that doubles as it fills. A node is the
+ * index `n` of a 32-bit word: word `n - 1 - level` is its link at that level, word `n` the length of its
+ * internal key, word `n + 1` that of its value, and key and value follow. Only links ever change, so
+ * nodes stay good across insertions, and so do views of an outgrown arena.
+ */
+export class SkipList {
+  readonly #comparator: Comparator;
+  /** The last node of each level, so that keys which come in order need no search. */
+  readonly #tails = new Int32Array(MAX_HEIGHT).fill(HEAD);
+  #bytes = EMPTY;
+  #words = NO_WORDS;
+  #usedWords = HEAD_WORDS;
+  #height = 1;
+  #randomState = 0x2545f491;
+
+  constructor(comparator: Comparator) {
+    this.#comparator = comparator;
+  }
+
+  get usedBytes(): number {
+    return (this.#usedWords - HEAD_WORDS) * 4;
+  }
+
+  insert(item: ItemRanges, sequence: number): void {
+    const userKeyLength = item.keyEnd - item.keyStart;
+    const keyLength = userKeyLength + TRAILER_LENGTH;
+    const valueLength = item.valueEnd - item.valueStart;
+    const height = this.#randomHeight();
+    const node = this.#allocate(height + 2 + Math.ceil((keyLength + valueLength) / 4)) + height;
+    const bytes = this.#bytes;
+    const words = this.#words;
+    const start = (node + 2) * 4;
+    words[node] = keyLength;
+    words[node + 1] = valueLength;
+    copyBytes(item.bytes, item.keyStart, item.keyEnd, bytes, start);
+    writeTrailer(bytes, start + userKeyLength, sequence, item.type);
+    copyBytes(item.bytes, item.valueStart, item.valueEnd, bytes, start + keyLength);
+
+    if (height > this.#height) this.#height = height;
+    const tails = this.#tails;
+    const isLast = tails[0] === HEAD || this.#compare(tails[0], bytes, start, start + keyLength) < 0;
+    if (!isLast) this.#descend(bytes, start, start + keyLength);
+    for (let level = 0; level < height; level++) {
+      const link = (isLast ? tails[level] : predecessors[level]) - 1 - level;
+      words[node - 1 - level] = words[link];
+      if (words[link] === NO_NODE) tails[level] = node;
+      words[link] = node;
+    }
+  }
+
+  first(): number {
+    return this.next(HEAD);
+  }
+
+  last(): number {
+    return this.#tails[0] === HEAD ? NO_NODE : this.#tails[0];
+  }
+
+  next(node: number): number {
+    return this.#words[node - 1];
+  }
+
+  previous(node: number): number {
+    const start = (node + 2) * 4;
+    const before = this.#descend(this.#bytes, start, start + this.#words[node]);
+    return before === HEAD ? NO_NODE : before;
+  }
+
+  atOrAfter(internalKey: Uint8Array): number {
+    return this.next(this.#descend(internalKey, 0, internalKey.length));
+  }
+
+  atOrBefore(internalKey: Uint8Array): number {
+    const before = this.#descend(internalKey, 0, internalKey.length);
+    const after = this.next(before);
+    if (after !== NO_NODE && this.#compare(after, internalKey, 0, internalKey.length) === 0) return after;
+    return before === HEAD ? NO_NODE : before;
+  }
+
+  keyLength(node: number): number {
+    return this.#words[node];
+  }
+
+  copyKey(node: number, target: Uint8Array): void {
+    const start = (node + 2) * 4;
+    copyBytes(this.#bytes, start, start + this.#words[node], target, 0);
+  }
+
+  value(node: number): Uint8Array {
+    const start = (node + 2) * 4 + this.#words[node];
+    return this.#bytes.subarray(start, start + this.#words[node + 1]);
+  }
+
+  /** The last node before the key, or the head. Fills `predecessors`. */
+  #descend(key: Uint8Array, start: number, end: number): number {
+    const words = this.#words;
+    let node = HEAD;
+    let knownNotBefore = NO_NODE;
+    for (let level = this.#height - 1; level >= 0; level--) {
+      let next = words[node - 1 - level];
+      while (next !== knownNotBefore && this.#compare(next, key, start, end) < 0) {
+        node = next;
+        next = words[node - 1 - level];
+      }
+      knownNotBefore = next;
+      predecessors[level] = node;
+    }
+    return node;
+  }
+
+  #compare(node: number, key: Uint8Array, start: number, end: number): number {
+    const bytes = this.#bytes;
+    const nodeStart = (node + 2) * 4;
+    const nodeEnd = nodeStart + this.#words[node];
+    return (
+      this.#comparator.compare(
+        bytes,
+        nodeStart,
+        nodeEnd - TRAILER_LENGTH,
+        key,
+        start,
+        end - TRAILER_LENGTH,
+      ) || compareTrailers(bytes, nodeEnd, key, end)
+    );
+  }
+
+  #allocate(wordCount: number): number {
+    const start = this.#usedWords;
+    const neededBytes = (start + wordCount) * 4;
+    if (neededBytes > this.#bytes.length) {
+      const arena = new ArrayBuffer(Math.max(neededBytes, this.#bytes.length * 2, FIRST_ARENA_BYTES));
+      const larger = new Uint8Array(arena);
+      larger.set(this.#bytes);
+      this.#bytes = larger;
+      this.#words = new Int32Array(arena);
+    }
+    this.#usedWords += wordCount;
+    return start;
+  }
+
+  /** Each level holds a quarter of the nodes of the one below. The generator is a 32-bit xorshift. */
+  #randomHeight(): number {
+    let state = this.#randomState;
+    state ^= state << 13;
+    state ^= state >>> 17;
+    state ^= state << 5;
+    this.#randomState = state;
+    return Math.min(1 + (Math.clz32(state) >>> 1), MAX_HEIGHT);
+  }
+}

@@ -1,0 +1,35 @@
+import { copyBytes } from '../encoding/coding.js';
+import type { InternalIterator } from '../encoding/internal-iterator.js';
+import { TRAILER_LENGTH } from '../encoding/internal-key.js';
+
+/** A user key, kept in a reused buffer while an iterator moves on through its items. */
+export class HeldKey {
+  /** The key is `bytes[0..length)`. A trailer always fits behind it. */
+  bytes = new Uint8Array(64);
+  length = 0;
+
+  take(items: InternalIterator): void {
+    if (items.keyLength > this.bytes.length) this.bytes = new Uint8Array(items.keyLength * 2);
+    this.length = items.keyLength - TRAILER_LENGTH;
+    copyBytes(items.key, 0, this.length, this.bytes, 0);
+  }
+
+  /** Whether the iterator stands at an item of this key. */
+  matches(items: InternalIterator): boolean {
+    return items.valid && hasUserKey(items, this.bytes, this.length);
+  }
+
+  view(): Uint8Array {
+    return this.bytes.subarray(0, this.length);
+  }
+}
+
+/** Whatever the comparator, keys are equal only if their bytes are. Neighbours tend to differ at the end. */
+export function hasUserKey(items: InternalIterator, userKey: Uint8Array, length: number): boolean {
+  if (items.keyLength - TRAILER_LENGTH !== length) return false;
+  const { key } = items;
+  for (let index = length - 1; index >= 0; index--) {
+    if (key[index] !== userKey[index]) return false;
+  }
+  return true;
+}

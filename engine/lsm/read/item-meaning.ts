@@ -1,0 +1,25 @@
+import { ValueType } from '../encoding/internal-key.js';
+import { EngineError } from '../errors.js';
+import type { Family } from '../family.js';
+
+/** Whether an item of this type leaves its key without a value. Refuses the types that this engine lacks. */
+export function isDeletion(type: number): boolean {
+  if (type === ValueType.value || type === ValueType.merge) return false;
+  if (type === ValueType.deletion || type === ValueType.singleDeletion) return true;
+  throw new EngineError('not-supported', `a table holds an item of type ${type}`);
+}
+
+/** The value that merges leave, given oldest first, on top of `base`. */
+export function foldMerges(
+  family: Family,
+  key: Uint8Array,
+  base: Uint8Array | undefined,
+  operands: readonly Uint8Array[],
+): Uint8Array {
+  const operator = family.options.mergeOperator;
+  if (operator !== undefined) return operator.fullMerge(key, base, operands);
+  throw new EngineError(
+    'not-supported',
+    `column family ${family.name} holds merges, but has no merge operator`,
+  );
+}

@@ -1,0 +1,90 @@
+import type { InternalIterator } from '../encoding/internal-iterator.js';
+import { seekKey, typeOf, ValueType } from '../encoding/internal-key.js';
+import type { Family } from '../family.js';
+import type { Memtable } from '../memtable/memtable.js';
+import type { LiveTables } from '../version/live-tables.js';
+import { compareUserKeys, firstTableReaching, type Level } from '../version/version.js';
+import type { TableMetadata } from '../version/version-edit.js';
+import { hasUserKey } from './held-key.js';
+import { foldMerges, isDeletion } from './item-meaning.js';
+
+/** One `get`. It searches from the newest source to the oldest; a search says whether it ended the hunt. */
+export class PointLookup {
+  readonly #family: Family;
+  readonly #tables: LiveTables;
+  readonly #key: Uint8Array;
+  readonly #target: Uint8Array;
+  #base: Uint8Array | undefined;
+  /** Newest first. */
+  #operands: Uint8Array[] | undefined;
+
+  constructor(family: Family, tables: LiveTables, key: Uint8Array, visibleSequence: number) {
+    this.#family = family;
+    this.#tables = tables;
+    this.#key = key;
+    this.#target = seekKey(key, visibleSequence);
+  }
+
+  /** The value, which the caller must not change. */
+  run(): Uint8Array | undefined {
+    if (!this.#searchMemtables()) this.#searchLevels();
+    if (this.#operands === undefined) return this.#base;
+    return foldMerges(this.#family, this.#key, this.#base, this.#operands.reverse());
+  }
+
+  #searchMemtables(): boolean {
+    const { active, sealed } = this.#family;
+    if (this.#searchMemtable(active)) return true;
+    for (let index = sealed.length - 1; index >= 0; index--) {
+      if (this.#searchMemtable(sealed[index])) return true;
+    }
+    return false;
+  }
+
+  #searchMemtable(memtable: Memtable): boolean {
+    return !memtable.isEmpty && this.#search(memtable.find(this.#target));
+  }
+
+  #searchLevels(): void {
+    const { comparator, version } = this.#family;
+    for (const table of version.levels[0]) {
+      const inRange =
+        compareUserKeys(comparator, table.smallest, this.#target) <= 0 &&
+        compareUserKeys(comparator, table.largest, this.#target) >= 0;
+      if (inRange && this.#searchTable(table)) return;
+    }
+    for (let level = 1; level < version.levels.length; level++) {
+      if (this.#searchSortedLevel(version.levels[level])) return;
+    }
+  }
+
+  /** RocksDB may spread one key's items over neighbouring tables. */
+  #searchSortedLevel(level: Level): boolean {
+    const { comparator } = this.#family;
+    for (let index = firstTableReaching(comparator, level, this.#target); index < level.length; index++) {
+      if (compareUserKeys(comparator, level[index].smallest, this.#target) > 0) break;
+      if (this.#searchTable(level[index])) return true;
+    }
+    return false;
+  }
+
+  #searchTable(table: TableMetadata): boolean {
+    const reader = this.#tables.reader(table, this.#family.tableOptions);
+    return reader.mayContain(this.#key) && this.#search(reader.find(this.#target));
+  }
+
+  /** `items` stands at the first item that can be the key's. */
+  #search(items: InternalIterator): boolean {
+    const key = this.#key;
+    for (; items.valid && hasUserKey(items, key, key.length); items.next()) {
+      const type = typeOf(items.key, items.keyLength);
+      if (type !== ValueType.merge) {
+        if (!isDeletion(type)) this.#base = items.value();
+        return true;
+      }
+      this.#operands ??= [];
+      this.#operands.push(items.value());
+    }
+    return false;
+  }
+}

@@ -1,0 +1,63 @@
+import { corruption, EngineError } from '../errors.js';
+import { CURRENT, type NumberedFile, tableName, walName } from '../file-names.js';
+import type { DatabaseFolder } from '../folder.js';
+import { CurrentFile } from '../version/current-file.js';
+import { emptyState, ManifestReader, type StoredState } from '../version/manifest-reader.js';
+
+/** Refuses a folder that has lost its CURRENT, or that holds no database and is not to get one. */
+export function checkForDatabase(folder: DatabaseFolder, mayCreate: boolean): void {
+  if (folder.has(CURRENT)) return;
+  // A crash during creation leaves no table and no WAL: both come only after CURRENT is durable.
+  const data = folder
+    .numberedFiles()
+    .find(({ kind, name }) => kind === 'table' || (kind === 'wal' && folder.sizeOf(name) !== 0));
+  if (data !== undefined)
+    throw corruption(folder.path(CURRENT), `it is missing, though ${data.name} holds data`);
+  if (!mayCreate) throw new EngineError('not-found', `there is no database in ${folder.directory}`);
+}
+
+/** What the current MANIFEST says, checked against the folder; or the state of a new database. */
+export function readStoredState(folder: DatabaseFolder, files: readonly NumberedFile[]): StoredState {
+  let state = emptyState();
+  if (folder.has(CURRENT)) {
+    const name = new CurrentFile(folder).read();
+    state = new ManifestReader(folder.read(name), folder.path(name)).read();
+    checkTables(folder, state, name);
+  }
+  // Files that were created after the last edit have numbers that the MANIFEST does not know.
+  state.nextFileNumber = Math.max(state.nextFileNumber, (files.at(-1)?.number ?? 0) + 1);
+  return state;
+}
+
+/** A WAL goes only after a durable edit: if it is gone, the MANIFEST's tail was not torn but has rotted. */
+export function checkFirstWal(
+  folder: DatabaseFolder,
+  state: StoredState,
+  firstFound: number | undefined,
+): void {
+  const needed = state.minLogNumberToKeep;
+  if (state.tornTail === undefined || firstFound === undefined || needed === 0 || firstFound === needed)
+    return;
+  throw missing(folder.path(walName(needed)), state, 'the MANIFEST');
+}
+
+function checkTables(folder: DatabaseFolder, state: StoredState, manifest: string): void {
+  for (const family of state.families.values()) {
+    for (const { table } of family.tables.values()) {
+      const name = tableName(table.number);
+      const size = folder.sizeOf(name);
+      if (size === undefined) throw missing(folder.path(name), state, manifest);
+      if (size !== table.size) {
+        throw corruption(folder.path(name), `it has ${size} bytes, but ${manifest} says ${table.size}`);
+      }
+    }
+  }
+}
+
+function missing(path: string, { tornTail }: StoredState, manifest: string): EngineError {
+  if (tornTail === undefined) return corruption(path, `it is missing, though ${manifest} names it`);
+  return corruption(
+    tornTail.path,
+    `it breaks off at byte ${tornTail.offset}, and needs ${path}, which is missing`,
+  );
+}

@@ -1,0 +1,106 @@
+import type { EngineParts } from '../engine-parts.js';
+import { corruption } from '../errors.js';
+import type { NumberedFile } from '../file-names.js';
+import { decodeRecord, ItemCursor, type Items } from '../log/batch-format.js';
+import { type LogDamage, LogReader } from '../log/log-reader.js';
+import { NO_LOG } from '../memtable/memtable.js';
+import { type ItemOrigin, MemtableWriter } from '../memtable/memtable-writer.js';
+import type { StoredState } from '../version/manifest-reader.js';
+
+/** Rebuilds the memtables and the undecided prepares from the WALs. It changes no file. */
+export class WalReplay {
+  replayedItems = 0;
+  lastSequence: number;
+  tornTail: LogDamage | undefined;
+  readonly #parts: EngineParts;
+  readonly #stored: StoredState;
+  readonly #memtables: MemtableWriter;
+  /** Those that the MANIFEST still needs, oldest first. */
+  readonly #files: readonly NumberedFile[];
+
+  constructor(parts: EngineParts, stored: StoredState, files: readonly NumberedFile[]) {
+    const oldest = stored.minLogNumberToKeep;
+    const wals = files.filter((file) => file.kind === 'wal' && file.number >= oldest);
+    const staged = files.find((file) => file.kind === 'staged-wal' && file.number === oldest);
+    this.#files = staged === undefined || wals[0]?.number === oldest ? wals : [staged, ...wals];
+    this.#parts = parts;
+    this.#stored = stored;
+    this.#memtables = new MemtableWriter(parts);
+    this.lastSequence = stored.lastSequence;
+  }
+
+  /** The number of the first WAL that will be replayed. */
+  get firstNumber(): number | undefined {
+    return this.#files[0]?.number;
+  }
+
+  run(): void {
+    const { folder } = this.#parts;
+    for (const { name, number } of this.#files) {
+      const path = folder.path(name);
+      const log = new LogReader(folder.read(name));
+      for (let record = log.next(); record !== undefined; record = log.next())
+        this.#replay(record, number, path);
+      const offset = log.damageOffset;
+      if (offset === undefined) continue;
+      if (!this.isTornTail(number)) {
+        throw corruption(path, `the record at byte ${offset} cannot be read, though the file was synced`);
+      }
+      this.tornTail = { path, offset };
+      return;
+    }
+  }
+
+  /**
+   * Whether a crash can explain damage in this WAL. It cannot once the file was closed, and so synced:
+   * which a later WAL proves, as does a family whose log number has passed it.
+   */
+  isTornTail(walNumber: number): boolean {
+    return (
+      this.#files.every((file) => file.number <= walNumber) &&
+      this.#parts.versions.families.every((family) => family.logNumber <= walNumber)
+    );
+  }
+
+  #replay(record: Uint8Array, log: number, path: string): void {
+    const { prepared } = this.#parts;
+    const { sequence, operations } = decodeRecord(record, path);
+    let next = sequence;
+    for (const operation of operations) {
+      if (operation.kind === 'write') {
+        next = this.#insert(operation, next, { log, prepareLog: NO_LOG }, path);
+        continue;
+      }
+      // A marker may have no prepare: that WAL goes once the items are flushed or rolled back.
+      const transaction = prepared.get(operation.name);
+      prepared.delete(operation.name);
+      if (operation.kind === 'prepare') {
+        prepared.set(operation.name, { items: operation.items, count: operation.count, logNumber: log });
+      } else if (operation.kind === 'commit' && transaction !== undefined) {
+        next = this.#insert(transaction, next, { log, prepareLog: transaction.logNumber }, path);
+      }
+    }
+  }
+
+  /** Returns the sequence after the items. */
+  #insert({ items, count }: Items, first: number, origin: ItemOrigin, path: string): number {
+    const item = new ItemCursor(items, path);
+    for (let sequence = first; item.next(); sequence++) {
+      const family = this.#parts.versions.familyById(item.familyId);
+      if (item.familyId > this.#stored.maxFamilyId) throw this.#unknownFamily(item.familyId, path);
+      // What is in the family's tables already must not be applied twice: a merge would count double.
+      if (family === undefined || origin.log < family.logNumber) continue;
+      this.#memtables.insert(family, item, sequence, origin);
+      this.replayedItems++;
+    }
+    if (count > 0) this.lastSequence = Math.max(this.lastSequence, first + count - 1);
+    return first + count;
+  }
+
+  #unknownFamily(id: number, walPath: string): Error {
+    const { tornTail } = this.#stored;
+    if (tornTail === undefined) return corruption(walPath, `it writes to the unknown column family ${id}`);
+    const problem = `it breaks off at byte ${tornTail.offset}, and lacks column family ${id} of ${walPath}`;
+    return corruption(tornTail.path, problem);
+  }
+}

@@ -1,0 +1,43 @@
+import { text, utf8 } from '../encoding/coding.js';
+import { corruption } from '../errors.js';
+import { CURRENT, manifestName, parseFileName, temporaryName } from '../file-names.js';
+import type { DatabaseFolder } from '../folder.js';
+
+/** The file that says which MANIFEST counts. */
+export class CurrentFile {
+  readonly folder: DatabaseFolder;
+
+  constructor(folder: DatabaseFolder) {
+    this.folder = folder;
+  }
+
+  /** The name of a MANIFEST that exists. */
+  read(): string {
+    const path = this.folder.path(CURRENT);
+    const contents = text(this.folder.read(CURRENT));
+    const name = contents.slice(0, -1);
+    if (!contents.endsWith('\n') || parseFileName(name)?.kind !== 'manifest') {
+      throw corruption(path, 'it does not hold the name of a MANIFEST');
+    }
+    if (!this.folder.has(name)) throw corruption(path, `it names ${name}, which is missing`);
+    return name;
+  }
+
+  /** The MANIFEST must be durable already. When this returns, no crash brings the previous one back. */
+  switchTo(manifestNumber: number): void {
+    const temporary = temporaryName(manifestNumber);
+    this.writeTemporary(temporary, utf8(`${manifestName(manifestNumber)}\n`));
+    this.folder.rename(temporary, CURRENT);
+    this.syncRename();
+  }
+
+  /** Without the sync, the rename could outlive the contents and leave a CURRENT of zeros. */
+  writeTemporary(name: string, contents: Uint8Array): void {
+    this.folder.writeSynced(name, contents);
+  }
+
+  /** Otherwise a power cut could bring back a CURRENT whose MANIFEST is stale or deleted. */
+  syncRename(): void {
+    this.folder.sync();
+  }
+}

@@ -1,0 +1,67 @@
+import { manifestName } from '../file-names.js';
+import type { DatabaseFolder } from '../folder.js';
+import type { Health } from '../health.js';
+import { LogWriter } from '../log/log-writer.js';
+import { encodeEdit, type VersionEdit } from './version-edit.js';
+
+/** Writes one MANIFEST: the whole state, then each change to it. */
+export class ManifestWriter {
+  readonly folder: DatabaseFolder;
+  readonly number: number;
+  readonly #health: Health;
+  readonly #log: LogWriter;
+
+  /** Creates the file. Its name is not yet durable. */
+  constructor(folder: DatabaseFolder, health: Health, number: number) {
+    this.folder = folder;
+    this.number = number;
+    this.#health = health;
+    this.#log = new LogWriter(folder.create(manifestName(number)));
+  }
+
+  /** When it returns, the contents are fit for CURRENT to name. */
+  writeSnapshot(edits: readonly VersionEdit[]): void {
+    this.#log.append(...edits.map(encodeEdit));
+    this.syncSnapshot();
+  }
+
+  /** Otherwise a power cut could leave CURRENT naming a MANIFEST that is empty or torn. */
+  syncSnapshot(): void {
+    this.#log.file.sync();
+  }
+
+  /** When it returns, the edits are durable. If it fails or the power does, all of them count or none. */
+  commit(edits: readonly VersionEdit[]): void {
+    edits.forEach((edit, index) => {
+      const remainingInGroup = edits.length > 1 ? edits.length - 1 - index : undefined;
+      try {
+        this.#log.append(encodeEdit({ ...edit, remainingInGroup }));
+      } catch (error) {
+        this.appendFailed(error);
+      }
+      // Each record is synced before the next is written, also within a group. So no crash leaves
+      // a whole record behind a torn one, and recovery can tell a torn tail from damage.
+      try {
+        this.#log.file.sync();
+      } catch (error) {
+        this.syncFailed(error, edits);
+      }
+    });
+  }
+
+  /** Part of the record may be in the file, and an edit behind it would make the MANIFEST unreadable. */
+  appendFailed(error: unknown): void {
+    this.#health.stop(error);
+    throw error;
+  }
+
+  /** The edits may or may not be durable, so the tables that they add and remove must all stay. */
+  syncFailed(error: unknown, _edits: readonly VersionEdit[]): void {
+    this.#health.stop(error);
+    throw error;
+  }
+
+  close(): void {
+    this.#log.file.close();
+  }
+}

@@ -1,0 +1,136 @@
+import { EngineError } from '../errors.js';
+import type { Family } from '../family.js';
+import type { ColumnFamily, DatabaseObserver } from '../hooks.js';
+import type { LiveTables } from './live-tables.js';
+import type { StoredState } from './manifest-reader.js';
+import type { ManifestWriter } from './manifest-writer.js';
+import type { VersionEdit } from './version-edit.js';
+
+/** The state that the MANIFEST records: the families, their versions, and the counters. */
+export class VersionSet {
+  /** By rising id. */
+  readonly families: Family[] = [];
+  readonly #byId = new Map<number, Family>();
+  readonly #tables: LiveTables;
+  readonly #observer: DatabaseObserver;
+  #manifest: ManifestWriter | undefined;
+  #nextFileNumber: number;
+  #lastFlushedSequence: number;
+  #minLogNumberToKeep: number;
+  #maxFamilyId: number;
+
+  /** Starts with the counters of `stored` and no family. */
+  constructor(stored: StoredState, tables: LiveTables, observer: DatabaseObserver) {
+    this.#tables = tables;
+    this.#observer = observer;
+    this.#nextFileNumber = stored.nextFileNumber;
+    this.#lastFlushedSequence = stored.lastSequence;
+    this.#minLogNumberToKeep = stored.minLogNumberToKeep;
+    this.#maxFamilyId = stored.maxFamilyId;
+  }
+
+  get minLogNumberToKeep(): number {
+    return this.#minLogNumberToKeep;
+  }
+
+  get maxFamilyId(): number {
+    return this.#maxFamilyId;
+  }
+
+  readonly newFileNumber = (): number => this.#nextFileNumber++;
+
+  familyById(id: number): Family | undefined {
+    return this.#byId.get(id);
+  }
+
+  familyOf(handle: ColumnFamily): Family {
+    const family = this.#byId.get(handle?.id);
+    if (family !== undefined && family.name === handle.name) return family;
+    throw new EngineError('invalid-argument', `there is no column family called ${handle?.name}`);
+  }
+
+  /** In memory only. */
+  register(family: Family): void {
+    this.families.push(family);
+    this.#byId.set(family.id, family);
+    this.#maxFamilyId = Math.max(this.#maxFamilyId, family.id);
+    this.#tables.retain(family.version);
+  }
+
+  /** When it returns, the family is durable. */
+  create(family: Family): void {
+    this.#log([{ ...describe(family), maxFamilyId: family.id }]);
+    this.register(family);
+    this.#observer.event?.('manifest-synced', family.handle);
+  }
+
+  /**
+   * When it returns, the edits are durable, as one unit, and in effect. The tables that they add must be
+   * durable already. `alongside` changes whatever else must change in memory before anyone can look.
+   */
+  commit(edits: readonly VersionEdit[], alongside?: () => void): void {
+    this.#log(edits);
+    for (const edit of edits) this.apply(edit);
+    alongside?.();
+    this.#observer.event?.('manifest-synced', this.#byId.get(edits[0].familyId)?.handle);
+  }
+
+  /** In memory only. */
+  apply(edit: VersionEdit): void {
+    const family = this.#byId.get(edit.familyId) as Family;
+    const previous = family.version;
+    family.version = previous.with(edit);
+    this.#tables.retain(family.version);
+    this.#tables.release(previous);
+    family.logNumber = Math.max(family.logNumber, edit.logNumber ?? 0);
+    this.#lastFlushedSequence = Math.max(this.#lastFlushedSequence, edit.lastSequence ?? 0);
+    this.#minLogNumberToKeep = Math.max(this.#minLogNumberToKeep, edit.minLogNumberToKeep ?? 0);
+  }
+
+  /** Takes charge of a new, empty MANIFEST, which gets the snapshot and all later edits. */
+  attach(manifest: ManifestWriter): void {
+    this.#manifest = manifest;
+  }
+
+  /** Edits that build the present state from nothing. */
+  snapshot(): VersionEdit[] {
+    const edits = this.families.flatMap((family): VersionEdit[] => {
+      const newTables = family.version.levels.flatMap((tables, level) =>
+        tables.map((table) => ({ level, table })),
+      );
+      // RocksDB takes no table from the edit that creates a family.
+      return newTables.length === 0
+        ? [describe(family)]
+        : [describe(family), { familyId: family.id, newTables }];
+    });
+    const counters = { minLogNumberToKeep: this.#minLogNumberToKeep, maxFamilyId: this.#maxFamilyId };
+    return [...edits, this.#stamp({ familyId: 0, ...counters })];
+  }
+
+  close(): void {
+    this.#manifest?.close();
+  }
+
+  #log(edits: readonly VersionEdit[]): void {
+    if (this.#manifest === undefined) throw new EngineError('read-only', 'no MANIFEST is open for writing');
+    this.#manifest.commit(edits.map((edit) => this.#stamp(edit)));
+  }
+
+  /**
+   * The last sequence is the highest that was ever flushed, not the highest handed out. So when a crash
+   * takes the newest commits, those that are made again get the numbers that they had.
+   */
+  #stamp(edit: VersionEdit): VersionEdit {
+    const lastSequence = Math.max(this.#lastFlushedSequence, edit.lastSequence ?? 0);
+    return { ...edit, nextFileNumber: this.#nextFileNumber, lastSequence };
+  }
+}
+
+function describe(family: Family): VersionEdit {
+  return {
+    familyId: family.id,
+    addFamily: family.id === 0 ? undefined : family.name,
+    comparator: family.comparator.name,
+    logNumber: family.logNumber,
+  };
+}
