@@ -72,6 +72,10 @@ interface Posting {
 
 class KvWorkload implements Workload {
   readonly tables = [ACCOUNT, HOLD, OWNER];
+  readonly lateIndex = {
+    table: HOLD.name,
+    index: { name: 'by_value', columns: ['value'], columnFamily: 'hold_secondary' },
+  };
   readonly #keyCount: number;
   readonly #keyDigits: number;
   readonly #batchRows: number;

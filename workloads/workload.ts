@@ -1,4 +1,4 @@
-import type { Row, TableDefinition } from '../engine/relational/schema.js';
+import type { IndexDefinition, Row, TableDefinition } from '../engine/relational/schema.js';
 import type { Transaction } from '../engine/relational/transaction.js';
 import type { Steps } from '../engine/transactions/steps.js';
 import type { Random } from '../faultfs/random.js';
@@ -17,7 +17,9 @@ export interface Request {
 export interface Workload {
   /** In the order in which they are created. */
   readonly tables: readonly TableDefinition[];
-  /** The transactions that fill the empty tables. */
+  /** An index that is created halfway through the run, on a table in use. */
+  readonly lateIndex?: { readonly table: string; readonly index: IndexDefinition };
+  /** The transactions that fill the empty tables. Each of them writes. */
   load(random: Random): Iterable<Request>;
   /**
    * An endless stream of requests that can run on any state, a partly loaded one too. Streams of

@@ -4,6 +4,8 @@ import type { Job, JobKind, Scheduler } from './scheduler.js';
 interface Entry {
   readonly job: Job;
   readonly speed: number;
+  /** Turns that it sits out, unless somebody waits for it. */
+  restingTurns: number;
 }
 
 /** Interleaves the steps of jobs with the foreground and with each other, as its random numbers say. */
@@ -11,7 +13,7 @@ export class SeededScheduler implements Scheduler {
   readonly #random: () => number;
   readonly #stepsPerTurn: number;
   readonly #entries: Entry[] = [];
-  #running: JobKind | undefined;
+  #running: Entry | undefined;
 
   /** `random` gives fractions in [0, 1). `stepsPerTurn` is a mean: at 0, jobs run only when waited for. */
   constructor(random: () => number, stepsPerTurn = 1) {
@@ -21,19 +23,28 @@ export class SeededScheduler implements Scheduler {
 
   /** The kind of the job that is taking a step right now. */
   get running(): JobKind | undefined {
-    return this.#running;
+    return this.#running?.job.kind;
+  }
+
+  /** The running job, if any, has met a slow disk, and falls behind the foreground by so many turns. */
+  holdBack(turns: number): void {
+    if (this.#running !== undefined) this.#running.restingTurns += turns;
   }
 
   submit(job: Job): void {
     // With equal speeds a later job would almost never overtake an earlier one.
     const draw = this.#random();
-    this.#entries.push({ job, speed: 0.02 + draw * draw });
+    this.#entries.push({ job, speed: 0.02 + draw * draw, restingTurns: 0 });
   }
 
   offerTurn(): void {
     if (this.#running !== undefined) return;
     const goOn = this.#stepsPerTurn / (1 + this.#stepsPerTurn);
-    while (this.#entries.length > 0 && this.#random() < goOn) this.#step();
+    for (const entry of this.#entries) entry.restingTurns = Math.max(0, entry.restingTurns - 1);
+    while (this.#entries.length > 0 && this.#random() < goOn) {
+      const entry = this.#choose();
+      if (entry.restingTurns < 1) this.#step(entry);
+    }
   }
 
   runUntil(done: () => boolean): void {
@@ -41,14 +52,13 @@ export class SeededScheduler implements Scheduler {
       if (this.#entries.length === 0 || this.#running !== undefined) {
         throw new EngineError('stuck', 'the engine waits for background work, but none can run');
       }
-      this.#step();
+      this.#step(this.#choose());
     }
   }
 
-  #step(): void {
-    const entry = this.#choose();
+  #step(entry: Entry): void {
     let finished = true;
-    this.#running = entry.job.kind;
+    this.#running = entry;
     try {
       finished = entry.job.steps.next().done === true;
     } finally {
