@@ -99,7 +99,7 @@ export function encodeEdit(edit: VersionEdit): Uint8Array {
   if (edit.familyId !== 0) number(Tag.familyId, edit.familyId);
   name(Tag.addFamily, edit.addFamily);
   if (edit.dropFamily) writer.varint(Tag.dropFamily);
-  return writer.view();
+  return writer.copy();
 }
 
 export function decodeEdit(record: Uint8Array, path: string): VersionEdit {

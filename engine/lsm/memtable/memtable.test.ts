@@ -1,0 +1,76 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { Random } from '../../../faultfs/random.js';
+import { text, utf8 } from '../encoding/coding.js';
+import { BYTEWISE } from '../encoding/comparator.js';
+import type { InternalIterator } from '../encoding/internal-iterator.js';
+import { internalKey, sequenceOf, userKeyOf, ValueType } from '../encoding/internal-key.js';
+import { Memtable } from './memtable.js';
+
+function put(memtable: Memtable, key: string, sequence: number, value = ''): void {
+  const bytes = utf8(key + value);
+  const ranges = { keyStart: 0, keyEnd: key.length, valueStart: key.length, valueEnd: bytes.length };
+  memtable.add({ bytes, type: ValueType.value, ...ranges }, sequence);
+}
+
+function at({ valid, key, keyLength }: InternalIterator): string | undefined {
+  return valid ? `${text(userKeyOf(key, keyLength))}@${sequenceOf(key, keyLength)}` : undefined;
+}
+
+test('an empty memtable uses nothing and has no position', () => {
+  const memtable = new Memtable(BYTEWISE);
+  const iterator = memtable.iterator();
+  assert.equal(memtable.usedBytes, 0);
+  for (const move of ['seekToFirst', 'seekToLast', 'seek', 'seekForPrev'] as const) {
+    iterator[move](internalKey(utf8('a'), 1, 1));
+    assert.equal(iterator.valid, false);
+  }
+});
+
+test('items come by key and then newest first, in both directions, in whatever order they went in', () => {
+  const keys = Array.from({ length: 600 }, (_, index) => String(index % 450).padStart(3, '0')).sort();
+  for (const order of [keys, keys.toReversed(), new Random('list').shuffled(keys)]) {
+    const memtable = new Memtable(BYTEWISE);
+    const items = order.map((key, index) => ({ key, sequence: index + 1 }));
+    for (const { key, sequence } of items) put(memtable, key, sequence);
+    const expected = items
+      .sort((a, b) => Number(a.key) - Number(b.key) || b.sequence - a.sequence)
+      .map(({ key, sequence }) => `${key}@${sequence}`);
+    const iterator = memtable.iterator();
+    const seen = [];
+    for (iterator.seekToFirst(); iterator.valid; iterator.next()) seen.push(at(iterator));
+    for (iterator.seekToLast(); iterator.valid; iterator.prev()) seen.push(at(iterator));
+    assert.deepEqual(seen, [...expected, ...expected.toReversed()]);
+  }
+});
+
+test('seeks land on an equal item, else on the neighbour, else nowhere', () => {
+  const memtable = new Memtable(BYTEWISE);
+  put(memtable, 'b', 3);
+  put(memtable, 'b', 2 ** 40);
+  const iterator = memtable.iterator();
+  const around = (key: string, sequence: number) =>
+    (['seekForPrev', 'seek'] as const).map((move) => {
+      iterator[move](internalKey(utf8(key), sequence, ValueType.value));
+      return at(iterator);
+    });
+  assert.deepEqual(around('a', 1), [undefined, `b@${2 ** 40}`]);
+  assert.deepEqual(around('b', 4), [`b@${2 ** 40}`, 'b@3']);
+  assert.deepEqual(around('b', 3), ['b@3', 'b@3']);
+  assert.deepEqual(around('b', 2), ['b@3', undefined]);
+});
+
+test('an iterator and its value survive the growth of the arena, which is not counted as used', () => {
+  const memtable = new Memtable(BYTEWISE);
+  put(memtable, 'a', 1, 'first');
+  assert.ok(memtable.usedBytes < 80);
+  const iterator = memtable.iterator();
+  iterator.seekToFirst();
+  const value = iterator.value();
+  put(memtable, 'b'.repeat(500), 2, 'x'.repeat(100_000));
+  iterator.next();
+  assert.deepEqual(
+    [text(value), at(iterator), iterator.value().length],
+    ['first', `${'b'.repeat(500)}@2`, 100_000],
+  );
+});
