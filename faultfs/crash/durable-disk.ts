@@ -28,6 +28,10 @@ export class DurableDisk {
     return this.#buffers.get(inode)?.size ?? this.#files.get(inode)?.bytes.length;
   }
 
+  copyOfDirectories(): Map<number, ReadonlyMap<string, number>> {
+    return new Map(this.#directories);
+  }
+
   /** A new inode is empty, and has no name yet. */
   allocate(inode: number, type: 'file' | 'directory'): void {
     if (type === 'file') this.#files.set(inode, new ImageFile(new Uint8Array(0)));

@@ -15,7 +15,7 @@ export interface Effect {
   readonly size?: number;
   readonly range?: Range;
   readonly data?: Uint8Array;
-  /** Whether `range` lay past the end of the file. */
+  /** Whether `range` reached past the end of the file. */
   readonly appended?: boolean;
 }
 

@@ -2,7 +2,7 @@ import type { PersistenceModel } from '../models.js';
 import type { Name, NameOperation, Operation, Recording } from '../operation.js';
 import { CrashPoint } from './crash-point.js';
 import { DurableDisk } from './durable-disk.js';
-import type { Effect, Range } from './effect.js';
+import { applyToNames, type Effect, type Range } from './effect.js';
 import { type AddEffect, FileEffects } from './file-effects.js';
 
 /** Walks through a recording, and keeps what is durable apart from what a crash may still lose. */
@@ -91,18 +91,29 @@ export class PersistenceTracker {
   }
 
   #syncFile(inode: number): void {
-    // The name is reached through directories that may be new as well.
-    const named = new Set(this.#model.syncPersistsName ? [inode] : []);
-    for (const other of named) {
-      for (const { names } of this.#pending.values()) {
-        if (names?.inode === other && names.adds !== undefined) named.add(names.adds.directory);
+    const { syncPersistsName } = this.#model;
+    const above = syncPersistsName ? this.#directoriesAbove(inode) : new Set();
+    this.#persist(({ names, inode: changed }) => {
+      if (names === undefined) return changed === inode;
+      if (names.type === 'makeDirectory') return above.has(changed);
+      return syncPersistsName && changed === inode && names.adds !== undefined;
+    });
+  }
+
+  /** Those that lead to a file now. It is empty if no directory is new, since then none of them matters. */
+  #directoriesAbove(file: number): Set<number> {
+    const changes = [...this.#pending.values()].flatMap(({ names }) => names ?? []);
+    if (!changes.some(({ type }) => type === 'makeDirectory')) return new Set();
+    const directories = this.#disk.copyOfDirectories();
+    for (const change of changes) applyToNames(change, directories);
+    const above = new Set([file]);
+    for (const inode of above) {
+      for (const [directory, entries] of directories) {
+        if ([...entries.values()].includes(inode)) above.add(directory);
       }
     }
-    this.#persist((effect) =>
-      effect.names === undefined
-        ? effect.inode === inode
-        : effect.names.adds !== undefined && named.has(effect.inode),
-    );
+    above.delete(file);
+    return above;
   }
 
   /** Makes the matching effects durable, with all that the model orders before them. */
@@ -173,9 +184,9 @@ function sameName(one: Name, other: Name): boolean {
   return one.directory === other.directory && one.name === other.name;
 }
 
-/** A lost overwrite leaves the old bytes, and a lost append leaves zeros. Pages fail whole. */
+/** No byte of it lands, so old bytes stay, and a new size uncovers zeros. Pages fail whole. */
 function lost(effect: Effect, { start, end }: Range): Effect {
   const { range, data } = effect;
   if (range === undefined || data === undefined || range.end <= start || range.start >= end) return effect;
-  return effect.appended ? { ...effect, data: new Uint8Array(data.length) } : { ...effect, data: undefined };
+  return { ...effect, data: new Uint8Array(0) };
 }
