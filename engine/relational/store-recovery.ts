@@ -27,6 +27,9 @@ export const BINLOG_DIRECTORY = 'binlog';
 export function recoverStore(directory: string, options: StoreOptions): PipelineParts {
   const { fs, scheduler, observer } = options;
   const binlogOptions = checkedBinlogOptions(options);
+  if (options.databaseOptions?.readOnly) {
+    throw new EngineError('not-supported', 'a store cannot be opened read-only, since recovery writes');
+  }
   const segments = openSegments(directory, options);
   const readBinlog = (): Binlog => new Binlog(fs, segments, () => observer?.event?.('binlog-synced'));
   let binlog = segments.newest === undefined ? undefined : readBinlog();
@@ -92,7 +95,9 @@ function openSegments(directory: string, { fs }: StoreOptions): SegmentDirectory
 }
 
 function initialize(database: Database, segments: SegmentDirectory, options: StoreOptions): void {
-  if (database.lastSequence > 0 || database.preparedNames().length > 0) {
+  // Without a WAL, the families of the tables may be all that is left of what was committed.
+  const hasTables = database.columnFamilies().some(({ id, name }) => id !== 0 && name !== SYSTEM_FAMILY);
+  if (hasTables || database.lastSequence > 0 || database.preparedNames().length > 0) {
     throw corruption(segments.path, 'it has no segment, but the engine holds data');
   }
   if (database.columnFamily(SYSTEM_FAMILY) === undefined) database.createColumnFamily(SYSTEM_FAMILY);

@@ -2,7 +2,7 @@ import type { FileSystem, WritableFile } from '../../../faultfs/file-system.js';
 import { ByteWriter, EMPTY } from '../../lsm/encoding/coding.js';
 import { EngineError } from '../../lsm/errors.js';
 import type { BinlogEntry, LoadedSegment, SegmentDirectory } from './segment-directory.js';
-import { RecordType, type SegmentHeader, writeRecord } from './segment-format.js';
+import { RecordType, type SegmentHeader, saltOf, writeRecord } from './segment-format.js';
 
 /**
  * The log of committed transactions. After any failed write or sync it refuses all further ones:
@@ -30,6 +30,10 @@ export class Binlog {
     this.#found = segments.load(segments.newest as number);
     this.#header = this.#found.header;
     this.#lastTsn = this.#header.firstTsn + this.#found.transactions.length - 1;
+    if (this.#found.hasSuccessor) {
+      const path = segments.pathOf(this.#header.number + 1);
+      throw new EngineError('corruption', `${path} is missing, though ${this.path} leads to it`);
+    }
   }
 
   get header(): SegmentHeader {
@@ -96,10 +100,15 @@ export class Binlog {
   rotate(): void {
     // Else transactions in the new segment could outlive those in the old one.
     this.sync();
+    // If that sync's failure shows only now, this segment is still the newest, which recovery writes again.
+    this.#sync();
+    const header = { ...this.#header, number: this.#header.number + 1, firstTsn: this.#lastTsn + 1 };
+    this.#guarded(() => this.#segments.create(header));
+    // Else a binlog that has lost its newest segment would look whole.
+    this.#write(RecordType.rotate, [EMPTY]);
+    this.#sync();
     this.#guarded((file) => {
       file.close();
-      const header = { ...this.#header, number: this.#header.number + 1, firstTsn: this.#lastTsn + 1 };
-      this.#segments.create(header);
       this.#header = header;
       this.#found = undefined;
       this.#file = this.#fs.openForWriting(this.path);
@@ -130,8 +139,10 @@ export class Binlog {
   #write(type: number, payloads: readonly Uint8Array[]): void {
     this.#guarded((file) => {
       this.#writer.clear();
-      for (const payload of payloads)
-        writeRecord(this.#writer, file.size, { type, synced: this.#syncedBytes, payload });
+      const salt = saltOf(this.#header);
+      for (const payload of payloads) {
+        writeRecord(this.#writer, file.size, { type, synced: this.#syncedBytes, payload, salt });
+      }
       file.append(this.#writer.view());
     });
   }

@@ -4,13 +4,24 @@ import { corruption, EngineError } from '../../lsm/errors.js';
 
 const MAGIC = utf8('PCBINLOG');
 const FORMAT_VERSION = 1;
-/** Checksum of the rest of the header, payload length, offset synced so far, payload checksum, type. */
+/** A record's header begins with the checksum of these fields. */
+const LENGTH_AT = 4;
+const SYNCED_AT = 8;
+const PAYLOAD_CHECKSUM_AT = 12;
+const TYPE_AT = 16;
 const RECORD_HEADER_BYTES = 17;
 /** Enough of a segment's start to hold its header. */
 export const HEADER_READ_BYTES = 256;
 export const STORE_ID_BYTES = 16;
 
-export const RecordType = { header: 1, transaction: 2, stop: 3 } as const;
+export const RecordType = {
+  header: 1,
+  transaction: 2,
+  /** The store was closed. */
+  stop: 3,
+  /** The next segment is durable. */
+  rotate: 4,
+} as const;
 
 export interface SegmentHeader {
   readonly storeId: Uint8Array;
@@ -25,23 +36,35 @@ export interface Segment {
   readonly transactions: readonly Uint8Array[];
   /** Where the last whole record ends. What follows is a torn tail. */
   readonly end: number;
-  /** The records prove that this many bytes had been synced. */
+  /**
+   * The records prove that this many bytes had been synced, and that the sync after that one succeeded too.
+   * Some file systems report a failed sync only at the next.
+   */
   readonly provenSynced: number;
+  readonly hasSuccessor: boolean;
+}
+
+interface NewRecord {
+  readonly type: number;
+  readonly synced: number;
+  readonly payload: Uint8Array;
+  readonly salt: number;
+}
+
+/** A power cut can fill a tail with blocks of a purged segment. Their records must not pass for its own. */
+export function saltOf({ storeId, number }: SegmentHeader): number {
+  return crc32c(storeId, 0, storeId.length, number);
 }
 
 /** Adds a record to `writer`, whose first byte will lie at `fileOffset`. */
-export function writeRecord(
-  writer: ByteWriter,
-  fileOffset: number,
-  record: { readonly type: number; readonly synced: number; readonly payload: Uint8Array },
-): void {
+export function writeRecord(writer: ByteWriter, fileOffset: number, record: NewRecord): void {
   const start = writer.length;
   writer.fixed32(0);
   writer.fixed32(record.payload.length);
   writer.fixed32(record.synced);
   writer.fixed32(crc32c(record.payload));
   writer.byte(record.type);
-  writeFixed32(writer.buffer, start, headerChecksum(writer.buffer, start, fileOffset + start));
+  writeFixed32(writer.buffer, start, headerChecksum(writer.buffer, start, fileOffset + start, record.salt));
   writer.bytes(record.payload);
 }
 
@@ -54,13 +77,15 @@ export function encodeHeader({ storeId, scheme, number, firstTsn }: SegmentHeade
   payload.lengthPrefixed(utf8(scheme));
   const writer = new ByteWriter();
   writer.bytes(MAGIC);
-  writeRecord(writer, 0, { type: RecordType.header, synced: 0, payload: payload.view() });
+  writeRecord(writer, 0, { type: RecordType.header, synced: 0, payload: payload.view(), salt: 0 });
   return writer.view();
 }
 
 /** A segment gets its name only once its header is durable, so a bad header is always damage. */
 export function decodeHeader(bytes: Uint8Array, path: string): SegmentHeader & { readonly end: number } {
-  const payload = MAGIC.every((byte, at) => bytes[at] === byte) ? payloadAt(bytes, MAGIC.length) : undefined;
+  const payload = MAGIC.every((byte, at) => bytes[at] === byte)
+    ? payloadAt(bytes, MAGIC.length, 0)
+    : undefined;
   if (payload === undefined) throw corruption(path, 'its header is not that of a binlog segment');
   const reader = new ByteReader(payload, path);
   const version = reader.varint();
@@ -84,36 +109,43 @@ export function decodeSegment(bytes: Uint8Array, path: string): Segment {
   const header = decodeHeader(bytes, path);
   const transactions: Uint8Array[] = [];
   let end = header.end;
-  let provenSynced = end;
-  for (let payload = payloadAt(bytes, end); payload !== undefined; payload = payloadAt(bytes, end)) {
-    provenSynced = readFixed32(bytes, end + 8);
-    if (bytes[end + 16] === RecordType.transaction) transactions.push(payload);
+  let [provenSynced, lastSynced] = [0, 0];
+  let hasSuccessor = false;
+  const salt = saltOf(header);
+  for (;;) {
+    const payload = payloadAt(bytes, end, salt);
+    if (payload === undefined) break;
+    const synced = readFixed32(bytes, end + SYNCED_AT);
+    if (synced > lastSynced) [provenSynced, lastSynced] = [lastSynced, synced];
+    if (bytes[end + TYPE_AT] === RecordType.transaction) transactions.push(payload);
+    hasSuccessor = bytes[end + TYPE_AT] === RecordType.rotate;
     end += RECORD_HEADER_BYTES + payload.length;
   }
   // The bad record's length cannot be trusted, so every later offset is tried.
   for (let offset = end + 1; offset + RECORD_HEADER_BYTES <= bytes.length; offset++) {
-    if (hasHeaderAt(bytes, offset) && readFixed32(bytes, offset + 8) > end) {
+    if (hasHeaderAt(bytes, offset, salt) && readFixed32(bytes, offset + SYNCED_AT) > end) {
       throw corruption(path, `the record at byte ${end} was synced, but fails its checksum`);
     }
   }
-  return { header, transactions, end, provenSynced };
+  return { header, transactions, end, provenSynced, hasSuccessor };
 }
 
 /** It takes in the record's own offset, so that a copy of a record inside a row does not pass for one. */
-function headerChecksum(bytes: Uint8Array, start: number, fileOffset: number): number {
-  return crc32c(bytes, start + 4, start + RECORD_HEADER_BYTES, fileOffset);
+function headerChecksum(bytes: Uint8Array, start: number, fileOffset: number, salt: number): number {
+  return crc32c(bytes, start + LENGTH_AT, start + RECORD_HEADER_BYTES, (fileOffset ^ salt) >>> 0);
 }
 
-function hasHeaderAt(bytes: Uint8Array, offset: number): boolean {
-  const type = bytes[offset + 16];
-  if (!(type >= RecordType.header && type <= RecordType.stop)) return false;
-  return readFixed32(bytes, offset) === headerChecksum(bytes, offset, offset);
+function hasHeaderAt(bytes: Uint8Array, offset: number, salt: number): boolean {
+  const type = bytes[offset + TYPE_AT];
+  if (!(type >= RecordType.header && type <= RecordType.rotate)) return false;
+  return readFixed32(bytes, offset) === headerChecksum(bytes, offset, offset, salt);
 }
 
-function payloadAt(bytes: Uint8Array, offset: number): Uint8Array | undefined {
-  if (!hasHeaderAt(bytes, offset)) return undefined;
+function payloadAt(bytes: Uint8Array, offset: number, salt: number): Uint8Array | undefined {
+  if (!hasHeaderAt(bytes, offset, salt)) return undefined;
   const start = offset + RECORD_HEADER_BYTES;
-  const end = start + readFixed32(bytes, offset + 4);
-  const intact = end <= bytes.length && crc32c(bytes, start, end) === readFixed32(bytes, offset + 12);
+  const end = start + readFixed32(bytes, offset + LENGTH_AT);
+  const intact =
+    end <= bytes.length && crc32c(bytes, start, end) === readFixed32(bytes, offset + PAYLOAD_CHECKSUM_AT);
   return intact ? bytes.subarray(start, end) : undefined;
 }
