@@ -39,6 +39,7 @@ export class CommitPipeline {
   #queue: Ticket[] = [];
   #groups = 0;
   #purgedBefore = 0;
+  #closed = false;
 
   constructor(parts: PipelineParts) {
     this.#parts = parts;
@@ -48,7 +49,14 @@ export class CommitPipeline {
   *commit(events: readonly LoggedEvent[]): Steps<Commit> {
     const ticket: Ticket = { events };
     this.#queue.push(ticket);
-    yield () => true;
+    let resumed = false;
+    try {
+      yield () => true;
+      resumed = true;
+    } finally {
+      // A client that is ended here gives up its locks, so no later leader may commit for it.
+      if (!resumed) this.#queue = this.#queue.filter((other) => other !== ticket);
+    }
     if (ticket.outcome === undefined) this.drain();
     if (ticket.outcome instanceof Error) throw ticket.outcome;
     return ticket.outcome as Commit;
@@ -68,7 +76,13 @@ export class CommitPipeline {
     }
   }
 
+  /** Those who wait, and those who come later, fail. */
+  close(): void {
+    this.#closed = true;
+  }
+
   checkWritable(): void {
+    if (this.#closed) throw new EngineError('closed', 'the store was closed or resumed');
     const { failure } = this.#parts.database;
     if (failure === undefined) return;
     throw new EngineError(

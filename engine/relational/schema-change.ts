@@ -12,6 +12,8 @@ export interface ChangePlace {
 
 export function newTable(definition: TableDefinition, place: ChangePlace): Table {
   const { name, primaryKey, indexes = [], countRows = false } = definition;
+  if (!isName(name)) throw new EngineError('invalid-argument', 'a table needs a name');
+  if (primaryKey === undefined) refuse(name, 'it has no primary key');
   const columns = definition.columns.map(({ name, type, nullable }) => ({
     name,
     type,
@@ -23,6 +25,7 @@ export function newTable(definition: TableDefinition, place: ChangePlace): Table
     columns.map((column) => column.name),
   );
   for (const column of columns) {
+    if (!isName(column.name)) refuse(name, 'a column has no name');
     if (!isColumnType(column.type)) refuse(name, `column ${column.name} has the unknown type ${column.type}`);
     if (column.name === '__proto__') refuse(name, 'no column can be called __proto__');
     if (column.nullable && primaryKey.columns.includes(column.name)) {
@@ -43,6 +46,8 @@ export function withIndexes(
 ): Table {
   const indexes = [...table.indexes];
   for (const [position, { name, columns, columnFamily }] of added.entries()) {
+    if (!isName(name)) refuse(table.name, 'an index has no name');
+    if (!isName(columnFamily)) refuse(table.name, `index ${name} names no column family`);
     if (columns.length === 0) refuse(table.name, `index ${name} has no column`);
     if (columnFamily === SYSTEM_FAMILY) refuse(table.name, `index ${name} cannot live in ${SYSTEM_FAMILY}`);
     refuseRepeats(table.name, `in index ${name}, column`, columns);
@@ -62,6 +67,10 @@ export function withIndexes(
     indexes.map((index) => index.name),
   );
   return new Table({ ...table, indexes });
+}
+
+function isName(name: unknown): boolean {
+  return typeof name === 'string' && name !== '';
 }
 
 function refuseRepeats(table: string, what: string, names: readonly string[]): void {

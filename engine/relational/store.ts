@@ -110,9 +110,10 @@ export class Store {
   close(): void {
     if (this.#closed) return;
     try {
-      const { pipeline, binlog, database } = this.#open;
+      const { pipeline, binlog, database, statistics } = this.#open;
       pipeline.drain();
       pipeline.checkWritable();
+      statistics.save();
       binlog.finish();
       database.close();
     } finally {
@@ -133,7 +134,7 @@ export class Store {
   }
 
   #dropParts(): void {
-    this.#parts?.pipeline.fail(new EngineError('closed', 'the store was closed or resumed'));
+    this.#parts?.pipeline.close();
     this.#parts?.database.abandon();
     this.#parts?.binlog.close();
     this.#parts = undefined;
@@ -154,9 +155,11 @@ export class Store {
 }
 
 function lockDirectory(fs: FileSystem, directory: string): FileLock {
-  if (fs.stat(directory) === undefined) fs.makeDirectory(directory);
+  const type = fs.stat(directory)?.type;
+  if (type === 'file') throw new EngineError('invalid-argument', `${directory} is a file, not a store`);
+  if (type === undefined) fs.makeDirectory(directory);
   // Else a power cut could take the whole store. The process that made the directory may have died.
-  fs.syncDirectory(posix.dirname(directory));
+  fs.syncDirectory(posix.join(directory, '..'));
   try {
     return fs.lock(posix.join(directory, 'LOCK'));
   } catch (error) {

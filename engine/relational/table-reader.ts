@@ -1,4 +1,5 @@
 import type { Database } from '../lsm/database.js';
+import { EngineError } from '../lsm/errors.js';
 import type { Catalog } from './catalog.js';
 import { successor } from './codec/key-codec.js';
 import type { Row } from './schema.js';
@@ -31,6 +32,9 @@ export class TableReader {
 
   entries(table: Table, options: ScanOptions = {}): IndexEntry[] {
     const { prefix = [], from = [], to = [], descending = false, limit = Number.POSITIVE_INFINITY } = options;
+    if (!(limit >= 0 && Math.floor(limit) === limit)) {
+      throw new EngineError('invalid-argument', `a limit must be a whole number, 0 or more, not ${limit}`);
+    }
     const index = table.index(options.index);
     const family = this.#catalog.family(index.columnFamily);
     const iterator = this.#database.iterator(family, {
@@ -53,6 +57,9 @@ export class TableReader {
 
   /** The counter of a table with `countRows`. */
   rowCount(table: Table): number {
+    if (!table.stored.countRows) {
+      throw new EngineError('invalid-argument', `table ${table.name} was not created with countRows`);
+    }
     const family = this.#catalog.family(table.primary.columnFamily);
     return decodeNumbers(this.#database.get(family, recordKey('rowCount', table.id)), 1)[0];
   }

@@ -36,7 +36,11 @@ export class TableStatistics {
   }
 
   saveIfDue(): void {
-    if (this.#commits < COMMITS_BETWEEN_SAVES || this.#unsaved.size === 0) return;
+    if (this.#commits >= COMMITS_BETWEEN_SAVES) this.save();
+  }
+
+  save(): void {
+    if (this.#unsaved.size === 0) return;
     const batch = new WriteBatch();
     for (const id of this.#unsaved.keys()) {
       batch.put(this.#catalog.system, recordKey('statistics', id), encodeNumbers(this.#total(id)));

@@ -83,7 +83,8 @@ export class Table {
     for (const column of this.stored.columns) {
       const value = row[column.name];
       checkValue(this.name, column, value);
-      copy[column.name] = value instanceof Uint8Array ? new Uint8Array(value) : value;
+      // The disk has no negative zero.
+      copy[column.name] = value instanceof Uint8Array ? new Uint8Array(value) : value === 0 ? 0 : value;
     }
     const unknown = Object.keys(row).find((name) => !Object.hasOwn(copy, name));
     if (unknown !== undefined)

@@ -5,33 +5,51 @@ import type { Steps } from './steps.js';
 export class LockTable {
   /** The first in each queue holds the lock. */
   readonly #queues = new Map<string, object[]>();
-  readonly #asked = new Map<object, string[]>();
+  /** The locks that each owner holds or waits for. */
+  readonly #asked = new Map<object, Set<string>>();
+  readonly #awaited = new Map<object, string>();
 
-  /** Waits for the lock. Fails with `deadlock`, at once, if waiting would close a circle. */
+  /**
+   * Waits for the lock. Fails with `deadlock`, at once, if waiting would close a circle, and with `closed`
+   * if the owner's locks are released meanwhile. An owner that stops waiting leaves the queue.
+   */
   *acquire(owner: object, name: string): Steps {
     const queue = this.#queues.get(name) ?? [];
     if (queue[0] === owner) return;
+    // The search for circles follows one wait per owner, and would never leave a circle that it had missed.
+    if (this.#awaited.has(owner)) throw new EngineError('invalid-argument', 'still waiting for another lock');
     for (let holder: object | undefined = queue[0]; holder !== undefined; holder = this.#blockerOf(holder)) {
       if (holder === owner) throw new EngineError('deadlock', 'deadlock: roll back and try again');
     }
     queue.push(owner);
     this.#queues.set(name, queue);
-    if (this.#asked.get(owner)?.push(name) === undefined) this.#asked.set(owner, [name]);
-    if (queue[0] !== owner) yield () => queue[0] === owner;
+    this.#asked.set(owner, (this.#asked.get(owner) ?? new Set<string>()).add(name));
+    if (queue[0] === owner) return;
+    this.#awaited.set(owner, name);
+    try {
+      yield () => queue[0] === owner || !queue.includes(owner);
+      if (queue[0] !== owner) throw new EngineError('closed', 'the transaction ended while it waited');
+    } finally {
+      this.#awaited.delete(owner);
+      if (queue[0] !== owner) this.#release(owner, name);
+    }
   }
 
   releaseAll(owner: object): void {
-    for (const name of this.#asked.get(owner) ?? []) {
-      const queue = this.#queues.get(name) as object[];
-      queue.splice(queue.indexOf(owner), 1);
-      if (queue.length === 0) this.#queues.delete(name);
-    }
+    for (const name of this.#asked.get(owner) ?? []) this.#release(owner, name);
     this.#asked.delete(owner);
   }
 
-  /** An owner can be waiting only for the last lock that it asked for. */
+  #release(owner: object, name: string): void {
+    if (!this.#asked.get(owner)?.delete(name)) return;
+    const queue = this.#queues.get(name) as object[];
+    queue.splice(queue.indexOf(owner), 1);
+    if (queue.length === 0) this.#queues.delete(name);
+  }
+
   #blockerOf(owner: object): object | undefined {
-    const holder = this.#queues.get(this.#asked.get(owner)?.at(-1) as string)?.[0];
+    const name = this.#awaited.get(owner);
+    const holder = name === undefined ? undefined : this.#queues.get(name)?.[0];
     return holder === owner ? undefined : holder;
   }
 }

@@ -22,11 +22,13 @@ export function runClients(clients: readonly Steps<unknown>[], choose: (count: n
   }
 }
 
-/** Runs the only client to its end. */
+/** Runs the only client to its end. A wait that cannot end fails inside the client, so that it can tidy up. */
 export function runAlone<T>(client: Steps<T>): T {
-  for (;;) {
-    const step = client.next();
-    if (step.done) return step.value;
-    if (!step.value()) throw new EngineError('stuck', 'the only client waits for another');
+  let step = client.next();
+  while (!step.done) {
+    step = step.value()
+      ? client.next()
+      : client.throw(new EngineError('stuck', 'the only client waits for another'));
   }
+  return step.value;
 }

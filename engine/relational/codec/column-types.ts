@@ -30,8 +30,15 @@ export function integerType(column: ColumnDefinition): IntegerType | undefined {
 /** Refuses whatever would not come back from the disk as it went in. */
 export function checkValue(table: string, column: ColumnDefinition, value: Value | undefined): void {
   if (value === null ? column.nullable : fits(column, value)) return;
-  const shown = value instanceof Uint8Array ? 'bytes' : (JSON.stringify(value) ?? 'nothing').slice(0, 40);
-  throw new EngineError('invalid-argument', `${table}.${column.name} is ${column.type}, but got ${shown}`);
+  const problem = `${table}.${column.name} is ${column.type}, but got ${describe(value)}`;
+  throw new EngineError('invalid-argument', problem);
+}
+
+function describe(value: unknown): string {
+  if (value === undefined) return 'nothing';
+  if (value instanceof Uint8Array) return 'bytes';
+  if (typeof value === 'string') return JSON.stringify(value.slice(0, 40));
+  return value === null || typeof value === 'number' ? String(value) : `a value of type ${typeof value}`;
 }
 
 function fits(column: ColumnDefinition, value: Value | undefined): boolean {
