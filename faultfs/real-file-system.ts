@@ -7,6 +7,7 @@ import {
   type ReadableFile,
   type WritableFile,
 } from './file-system.js';
+import { checkPosition } from './position.js';
 import { takeProcessLock } from './process-lock.js';
 
 /** The operating system's files. */
@@ -82,16 +83,29 @@ export class RealFileSystem implements FileSystem {
   }
 }
 
+interface OpenInode {
+  readonly key: string;
+  size: number;
+  handles: number;
+}
+
+/** Handles on one file share its size, so that each sees what the others wrote without a system call. */
+const openInodes = new Map<string, OpenInode>();
+
 class RealFile implements WritableFile, ReadableFile {
   readonly #path: string;
+  readonly #inode: OpenInode;
   #descriptor: number | undefined;
-  #size: number;
 
   constructor(path: string, flags: string, action: string) {
     this.#path = path;
     this.#descriptor = attempt(action, path, () => node.openSync(path, flags));
-    const status = this.#use(action, (descriptor) => node.fstatSync(descriptor));
-    this.#size = status.size;
+    const status = this.#use(action, (descriptor) => node.fstatSync(descriptor, { bigint: true }));
+    const key = `${status.dev} ${status.ino}`;
+    this.#inode = openInodes.get(key) ?? { key, size: 0, handles: 0 };
+    this.#inode.size = Number(status.size);
+    this.#inode.handles++;
+    openInodes.set(key, this.#inode);
     if (status.isDirectory()) {
       this.close();
       throw new FileSystemError('EISDIR', action, path);
@@ -99,13 +113,15 @@ class RealFile implements WritableFile, ReadableFile {
   }
 
   get size(): number {
-    return this.#size;
+    return this.#inode.size;
   }
 
   read(offset: number, length: number): Uint8Array {
     return this.#use('read', (descriptor) => {
-      if (offset + length > this.#size) this.#size = node.fstatSync(descriptor).size;
-      const bytes = new Uint8Array(Math.max(0, Math.min(length, this.#size - offset)));
+      checkPosition(offset, 'read', this.#path);
+      checkPosition(length, 'read', this.#path);
+      if (offset + length > this.#inode.size) this.#inode.size = node.fstatSync(descriptor).size;
+      const bytes = new Uint8Array(Math.max(0, Math.min(length, this.#inode.size - offset)));
       let done = 0;
       while (done < bytes.length) {
         const count = node.readSync(descriptor, bytes, done, bytes.length - done, offset + done);
@@ -117,21 +133,25 @@ class RealFile implements WritableFile, ReadableFile {
   }
 
   append(bytes: Uint8Array): void {
-    this.writeAt(this.#size, bytes);
+    this.writeAt(this.#inode.size, bytes);
   }
 
   writeAt(offset: number, bytes: Uint8Array): void {
     this.#use('write', (descriptor) => {
+      checkPosition(offset, 'write', this.#path);
       for (let done = 0; done < bytes.length; ) {
         done += node.writeSync(descriptor, bytes, done, bytes.length - done, offset + done);
-        this.#size = Math.max(this.#size, offset + done);
+        this.#inode.size = Math.max(this.#inode.size, offset + done);
       }
     });
   }
 
   truncate(size: number): void {
-    this.#use('truncate', (descriptor) => node.ftruncateSync(descriptor, size));
-    this.#size = size;
+    this.#use('truncate', (descriptor) => {
+      checkPosition(size, 'truncate', this.#path);
+      node.ftruncateSync(descriptor, size);
+    });
+    this.#inode.size = size;
   }
 
   sync(): void {
@@ -140,8 +160,10 @@ class RealFile implements WritableFile, ReadableFile {
 
   close(): void {
     const descriptor = this.#descriptor;
+    if (descriptor === undefined) return;
     this.#descriptor = undefined;
-    if (descriptor !== undefined) attempt('close', this.#path, () => node.closeSync(descriptor));
+    if (--this.#inode.handles === 0) openInodes.delete(this.#inode.key);
+    attempt('close', this.#path, () => node.closeSync(descriptor));
   }
 
   #use<T>(action: string, call: (descriptor: number) => T): T {

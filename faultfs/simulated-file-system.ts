@@ -150,8 +150,8 @@ export class SimulatedFileSystem implements FileSystem {
 
   link(from: string, to: string): void {
     const { inode, path } = this.#find(from, 'link');
-    const target = this.#find(to, 'link', from);
     if (inode === undefined) throw new FileSystemError('ENOENT', 'link', from);
+    const target = this.#find(to, 'link', from);
     if (target.inode !== undefined) throw new FileSystemError('EEXIST', 'link', from);
     if (!this.#files.has(inode)) throw new FileSystemError('EPERM', 'link', from);
     this.#changeNames({ type: 'link', path, inode, adds: target, target: target.path });
@@ -187,6 +187,7 @@ export class SimulatedFileSystem implements FileSystem {
     const movesDirectory = this.#directories.has(source.inode as number);
     if (source.path === '' || target.path.startsWith(`${source.path}/`)) return 'EINVAL';
     if (target.inode === undefined) return undefined;
+    if (source.path.startsWith(`${target.path}/`)) return 'ENOTEMPTY';
     const replaced = this.#directories.get(target.inode);
     if (replaced === undefined) return movesDirectory ? 'ENOTDIR' : undefined;
     if (!movesDirectory) return 'EISDIR';

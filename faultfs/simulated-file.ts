@@ -1,6 +1,7 @@
 import { FileBuffer } from './file-buffer.js';
 import { FileSystemError, type ReadableFile, type WritableFile } from './file-system.js';
 import type { Operation } from './operation.js';
+import { checkPosition } from './position.js';
 
 /** One file as the page cache holds it. What a crash leaves is worked out from the recording instead. */
 export class CachedFile {
@@ -74,6 +75,10 @@ export class SimulatedFile implements WritableFile, ReadableFile {
     this.#record = record;
   }
 
+  get inode(): number {
+    return this.#inode;
+  }
+
   get size(): number {
     return this.#file.contents.size;
   }
@@ -84,6 +89,8 @@ export class SimulatedFile implements WritableFile, ReadableFile {
 
   read(offset: number, length: number): Uint8Array {
     this.#checkOpen('read');
+    checkPosition(offset, 'read', this.#path);
+    checkPosition(length, 'read', this.#path);
     return this.#file.contents.view().subarray(offset, offset + length);
   }
 
@@ -93,6 +100,7 @@ export class SimulatedFile implements WritableFile, ReadableFile {
 
   writeAt(offset: number, bytes: Uint8Array): void {
     this.#checkOpen('write');
+    checkPosition(offset, 'write', this.#path);
     if (bytes.length === 0) return;
     const copy = new Uint8Array(bytes);
     this.#file.write(offset, copy);
@@ -101,6 +109,7 @@ export class SimulatedFile implements WritableFile, ReadableFile {
 
   truncate(size: number): void {
     this.#checkOpen('truncate');
+    checkPosition(size, 'truncate', this.#path);
     if (size === this.size) return;
     this.#file.resize(size);
     this.#record({ type: 'truncate', path: this.#path, inode: this.#inode, size });
