@@ -17,6 +17,7 @@ import { runRandomProgram } from './random-program.fixture.js';
 import { SimulatedFileSystem } from './simulated-file-system.js';
 import { diskOf, pointOf, runScript, showDisk } from './states.fixture.js';
 
+/** Set it to 20 or so after a change to a model. */
 const SCALE = Number(process.env.POWERCUT_TEST_SCALE ?? 1);
 
 function* programs(label, count, length) {

@@ -76,6 +76,10 @@ export function* singleEffectChoices(point: CrashPoint, random: Random): Generat
       if (fill === 'garbage' && effect.names !== undefined) continue;
       group.push(() => point.losing((_, other) => other === index, fill));
       group.push(() => point.keeping((_, other) => other === index, fill));
+      // An appended sector shows only together with the size that uncovers it.
+      if (index > 0 && uncoversUnwritten(point.effects[index - 1])) {
+        group.push(() => point.keeping((_, other) => other === index || other === index - 1, fill));
+      }
     }
   }
   let queues = random.shuffled([...groups.values()]).map((group) => random.shuffled(group));

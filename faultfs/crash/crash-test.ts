@@ -1,5 +1,6 @@
 import type { DiskImage } from '../disk-image.js';
 import type { FileSystem } from '../file-system.js';
+import { type Call, InterceptedFileSystem } from '../intercepted-file-system.js';
 import { modelNamed } from '../models.js';
 import { Random } from '../random.js';
 import { SimulatedFileSystem } from '../simulated-file-system.js';
@@ -22,6 +23,7 @@ export interface CrashTest {
 }
 
 export interface CrashTestResult {
+  /** All of them, also those that `maxStates` kept the search from reaching. */
   readonly crashPoints: number;
   /** Points at which every state that the model allows was checked. */
   readonly exhaustivePoints: number;
@@ -41,22 +43,31 @@ export interface CrashTestResult {
 export function crashTest(test: CrashTest): CrashTestResult {
   const { model = 'posix', seed = 1, maxStates = DEFAULT_LIMITS.maxStates } = test;
   if (!(maxStates >= 1)) throw new RangeError(`maxStates must be 1 or more, not ${maxStates}`);
+  const persistence = modelNamed(model);
   const prepared = new SimulatedFileSystem();
-  refusePromise('setup', test.setup?.(prepared));
+  refusePromise(
+    'setup',
+    lend(prepared, 'setup', (lent) => test.setup?.(lent)),
+  );
   const fs = new SimulatedFileSystem(prepared.image());
-  const tracker = new PersistenceTracker(fs.recording, modelNamed(model));
   const promises: { text: string; cut: number }[] = [];
   const acknowledge = (text: string): void => {
     fs.note(`acknowledge ${text}`);
     promises.push({ text, cut: fs.recording.operations.length });
   };
-  refusePromise('run', test.run(fs, acknowledge));
+  refusePromise(
+    'run',
+    lend(fs, 'run', (lent) => test.run(lent, acknowledge)),
+  );
+  if (fs.recording.operations.length === promises.length) {
+    throw new Error('run changed nothing on the file system that it was given, so there is nothing to crash');
+  }
 
   const promisedAt = (cut: number): string[] => promises.filter((it) => it.cut <= cut).map((it) => it.text);
   const problemIn = (image: DiskImage, cut: number): string | undefined => {
     let returned: unknown;
     try {
-      returned = test.check(new SimulatedFileSystem(image), promisedAt(cut));
+      returned = lend(new SimulatedFileSystem(image), 'check', (lent) => test.check(lent, promisedAt(cut)));
     } catch (error) {
       return error instanceof Error ? error.message : String(error);
     }
@@ -64,6 +75,7 @@ export function crashTest(test: CrashTest): CrashTestResult {
     return undefined;
   };
 
+  const tracker = new PersistenceTracker(fs.recording, persistence);
   const points = Array.from({ length: fs.recording.operations.length + 1 }, (_, cut) => tracker.pointAt(cut));
   const limits = { ...DEFAULT_LIMITS, maxStates };
   const search = new StateSearch(points, (cut) => `${promisedAt(cut).length}`, limits, new Random(seed));
@@ -75,8 +87,8 @@ export function crashTest(test: CrashTest): CrashTestResult {
     counts.violations++;
     if (earliest === undefined || state.point.cut < earliest.point.cut) earliest = state;
   }
-  const { coveredCuts, exhaustivePoints } = search.coverage();
-  const result = { crashPoints: coveredCuts.length, exhaustivePoints, ...counts };
+  const { exhaustivePoints } = search.coverage();
+  const result = { crashPoints: points.length, exhaustivePoints, ...counts };
   if (earliest === undefined) return result;
 
   const { point } = earliest;
@@ -88,6 +100,25 @@ export function crashTest(test: CrashTest): CrashTestResult {
     models: modelsAllowing(fs.recording, point, choice),
   };
   return { ...result, failure };
+}
+
+/**
+ * A check that read through the files of `run` would see no crash, and a program that wrote through
+ * those of `setup` would not be recorded. So each gets a disk that works only until it returns.
+ */
+function lend(fs: FileSystem, borrower: string, use: (fs: FileSystem) => unknown): unknown {
+  let returned = false;
+  const lent = new InterceptedFileSystem(fs, <T>(call: Call, proceed: () => T): T => {
+    if (returned)
+      throw new Error(`${call.path} was used through the file system of ${borrower}, which has ended`);
+    // Crash states share their bytes, so a change to what was read would leak into other states.
+    return call.name === 'read' ? ((proceed() as Uint8Array).slice() as T) : proceed();
+  });
+  try {
+    return use(lent);
+  } finally {
+    returned = true;
+  }
 }
 
 /** An asynchronous check would pass before it had looked at anything. */

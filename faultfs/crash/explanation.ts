@@ -1,12 +1,12 @@
 import { fingerprint } from '../disk-image.js';
 import { MODELS } from '../models.js';
-import { describeOperation, type Recording } from '../operation.js';
+import { describeOperation, type Operation, type Recording } from '../operation.js';
 import { fewChoices } from './choices.js';
 import { type Choice, type CrashPoint, NOTHING_LOST } from './crash-point.js';
-import type { Effect } from './effect.js';
+import type { Effect, Fill } from './effect.js';
 import { PersistenceTracker } from './persistence-tracker.js';
 
-/** `kept` was not durable, and survived all the same. */
+/** `kept` was not durable, and survived all the same. `failed` is a failed writeback, or what it hit. */
 export type Fate = 'durable' | 'kept' | 'lost' | 'torn' | 'failed' | 'note';
 
 export interface OperationFate {
@@ -34,22 +34,31 @@ export function shrinkChoice(point: CrashPoint, choice: Choice, fails: (choice: 
     width = Math.ceil(width / 2);
   }
   const plain = point.choice(best.lost, 'zeros');
-  return best.fill === 'garbage' && fails(plain) ? plain : best;
+  return best.fill === 'garbage' && fails(plain) ? shrinkChoice(point, plain, fails) : best;
 }
 
 /**
  * The models that are shown to allow the same files at the same cut. Where a model has too many choices
- * to try, only the one that loses the same bytes and names is tried.
+ * to try, only those that lose or keep the same bytes and names are tried.
  */
 export function modelsAllowing(recording: Recording, point: CrashPoint, choice: Choice): string[] {
   const wanted = fingerprint(point.image(choice));
   const lost = choice.lost.map((index) => point.effects[index]);
+  const lostSet = new Set(lost);
+  const kept = point.effects.filter((effect) => !lostSet.has(effect));
   return MODELS.filter((model) => {
     const other = new PersistenceTracker(recording, model).pointAt(point.cut);
     const matches = (candidate: Choice): boolean => fingerprint(other.image(candidate)) === wanted;
-    const alike = other.losing((effect) => lost.some((gone) => overlap(effect, gone)), choice.fill);
-    return matches(alike) || (fewChoices(other, ENUMERATION_LIMIT) ?? []).some(matches);
+    return (
+      matches(other.losing(overlapsAny(lost), choice.fill)) ||
+      matches(other.keeping(overlapsAny(kept), choice.fill)) ||
+      (fewChoices(other, ENUMERATION_LIMIT) ?? []).some(matches)
+    );
   }).map((model) => model.name);
+}
+
+function overlapsAny(effects: readonly Effect[]): (effect: Effect) => boolean {
+  return (effect) => effects.some((other) => overlap(effect, other));
 }
 
 function overlap(one: Effect, other: Effect): boolean {
@@ -70,25 +79,52 @@ export function operationFates(recording: Recording, point: CrashPoint, choice: 
     outcomes.set(effect.step, outcome);
     outcome[lost.has(index) ? 'lost' : 'kept'].push(effect);
   }
-  return recording.operations.slice(0, point.cut).map((operation, step): OperationFate => {
+  const operations = recording.operations.slice(0, point.cut);
+  const failed = stepsHitByFailedSyncs(operations);
+  return operations.map((operation, step): OperationFate => {
     const text = describeOperation(operation);
     const outcome = outcomes.get(step);
     if (operation.type === 'note') return { step, text, fate: 'note' };
     if (['lose', 'revert', 'evict'].includes(operation.type)) return { step, text, fate: 'failed' };
+    if (failed.has(step)) return { step, text: `${text} (its writeback fails)`, fate: 'failed' };
     if (outcome === undefined) return { step, text, fate: 'durable' };
     if (outcome.lost.length === 0) return { step, text, fate: 'kept' };
-    const { start, end } = { start: outcome.lost[0].range?.start, end: outcome.lost.at(-1)?.range?.end };
     const cutAt = outcome.lost.find((effect) => effect.size !== undefined)?.range?.start;
-    const nothingShows = operation.type !== 'write' || cutAt === operation.offset;
-    if (outcome.kept.length === 0 || nothingShows) return { step, text, fate: 'lost' };
-    const holes = outcome.lost.some(
-      (effect) => (effect.range?.start ?? 0) < (cutAt ?? Number.POSITIVE_INFINITY),
-    );
-    const left = outcome.lost[0].appended ? choice.fill : 'old bytes';
+    const shows = (effect: Effect): boolean =>
+      (effect.range?.start ?? 0) < (cutAt ?? Number.POSITIVE_INFINITY);
+    if (!outcome.kept.some(shows)) return { step, text, fate: 'lost' };
+    const holes = outcome.lost.filter(shows);
     const details = [
-      ...(holes ? [`${left} between ${start} and ${cutAt ?? end}`] : []),
+      ...(holes.length === 0 ? [] : [describeHoles(holes, outcome.kept, cutAt, choice.fill)]),
       ...(cutAt === undefined ? [] : [`the file ends at ${cutAt}`]),
     ];
     return { step, text: `${text} (${details.join('; ')})`, fate: 'torn' };
   });
+}
+
+/** Names the span from the first to the last sector of a write that did not land, and what shows there. */
+function describeHoles(holes: Effect[], kept: Effect[], cutAt: number | undefined, fill: Fill): string {
+  const start = holes[0].range?.start ?? 0;
+  const end = Math.min(holes.at(-1)?.range?.end ?? 0, cutAt ?? Number.POSITIVE_INFINITY);
+  const oldEnd = kept.find((effect) => effect.size !== undefined)?.range?.start ?? end;
+  const left = [...(start < oldEnd ? ['old bytes'] : []), ...(end > oldEnd ? [fill] : [])];
+  return `${left.join(' and ')} between ${start} and ${end}`;
+}
+
+/** A later sync that succeeds must not make these look durable. */
+function stepsHitByFailedSyncs(operations: readonly Operation[]): Set<number> {
+  const hit = new Set<number>();
+  for (const [failedAt, failure] of operations.entries()) {
+    if (failure.type !== 'lose' && failure.type !== 'revert') continue;
+    for (let step = failedAt - 1; step >= 0; step--) {
+      const earlier = operations[step];
+      if (earlier.type === 'note' || earlier.inode !== failure.inode) continue;
+      if (earlier.type === 'sync') break;
+      if (earlier.type === 'truncate' && failure.type === 'revert') hit.add(step);
+      if (earlier.type !== 'write') continue;
+      const end = earlier.offset + earlier.bytes.length;
+      if (failure.type === 'revert' || (earlier.offset < failure.end && failure.start < end)) hit.add(step);
+    }
+  }
+  return hit;
 }

@@ -46,7 +46,8 @@ export class FaultInjector {
   readonly #plan: { readonly planned: PlannedFault; seen: number }[];
   readonly #random: Random;
   readonly #onStrike: (strike: Strike) => void;
-  readonly #owedErrors = new Set<string>();
+  /** The inodes whose next sync fails, whatever they are called by then. */
+  readonly #owedErrors = new Set<number>();
   #dead = false;
   #full = false;
 
@@ -79,7 +80,7 @@ export class FaultInjector {
       (entry) => entry.planned.matches(call) && ++entry.seen === entry.planned.nth,
     );
     if (due.length > 0) this.#strike(due[0].planned.fault, call);
-    else if (call.name === 'sync' && this.#owedErrors.delete(call.path)) throw failure('EIO', call);
+    else if (this.#takeOwedError(call)) throw failure('EIO', call);
     return proceed();
   };
 
@@ -101,15 +102,19 @@ export class FaultInjector {
         if (call.file === undefined) throw failure('EIO', call);
         this.#failWriteback(fault.behaviour, call);
         if (fault.behaviour !== 'late') throw failure('EIO', call);
-        this.#owedErrors.add(call.path);
         break;
       case 'eio':
         throw failure('EIO', call);
     }
   }
 
+  #takeOwedError({ name, file }: Call): boolean {
+    return name === 'sync' && file instanceof SimulatedFile && this.#owedErrors.delete(file.inode);
+  }
+
   #failWriteback(behaviour: SyncFailure, { file }: Call): void {
     if (!(file instanceof SimulatedFile)) throw new TypeError('only the simulator can fail a sync');
+    if (behaviour === 'late') this.#owedErrors.add(file.inode);
     if (behaviour === 'persisted') {
       file.sync();
     } else if (behaviour === 'revert') {
