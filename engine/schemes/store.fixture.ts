@@ -21,10 +21,11 @@ export const TINY = {
 };
 
 /**
- * Opens the store in the folder `store`, and lays bare what its scheme works with. `inserted` lists the items
+ * Opens a store, and lays bare what its scheme works with. `inserted` lists the items
  * that entered a memtable, from the start of recovery on.
  */
-export function openStore(fs, schemeName, { seed = 1, stepsPerTurn = 2, onEvent, ...options } = {}) {
+export function openStore(fs, schemeName, settings = {}) {
+  const { directory = 'store', seed = 1, stepsPerTurn = 2, onEvent, ...options } = settings;
   const random = new Random('store', seed);
   const definition = findScheme(schemeName);
   const opened = { inserted: [] };
@@ -32,7 +33,7 @@ export function openStore(fs, schemeName, { seed = 1, stepsPerTurn = 2, onEvent,
     Object.assign(opened, context, { scheme: definition.create(context) });
     return opened.scheme;
   };
-  opened.store = Store.open('store', {
+  opened.store = Store.open(directory, {
     fs,
     scheduler: new SeededScheduler(() => random.fraction(), stepsPerTurn),
     scheme: { ...definition, create },

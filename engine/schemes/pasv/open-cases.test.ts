@@ -62,7 +62,7 @@ test('2: a newer memtable that is written first waits for the older one', () => 
 
 test('3: a power cut during replay leaves true flags, and every row its first LSN', () => {
   const history = new History(10);
-  let entries;
+  let entries = [];
   let flushes = 0;
   const { failure } = crashTest({
     setup(fs) {
@@ -122,6 +122,21 @@ describe('5: a flush does not outrun the binlog', () => {
     scene.store.abandon();
     overwrite(scene.fs, path, shorter);
     const message = /binlog\.000001 is damaged: it ends at transaction 1, but the engine holds 2/;
+    assert.throws(() => new Scene({}, scene.fs), { code: 'corruption', message });
+  });
+
+  test('so is a flag whose transaction number the binlog has given to another', () => {
+    const [scene, other] = [[1], [1, 2]].map((ids) => {
+      const each = new Scene().withTables('rows');
+      commit(each.store, ...ids.map((id) => put('rows', id)));
+      commit(each.store, put('rows', 3));
+      each.flush('rows');
+      each.store.abandon();
+      return each;
+    });
+    const { path } = scene.opened.binlog;
+    overwrite(scene.fs, path, other.fs.readFile(path));
+    const message = /transaction 3 starts at LSN 6, but a flush flag says 5/;
     assert.throws(() => new Scene({}, scene.fs), { code: 'corruption', message });
   });
 });
