@@ -84,6 +84,17 @@ const APPENDS = [
     },
   },
   {
+    name: 'appends to two files, with one to a deleted file between them',
+    disk: 'f= g=',
+    program: 'create t; unlink t; append f b100; append t d100; append g c100; syncDirectory .',
+    live: 'f=b100 g=c100',
+    also: {
+      [POWER]: ['f= g=', 'f=b100 g='],
+      [NOT_JOURNAL]: ['f= g=c100'],
+      [SIZE_FIRST]: ['f=*100 g=', 'f=*100 g=c100', 'f= g=*100', 'f=b100 g=*100', 'f=*100 g=*100'],
+    },
+  },
+  {
     name: 'appends to two files and a sync of the second',
     disk: 'f= g=',
     program: 'append f b100; append g c100; sync g',

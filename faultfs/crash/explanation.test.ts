@@ -67,6 +67,13 @@ test('with too many choices to try, a state is still credited to its own model a
   }
 });
 
+test('an overwrite that outlives a long append to its sector is credited to the size-first models too', () => {
+  const { fs, point } = after('f=a100', 'append f b20000; write f 0 c50', 'ext4');
+  const choice = point.losing((effect) => effect.appended);
+  assert.equal(showDisk(point.image(choice)), 'f=c50,a50');
+  assert.deepEqual(modelsAllowing(fs.recording, point, choice), MODEL_NAMES.slice(2));
+});
+
 test('a timeline tells durable, kept, lost and notes apart', () => {
   const { fs } = after('', 'create f; append f b100; sync f; note promised; rename f g; append g c100');
   assert.deepEqual(timeline(fs, 'ext4', 'g=b100'), [
