@@ -31,6 +31,8 @@ export interface Summary {
   /** The user's text. */
   readonly name: string;
   readonly description: string;
+  /** Over all results: a state that several of them reach counts once. */
+  readonly distinctStates?: number;
   readonly results: readonly Result[];
 }
 

@@ -1,0 +1,3 @@
+export function withBug<T>(_name: string | undefined, work: () => T): T {
+  return work();
+}

@@ -1,0 +1,60 @@
+import { MODEL_NAMES } from '../../faultfs/models.js';
+import { expandPlans } from '../plan/experiment-file.js';
+import { FAULT_KINDS } from '../plan/plan-schema.js';
+import { command } from './command.js';
+import { EXIT } from './exit-codes.js';
+import {
+  asFlag,
+  jobsOf,
+  listOf,
+  numberOption,
+  OUTPUT_OPTIONS,
+  SCHEME_HELP,
+  STORE_OPTIONS,
+  settingsFrom,
+  textOption,
+} from './options.js';
+import { runAndReport } from './run-and-report.js';
+
+const SAFE_SCHEMES = 'wal,wal-off,act-50,pasv';
+
+const PLAN_OPTIONS = {
+  scheme: textOption(`Any of ${SCHEME_HELP}, with commas`, SAFE_SCHEMES),
+  model: textOption(`Any of ${MODEL_NAMES.join(', ')}`, 'posix'),
+  ...STORE_OPTIONS,
+  'max-states': numberOption('Most crash states for each scheme; nested ones come on top', 5000),
+  faults: textOption(`Any of ${FAULT_KINDS.join(', ')}`),
+  runs: numberOption('Recorded runs, with varied options and interleavings', '1, and 8 for each fault'),
+  nested: numberOption('Crash the recovery too, to this depth', 0),
+  rounds: numberOption('Rounds of work, crash and recovery after each state', 1),
+  sigkills: numberOption('Kill this many real processes on the real disk, and simulate nothing'),
+  'timed-recoveries': numberOption('Crash points whose recovery is timed on the real disk', 0),
+  'timeout-ms': numberOption('A recovery that takes longer has hung', 30_000),
+} as const;
+
+export const crashCommand = command(
+  'crash',
+  'Explore the crash states of a workload under each scheme',
+  (parser) =>
+    parser
+      .options({ ...PLAN_OPTIONS, ...OUTPUT_OPTIONS })
+      .example('$0 crash --scheme wal,pasv --out results', 'Compare two schemes on LinkBench')
+      .example('$0 crash --workload kv --scheme wal-off-unsafe', 'See the negative control fail')
+      .example('$0 crash --scheme pasv --faults eio,fsync --nested 2', 'Add errors, and crashes in recovery')
+      .example('$0 crash --scheme pasv --sigkills 20', 'Kill real processes'),
+  async (flags) => {
+    const lists = {
+      scheme: listOf(flags.scheme ?? SAFE_SCHEMES),
+      workload: listOf(flags.workload),
+      model: listOf(flags.model ?? (flags.sigkills ? 'process' : undefined)),
+      faults: listOf(flags.faults),
+    };
+    const plans = expandPlans({ ...settingsFrom(flags, PLAN_OPTIONS), ...lists }, asFlag);
+    const results = await runAndReport(
+      { name: 'Crash search', description: '', plans },
+      flags.out,
+      jobsOf(flags.jobs),
+    );
+    return results.some((result) => result.violations > 0) ? EXIT.violation : EXIT.held;
+  },
+);

@@ -1,0 +1,31 @@
+import { writeSync } from 'node:fs';
+import { ByteWriter } from '../../../engine/lsm/encoding/coding.js';
+import { sleep } from '../../../faultfs/faults/slow-disk.js';
+
+const CHUNK_BYTES = 2 ** 16;
+
+/** Writes bytes as they are, and waits for a slow reader, so that a large scan needs little memory. */
+export function printAll(pieces: Iterable<Uint8Array>): void {
+  const writer = new ByteWriter(2 * CHUNK_BYTES);
+  for (const piece of pieces) {
+    writer.bytes(piece);
+    if (writer.length >= CHUNK_BYTES && !flush(writer)) return;
+  }
+  flush(writer);
+}
+
+/** Returns false once the reader has gone, as `head` does. */
+function flush(writer: ByteWriter): boolean {
+  for (let done = 0; done < writer.length; ) {
+    try {
+      done += writeSync(1, writer.buffer, done, writer.length - done);
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      if (code === 'EPIPE') return false;
+      if (code !== 'EAGAIN') throw error;
+      sleep(2);
+    }
+  }
+  writer.clear();
+  return true;
+}

@@ -1,0 +1,71 @@
+import { availableParallelism } from 'node:os';
+import type { Options } from 'yargs';
+import { SCHEME_NAMES } from '../../engine/schemes/registry.js';
+import { dottedPath, type Locate } from '../plan/parse-plan.js';
+import { WORKLOAD_NAMES } from '../plan/plan-schema.js';
+import { DEFAULT_WRITE_BUFFER_SIZE } from '../plan/run-settings.js';
+import { UsageError } from '../usage-error.js';
+
+export const DEFAULT_OUT = 'powercut-out';
+const MAX_JOBS = 256;
+
+export function textOption(describe: string, defaultDescription?: string) {
+  return { type: 'string', requiresArg: true, describe, defaultDescription } as const satisfies Options;
+}
+
+/** Read as text, so that an error can quote what was typed. */
+export function numberOption(describe: string, defaultDescription?: string | number) {
+  return {
+    requiresArg: true,
+    describe,
+    defaultDescription: defaultDescription?.toString(),
+    coerce: (typed: string): number | string => (/^-?\d+(\.\d+)?$/.test(typed) ? Number(typed) : typed),
+  } as const satisfies Options;
+}
+
+export const OUTPUT_OPTIONS = {
+  out: { ...textOption('Folder for the results and the report'), default: DEFAULT_OUT },
+  jobs: numberOption('Worker threads; the results do not depend on it', 'one a core'),
+} as const;
+
+/** Those that `crash` and `workload` share. */
+export const STORE_OPTIONS = {
+  workload: textOption(WORKLOAD_NAMES.join(' or '), 'linkbench'),
+  transactions: numberOption('Committed write transactions after the load', 200),
+  seed: numberOption('Fixes the requests, the interleaving and the faults', 1),
+  load: numberOption("Size of the load: LinkBench's ids, kv's keys", '50 ids, 40 keys'),
+  clients: numberOption('Clients, whose commits can share a group', 1),
+  'sync-binlog': numberOption('Sync the binlog every N commit groups; 0 is never', 1),
+  'write-buffer-size': numberOption('Bytes in a memtable; other sizes follow it', DEFAULT_WRITE_BUFFER_SIZE),
+  'sync-delay-ms': numberOption('With the fault slow: delay of each sync', 2),
+  'byte-delay-ns': numberOption('With the fault slow: delay of each byte', 0),
+} as const;
+
+export const SCHEME_HELP = SCHEME_NAMES.join(', ');
+
+export function jobsOf(jobs: number | string = availableParallelism()): number {
+  if (typeof jobs === 'number' && Number.isInteger(jobs) && jobs >= 1 && jobs <= MAX_JOBS) return jobs;
+  throw new UsageError(`--jobs: must be a whole number from 1 to ${MAX_JOBS}, not ${jobs}`);
+}
+
+export function listOf(typed: string | undefined): string[] | undefined {
+  return typed?.split(',').map((item) => item.trim());
+}
+
+/** A plan's settings from the flags of the same names. */
+export function settingsFrom(
+  flags: Readonly<Record<string, unknown>>,
+  options: object,
+): Record<string, unknown> {
+  const camelCase = (flag: string): string => flag.replace(/-./g, (part) => part[1].toUpperCase());
+  const given = Object.keys(options).flatMap((flag) =>
+    flags[flag] === undefined ? [] : [[camelCase(flag), flags[flag]]],
+  );
+  const { writeBufferSize, ...settings } = Object.fromEntries(given);
+  return { ...settings, ...(writeBufferSize !== undefined && { engine: { writeBufferSize } }) };
+}
+
+export const asFlag: Locate = (path) => {
+  const key = path[0] === 'engine' ? 'writeBufferSize' : dottedPath(path.slice(0, 1));
+  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+};

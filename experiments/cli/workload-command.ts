@@ -1,0 +1,77 @@
+import { join } from 'node:path';
+import { FILE_KINDS } from '../../analysis/results.js';
+import { DATABASE_DIRECTORY } from '../../engine/relational/store-recovery.js';
+import { RealFileSystem } from '../../faultfs/real-file-system.js';
+import { StoreHost } from '../driver/store-host.js';
+import { WorkloadDriver } from '../driver/workload-driver.js';
+import { parsePlan } from '../plan/parse-plan.js';
+import { runSettings } from '../plan/run-settings.js';
+import { UsageError } from '../usage-error.js';
+import { command } from './command.js';
+import { EXIT } from './exit-codes.js';
+import { asFlag, listOf, SCHEME_HELP, STORE_OPTIONS, settingsFrom, textOption } from './options.js';
+import { claimEmptyFolder } from './output-folder.js';
+import { Progress } from './progress.js';
+
+const PLAN_OPTIONS = {
+  scheme: { ...textOption(`One of ${SCHEME_HELP}`), default: 'pasv' },
+  ...STORE_OPTIONS,
+  faults: textOption('Only slow works on the real disk'),
+} as const;
+
+export const workloadCommand = command(
+  'workload',
+  'Run a workload on the real disk, and close the store',
+  (parser) =>
+    parser
+      .options({
+        ...PLAN_OPTIONS,
+        dir: {
+          ...textOption("A new or empty folder; the engine's files go into its db/"),
+          demandOption: true,
+        },
+      })
+      .example(
+        '$0 workload --scheme pasv --transactions 2000 --dir store',
+        'Then try: $0 db list-column-families store/db',
+      )
+      .example('$0 workload --load 100000 --write-buffer-size 4194304 --dir big', 'A larger graph'),
+  (flags) => {
+    const plan = parsePlan({ ...settingsFrom(flags, PLAN_OPTIONS), faults: listOf(flags.faults) }, asFlag);
+    if (plan.faults.some((fault) => fault !== 'slow'))
+      throw new UsageError('--faults: on the real disk only slow can be injected');
+    claimEmptyFolder(flags.dir);
+    const settings = runSettings(plan, 0);
+    const host = new StoreHost(settings, {
+      disk: new RealFileSystem(),
+      directory: flags.dir,
+      random: settings.random.fork('scheduler'),
+    });
+    const progress = new Progress();
+    const startMs = performance.now();
+    let commits = 0;
+    const onCommit = (): void => {
+      commits++;
+      progress.update(() => `${commits.toLocaleString('en-US')} transactions committed`);
+    };
+    try {
+      host.recover();
+      const driver = new WorkloadDriver(host.store, settings, { generation: 0, onCommit });
+      driver.load();
+      driver.run(plan.transactions);
+      host.store.waitForBackgroundWork();
+      host.close();
+    } finally {
+      host.abandon();
+      progress.end();
+    }
+    const seconds = ((performance.now() - startMs) / 1000).toFixed(2);
+    const written = FILE_KINDS.map((kind) => `${kind} ${host.counter.of(kind).bytesWritten}`).join(', ');
+    console.log(
+      `${plan.workload} under ${plan.scheme}: the load and ${plan.transactions} transactions took ${seconds} s on the real disk.`,
+    );
+    console.log(`Bytes written: ${written}. Syncs: ${host.counter.total('syncs')}.`);
+    console.log(`The engine's files are in ${join(flags.dir, DATABASE_DIRECTORY)}`);
+    return EXIT.held;
+  },
+);

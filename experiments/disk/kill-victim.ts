@@ -1,0 +1,56 @@
+/** A program: runs a workload on the real disk, and sends itself SIGKILL at the call that it was told. */
+import { appendFileSync } from 'node:fs';
+import type { Interceptor } from '../../faultfs/intercepted-file-system.js';
+import { RealFileSystem } from '../../faultfs/real-file-system.js';
+import { StoreHost } from '../driver/store-host.js';
+import { WorkloadDriver } from '../driver/workload-driver.js';
+import { Ledger } from '../oracle/ledger.js';
+import { tableShapes } from '../oracle/table-shapes.js';
+import { runSettings } from '../plan/run-settings.js';
+import { changesDisk, type JournalEntry, type VictimOrders } from './kill-journal.js';
+
+const orders = JSON.parse(process.argv[2]) as VictimOrders;
+const settings = runSettings(orders.plan, orders.run);
+let calls = 0;
+
+function write(entry: JournalEntry): void {
+  appendFileSync(orders.journal, `${JSON.stringify(entry)}\n`);
+}
+
+function die(): never {
+  write({ killedIn: host.phase });
+  process.kill(process.pid, 'SIGKILL');
+  for (;;);
+}
+
+const trap: Interceptor = (call, proceed) => {
+  if (!changesDisk(call)) return proceed();
+  const isLast = ++calls === orders.nth;
+  if (isLast && orders.when === 'before') die();
+  const result = proceed();
+  write({ call: `${call.name} ${call.path.replace(`${orders.directory}/`, '')}`, phase: host.phase });
+  return isLast ? die() : result;
+};
+
+const host: StoreHost = new StoreHost(settings, {
+  disk: new RealFileSystem(),
+  directory: orders.directory,
+  random: settings.random.fork('scheduler'),
+  interceptors: [trap],
+});
+host.recover();
+if (!orders.recoverOnly) {
+  const ledger: Ledger = new Ledger([], {
+    submitted: (transaction) => write({ submitted: transaction }),
+    applied: (tsn, items) => write({ applied: tsn, items }),
+    acknowledged: (tsn) => write({ acknowledged: tsn, promised: ledger.expectation.promised }),
+  });
+  host.ledger = ledger;
+  const watch = { ledger, shapes: tableShapes(settings.workload) };
+  const driver = new WorkloadDriver(host.store, settings, { generation: 0, watch });
+  driver.load();
+  driver.run(orders.plan.transactions);
+  host.store.waitForBackgroundWork();
+  host.close();
+}
+die();

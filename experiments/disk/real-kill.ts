@@ -1,0 +1,169 @@
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Failure, TimelineEntry } from '../../analysis/results.js';
+import { fingerprint, readImage } from '../../faultfs/disk-image.js';
+import { RealFileSystem } from '../../faultfs/real-file-system.js';
+import { StoreHost } from '../driver/store-host.js';
+import { WorkloadDriver } from '../driver/workload-driver.js';
+import { kindsOf } from '../failures/cause.js';
+import { failureRecord } from '../failures/failure-record.js';
+import { note, RECENT_ENTRIES } from '../failures/timeline.js';
+import type { Expectation } from '../oracle/history.js';
+import { Ledger } from '../oracle/ledger.js';
+import { failedVerdict, type Verdict } from '../oracle/oracle.js';
+import type { Plan } from '../plan/plan-schema.js';
+import { runSettings } from '../plan/run-settings.js';
+import { type CheckedRecovery, checkRecovery, errorText, failedRecovery } from '../search/recovery-check.js';
+import { type RecordedRun, recordRun } from '../search/run-recorder.js';
+import type { RunReport } from '../search/run-report.js';
+import { notReusable, promisesOf, type State } from '../search/state-checker.js';
+import { Hang, Watchdog } from '../search/watchdog.js';
+import {
+  changesDisk,
+  expectationOf,
+  type JournalEntry,
+  readJournal,
+  type VictimOrders,
+} from './kill-journal.js';
+import { withScratchFolder } from './scratch-folder.js';
+
+const VICTIM = fileURLToPath(new URL('./kill-victim.js', import.meta.url));
+/** About as many calls as change the disk in a recovery. */
+const CALLS_IN_RECOVERY = 20;
+
+interface Kill extends CheckedRecovery {
+  readonly recorded: RecordedRun;
+  readonly journal: readonly JournalEntry[];
+  readonly state: State;
+}
+
+/** Kills one child process on the real disk, recovers its files there, and judges them. */
+export function killAndCheck(plan: Plan, run: number, scratch: string): RunReport {
+  const startMs = performance.now();
+  const { recorded, journal, state, verdict, cost } = kill(plan, run, scratch);
+  const { promised, submitted } = state.expectation;
+  const kinds = kindsOf(verdict);
+  const failed =
+    kinds.length === 0
+      ? undefined
+      : { run, cause: `${kinds[0]} after a SIGKILL`, kinds, transactions: submitted };
+  const report = {
+    ordinal: 0,
+    fingerprint: fingerprint(state.image, promisesOf(state.expectation)),
+    nested: false,
+    rounds: kinds.length === 0 || kinds[0] === 'not-reusable' ? 1 : 0,
+    cost: cost && { ...cost, transactions: promised },
+    failed,
+  };
+  return {
+    run,
+    costs: recorded.costs,
+    strikes: [],
+    phases: journal.flatMap((entry) => ('killedIn' in entry ? entry.killedIn : [])).slice(-1),
+    ...{ possiblePoints: 1, exhaustivePoints: 1, choicesTried: 1, choicesPossibleLog10: 0 },
+    states: [report],
+    milliseconds: performance.now() - startMs,
+  };
+}
+
+export function explainKill(plan: Plan, run: number, title: string, scratch: string): Failure {
+  const { journal, state, verdict } = kill(plan, run, scratch);
+  let step = 0;
+  const timeline = journal.flatMap((entry): TimelineEntry | [] => {
+    if ('call' in entry) return { step: ++step, phase: entry.phase, text: entry.call, fate: 'kept' };
+    if ('acknowledged' in entry) return note(`acknowledge transaction ${entry.acknowledged}`);
+    return 'killedIn' in entry ? note('SIGKILL') : [];
+  });
+  const size = { transactions: state.expectation.submitted, lostEffects: 0 };
+  const crash = `The process was killed on the real disk, after step ${step}.`;
+  const story = {
+    title,
+    crash,
+    shrunk: { from: size, to: size },
+    models: [],
+    timeline: timeline.slice(-RECENT_ENTRIES),
+  };
+  return failureRecord(story, verdict, { plan, run, stage: 'recovery', state });
+}
+
+function kill(plan: Plan, run: number, scratch: string): Kill {
+  // The same run on the simulator tells how many calls there are to choose from.
+  const recorded = recordRun(runSettings(plan, run));
+  const random = recorded.settings.random.fork('kill');
+  return withScratchFolder(scratch, (folder) => {
+    const orders = { plan, run, directory: join(folder, 'store'), journal: join(folder, 'journal') };
+    const killAmong = (calls: number, recoverOnly: boolean): void =>
+      runVictim({
+        ...orders,
+        nth: random.between(1, calls),
+        when: random.pick(['before', 'after']),
+        recoverOnly,
+      });
+    killAmong(recorded.trace.calls.filter(changesDisk).length, false);
+    if (random.chance(1 / 3)) killAmong(CALLS_IN_RECOVERY, true);
+    const journal = readJournal(orders.journal);
+    const expectation = expectationOf(journal);
+    const disk = new RealFileSystem();
+    const files = disk.stat(orders.directory) === undefined ? [] : [...readImage(disk, orders.directory)];
+    // The claims on a lock are named after a process.
+    const image = new Map(files.filter(([path]) => !/(^|\/)LOCK\./.test(path)));
+    return {
+      recorded,
+      journal,
+      state: { image, expectation },
+      ...checkOnDisk(recorded, orders.directory, expectation),
+    };
+  });
+}
+
+function runVictim(orders: VictimOrders): void {
+  const { signal, stderr, error } = spawnSync(process.execPath, [VICTIM, JSON.stringify(orders)], {
+    encoding: 'utf8',
+    timeout: 20 * orders.plan.timeoutMs,
+  });
+  if (signal === 'SIGKILL') return;
+  throw new Error(
+    `the process to be killed ended by itself: ${error?.message ?? /^\w*(Error|Answer).*/m.exec(stderr)?.[0] ?? signal}`,
+  );
+}
+
+function checkOnDisk(
+  { settings, oracle }: RecordedRun,
+  directory: string,
+  expectation: Expectation,
+): CheckedRecovery {
+  const host = new StoreHost(settings, {
+    disk: new RealFileSystem(),
+    directory,
+    random: settings.random.fork('after'),
+  });
+  const workOn = (ledger: Ledger): Verdict => {
+    try {
+      host.ledger = ledger;
+      const driver = new WorkloadDriver(host.store, settings, {
+        generation: 1,
+        watch: { ledger, shapes: oracle.shapes },
+      });
+      driver.load();
+      driver.run(settings.plan.roundTransactions);
+    } catch (error) {
+      return failedVerdict('run-failed', `committing failed: ${errorText(error)}`);
+    }
+    host.abandon();
+    return checkRecovery(host, oracle, ledger.expectation).verdict;
+  };
+  try {
+    return new Watchdog(settings.plan.timeoutMs).guard(() => {
+      const first = checkRecovery(host, oracle, expectation);
+      return first.history === undefined
+        ? first
+        : { ...first, verdict: notReusable(workOn(new Ledger(first.history))) };
+    });
+  } catch (error) {
+    if (error instanceof Hang) return failedRecovery(error);
+    throw error;
+  } finally {
+    host.abandon();
+  }
+}

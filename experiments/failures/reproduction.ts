@@ -1,0 +1,88 @@
+import { deflateSync, inflateSync } from 'node:zlib';
+import { z } from 'zod';
+import type { Json } from '../../analysis/results.js';
+import { type DiskImage, ImageFile } from '../../faultfs/disk-image.js';
+import type { Expectation } from '../oracle/history.js';
+import { dottedPath, parsePlan, parseWith } from '../plan/parse-plan.js';
+import type { Plan } from '../plan/plan-schema.js';
+import type { State } from '../search/state-checker.js';
+import { UsageError } from '../usage-error.js';
+
+/** The crashed files and the oracle's history are stored whole, so a failure outlives changes to the search. */
+export interface Reproduction {
+  readonly plan: Plan;
+  readonly run: number;
+  /** The planted bug that was at work, if any. */
+  readonly bug?: string;
+  /** `run` failed before any power cut, and `more work` in a crash that followed a good recovery. */
+  readonly stage: 'run' | 'recovery' | 'more work';
+  readonly state: State;
+}
+
+const MAX_FILE_BYTES = 2 ** 30;
+
+const count = z.int().min(0);
+const reproductionSchema = z.object({
+  plan: z.unknown(),
+  run: z.int(),
+  bug: z.string().optional(),
+  stage: z.enum(['run', 'recovery', 'more work']),
+  /** Deflated, in base64; null for a directory. */
+  files: z.array(z.tuple([z.string(), z.base64().nullable()])),
+  damage: z
+    .object({ path: z.string(), offset: count, bit: count.optional(), inLogTail: z.boolean() })
+    .optional(),
+  promised: count,
+  history: z.array(
+    z.object({
+      description: z.string(),
+      changes: z.array(z.tuple([z.string(), z.string().nullable()])),
+      endsLoad: z.literal(true).optional(),
+      items: z.array(z.tuple([z.string(), count])).optional(),
+    }),
+  ),
+});
+
+export function encodeReproduction({ state, ...rest }: Reproduction): Json {
+  const { history, promised, submitted } = state.expectation;
+  const files = [...state.image].map(([path, entry]) => [
+    path,
+    entry === 'directory' ? null : deflateSync(entry.bytes).toString('base64'),
+  ]);
+  return JSON.parse(
+    JSON.stringify({ ...rest, files, damage: state.damage, promised, history: history.slice(0, submitted) }),
+  );
+}
+
+export function decodeReproduction(stored: Json, source: string): Reproduction {
+  const locate = (keys: readonly PropertyKey[]): string =>
+    `${source}: ${dottedPath(['reproduction', ...keys])}`;
+  const { plan, files, damage, promised, history, ...rest } = parseWith(reproductionSchema, stored, locate);
+  if (promised > history.length)
+    throw new UsageError(`${locate(['promised'])}: is past the end of the history`);
+  const expectation: Expectation = { history, promised, submitted: history.length };
+  const state = { image: decodeImage(files, locate(['files'])), expectation, damage };
+  return { ...rest, plan: parsePlan(plan, (keys) => locate(['plan', ...keys])), state };
+}
+
+function decodeImage(files: readonly (readonly [string, string | null])[], place: string): DiskImage {
+  const image = new Map<string, ImageFile | 'directory'>();
+  for (const [path, packed] of files) {
+    // These names are written below the folder of `--export`, and must stay there.
+    const parts = path.split('/');
+    const parent = parts.length === 1 ? 'directory' : image.get(parts.slice(0, -1).join('/'));
+    if (parent !== 'directory' || image.has(path) || parts.some((part) => /^\.{0,2}$|[\\\0]/.test(part))) {
+      throw new UsageError(`${place}: ${JSON.stringify(path)} is not a path inside the store`);
+    }
+    try {
+      const bytes =
+        packed === null
+          ? null
+          : inflateSync(Buffer.from(packed, 'base64'), { maxOutputLength: MAX_FILE_BYTES });
+      image.set(path, bytes === null ? 'directory' : new ImageFile(new Uint8Array(bytes)));
+    } catch {
+      throw new UsageError(`${place}: the contents of ${JSON.stringify(path)} are damaged`);
+    }
+  }
+  return image;
+}

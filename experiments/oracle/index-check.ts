@@ -1,0 +1,27 @@
+import type { RowDifference } from '../../analysis/results.js';
+import type { ObservedTable } from './observation.js';
+import { rowText } from './row-text.js';
+import type { TableShape } from './table-shapes.js';
+
+/** Where a table's secondary indexes and row counter differ from its own recovered rows. */
+export function indexDifferences(name: string, table: ObservedTable, shape: TableShape): RowDifference[] {
+  const differences: RowDifference[] = [];
+  for (const [index, entries] of table.indexes) {
+    const columns = shape.indexes.get(index) ?? shape.keyColumns;
+    const missing = new Map(table.rows.map((row) => [rowText(columns, row), row]));
+    const place = `${name}.${index}`;
+    for (const entry of entries) {
+      const recovered = rowText(columns, entry);
+      if (missing.delete(recovered)) continue;
+      differences.push({ table: place, key: rowText(shape.keyColumns, entry), expected: null, recovered });
+    }
+    for (const [expected, row] of missing) {
+      differences.push({ table: place, key: rowText(shape.keyColumns, row), expected, recovered: null });
+    }
+  }
+  if (table.rowCount !== undefined && table.rowCount !== table.rows.length) {
+    const counts = { expected: `${table.rows.length}`, recovered: `${table.rowCount}` };
+    differences.push({ table: `${name}.(row counter)`, key: '', ...counts });
+  }
+  return differences;
+}

@@ -1,0 +1,105 @@
+import { recordKey } from '../../engine/relational/system-family.js';
+import {
+  type AskedTransaction,
+  applyChanges,
+  type Expectation,
+  rowsAfter,
+  type SeenItem,
+} from './history.js';
+import { itemName } from './row-text.js';
+
+/** The store did something that is wrong whatever becomes of the power. */
+export class WrongAnswer extends Error {
+  override readonly name = 'WrongAnswer';
+}
+
+/** Hears of each change to a ledger, in order. */
+export interface LedgerListener {
+  submitted?(transaction: AskedTransaction): void;
+  applied?(tsn: number, items: readonly SeenItem[]): void;
+  acknowledged?(tsn: number, transaction: AskedTransaction): void;
+}
+
+/** The position record ends every batch. Its family is the system family, the first after the default. */
+const END_OF_BATCH = itemName(1, recordKey('position'));
+
+/** Writes down, while the workload runs, what was asked of the store and what the store promised. */
+export class Ledger {
+  #history: AskedTransaction[];
+  #promised: number;
+  #acknowledged: number;
+  #applied: number;
+  #items: SeenItem[] = [];
+  #rows: Map<string, string>;
+  readonly #listener: LedgerListener;
+
+  /** `recovered` is all durable. */
+  constructor(recovered: readonly AskedTransaction[] = [], listener: LedgerListener = {}) {
+    this.#history = [...recovered];
+    this.#promised = recovered.length;
+    this.#acknowledged = recovered.length;
+    this.#applied = recovered.length;
+    this.#rows = rowsAfter(recovered, recovered.length);
+    this.#listener = listener;
+  }
+
+  get expectation(): Expectation {
+    return { history: this.#history, promised: this.#promised, submitted: this.#history.length };
+  }
+
+  /** What a reader must find while the store is up. Without a sync at each commit it is more than is promised. */
+  get liveExpectation(): Expectation {
+    return { ...this.expectation, promised: this.#acknowledged };
+  }
+
+  /** Call it straight before the commit, so that this order is the commit order. */
+  submit(transaction: AskedTransaction): void {
+    this.#history.push(transaction);
+    this.#listener.submitted?.(transaction);
+  }
+
+  acknowledge(transaction: AskedTransaction, tsn: number, durable: boolean): void {
+    if (this.#history[tsn - 1] !== transaction) {
+      const place = this.#history.indexOf(transaction) + 1;
+      throw new WrongAnswer(`transaction ${place} of the commit order was acknowledged as number ${tsn}`);
+    }
+    for (; this.#acknowledged < tsn; this.#acknowledged++) {
+      applyChanges(this.#rows, this.#history[this.#acknowledged].changes);
+    }
+    if (durable) this.#promised = Math.max(this.#promised, tsn);
+    this.#listener.acknowledged?.(tsn, transaction);
+  }
+
+  /** A store that fails a commit and stays writable has thereby promised that it never takes effect. */
+  withdraw(transaction: AskedTransaction): void {
+    // Earlier expectations keep the old list, since a crash before now may still show the transaction.
+    this.#history = this.#history.filter((other) => other !== transaction);
+    this.#items = [];
+  }
+
+  /** A clean close makes every commit durable. */
+  promiseAll(): void {
+    this.#promised = this.#acknowledged;
+  }
+
+  sawItem(familyId: number, key: Uint8Array, lsn: number): void {
+    const name = itemName(familyId, key);
+    this.#items.push([name, lsn]);
+    if (name !== END_OF_BATCH) return;
+    const transaction = this.#history[this.#applied++];
+    if (transaction === undefined)
+      throw new WrongAnswer('the engine applied a transaction that nobody asked for');
+    transaction.items = this.#items;
+    this.#listener.applied?.(this.#applied, this.#items);
+    this.#items = [];
+  }
+
+  /** The texts that a read of the row may give: the acknowledged one, or that of a commit under way. */
+  allowedReads(name: string): (string | null)[] {
+    const underWay = this.#history.slice(this.#acknowledged).flatMap(({ changes }) => changes);
+    return [
+      this.#rows.get(name) ?? null,
+      ...underWay.flatMap(([other, text]) => (other === name ? [text] : [])),
+    ];
+  }
+}

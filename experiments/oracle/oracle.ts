@@ -1,0 +1,107 @@
+import type { RowDifference, Violation, ViolationKind } from '../../analysis/results.js';
+import type { Workload } from '../../workloads/workload.js';
+import { type AskedTransaction, type Expectation, loadLength } from './history.js';
+import { indexDifferences } from './index-check.js';
+import { movedItems, withRecoveredItems } from './lsn-check.js';
+import type { Observation } from './observation.js';
+import { distancesToPrefixes, firstUndone, rowDifferences } from './prefix-check.js';
+import { type TableShape, type TableShapes, tableShapes } from './table-shapes.js';
+
+export interface Verdict {
+  readonly violations: readonly Violation[];
+  /** The allowed prefix that the rows equal, or come closest to. */
+  readonly prefix: number;
+  readonly differences: readonly RowDifference[];
+}
+
+export function failedVerdict(kind: ViolationKind, message: string): Verdict {
+  return { violations: [{ kind, message }], prefix: 0, differences: [] };
+}
+
+/** Judges what a store shows against what the workload asked for. It never reads a file or decodes a byte. */
+export class Oracle {
+  readonly shapes: TableShapes;
+  readonly #workload: Workload;
+  readonly #checksLsns: boolean;
+
+  constructor(workload: Workload, checksLsns: boolean) {
+    this.shapes = tableShapes(workload);
+    this.#workload = workload;
+    this.#checksLsns = checksLsns;
+  }
+
+  /** `binlogEnd` is left out for a store that has failed and not yet recovered. */
+  judge(seen: Observation, expectation: Expectation, binlogEnd?: number): Verdict {
+    const { history, promised } = expectation;
+    const violations: Violation[] = [];
+    const report = (kind: ViolationKind, message: string): void => void violations.push({ kind, message });
+
+    const distances = distancesToPrefixes(seen.rows, expectation);
+    const position = seen.enginePosition;
+    const equalPrefix = distances[position] === 0 ? position : distances.lastIndexOf(0);
+    const least = distances.slice(promised).reduce((one, other) => Math.min(one, other));
+    const prefix = equalPrefix >= promised ? equalPrefix : distances.indexOf(least, promised);
+
+    const undone = equalPrefix < 0 ? firstUndone(seen.rows, expectation) : equalPrefix + 1;
+    if (undone !== undefined && undone <= promised) {
+      report(
+        'lost-commit',
+        `transaction ${undone} (${history[undone - 1].description}) was acknowledged, and is missing`,
+      );
+    }
+    if (equalPrefix < 0) {
+      report(
+        'not-a-prefix',
+        `the rows equal no prefix of the commit order; ${least} differ from the nearest allowed one`,
+      );
+    } else if (seen.inconsistentReads.length > 0) {
+      report(
+        'not-a-prefix',
+        `a scan and a point read disagree on ${seen.inconsistentReads[0].replace('\t', ' ')}`,
+      );
+    }
+
+    const strayEntries = [...seen.tables].flatMap(([name, table]) =>
+      indexDifferences(name, table, this.shapes.get(name) as TableShape),
+    );
+    if (strayEntries.length > 0) {
+      const places = [...new Set(strayEntries.map(({ table }) => table))].join(', ');
+      report('index-mismatch', `${strayEntries.length} entries of ${places} do not match the table`);
+    }
+
+    if (binlogEnd !== undefined && position !== binlogEnd) {
+      report(
+        'log-mismatch',
+        `the engine's position is transaction ${position}, and the binlog ends at ${binlogEnd}`,
+      );
+    } else if (equalPrefix >= 0 && equalPrefix !== position) {
+      report(
+        'log-mismatch',
+        `the rows are those of transaction ${equalPrefix}, and the log's position is ${position}`,
+      );
+    }
+
+    const [moved, ...others] =
+      this.#checksLsns && equalPrefix >= 0 ? movedItems(seen.items, history, equalPrefix) : [];
+    if (moved !== undefined) {
+      report(
+        'lsn-mismatch',
+        `${others.length + 1} items have moved; one was at LSN ${moved.first}, and is now at ${moved.now}`,
+      );
+    }
+
+    if (prefix >= loadLength(history)) {
+      const broken = this.#workload.brokenInvariants((table) => seen.tables.get(table)?.rows ?? []);
+      if (broken.length > 0)
+        report('invariant', broken[0] + (broken.length > 1 ? ` (and ${broken.length - 1} more)` : ''));
+    }
+
+    const differences = distances[prefix] === 0 ? [] : rowDifferences(seen.rows, expectation, prefix);
+    return { violations, prefix, differences: [...differences, ...strayEntries] };
+  }
+
+  /** The history to go on from after a recovery that passed. What recovery showed, it has promised. */
+  recoveredHistory(seen: Observation, { history }: Expectation, { prefix }: Verdict): AskedTransaction[] {
+    return withRecoveredItems(seen.items, history, prefix);
+  }
+}

@@ -1,0 +1,28 @@
+import type { Row, Value } from '../../engine/relational/schema.js';
+
+/** The oracle's form of a row or key: equal text means equal values, and people can read it. */
+export function rowText(columns: readonly string[], row: Row): string {
+  let text = '';
+  for (const column of columns) text += `${text === '' ? '' : ' '}${column}=${valueText(row[column])}`;
+  return text;
+}
+
+export function keyText(columns: readonly string[], values: readonly Value[]): string {
+  return columns.map((column, at) => `${column}=${valueText(values[at])}`).join(' ');
+}
+
+/** Keys of items, for comparing only. */
+export function itemName(familyId: number, key: Uint8Array): string {
+  return `${familyId}:${Buffer.from(key.buffer, key.byteOffset, key.length).toString('latin1')}`;
+}
+
+/** Cuts long values for a report. */
+export function shortened(text: string): string {
+  return text.replace(/\S{57,}/g, (word) => `${word.slice(0, 40)}…(${word.length - 40} more)`);
+}
+
+function valueText(value: Value): string {
+  if (typeof value === 'number') return `${value}`;
+  if (!(value instanceof Uint8Array)) return JSON.stringify(value);
+  return `0x${Buffer.from(value.buffer, value.byteOffset, value.length).toString('hex')}`;
+}

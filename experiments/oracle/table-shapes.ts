@@ -1,0 +1,46 @@
+import type { Workload } from '../../workloads/workload.js';
+
+/** The oracle keeps the schema as rows of this table, so that schema changes are checked like any others. */
+export const SCHEMA_TABLE = '(schema)';
+
+/** What the workload asked for, and not what the store's catalog says. */
+export interface TableShape {
+  readonly columns: readonly string[];
+  readonly keyColumns: readonly string[];
+  /** For each secondary index, the columns that its entries hold. */
+  readonly indexes: ReadonlyMap<string, readonly string[]>;
+  readonly countRows: boolean;
+}
+
+export type TableShapes = ReadonlyMap<string, TableShape>;
+
+export function tableShapes({ tables, lateIndex }: Workload): TableShapes {
+  return new Map(
+    tables.map(({ name, columns, primaryKey, indexes = [], countRows = false }) => {
+      const all = lateIndex?.table === name ? [...indexes, lateIndex.index] : indexes;
+      const shape = {
+        columns: columns.map((column) => column.name),
+        keyColumns: primaryKey.columns,
+        indexes: new Map(
+          all.map((index) => [index.name, [...new Set([...index.columns, ...primaryKey.columns])]]),
+        ),
+        countRows,
+      };
+      return [name, shape];
+    }),
+  );
+}
+
+/** Names a row among those of all tables. */
+export function rowName(table: string, key: string): string {
+  return `${table}\t${key}`;
+}
+
+export function splitRowName(name: string): { table: string; key: string } {
+  const tab = name.indexOf('\t');
+  return { table: name.slice(0, tab), key: name.slice(tab + 1) };
+}
+
+export function schemaRow(table: string, index = 'PRIMARY'): [name: string, text: string] {
+  return [rowName(SCHEMA_TABLE, `${table}.${index}`), 'exists'];
+}

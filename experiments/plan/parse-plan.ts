@@ -1,0 +1,78 @@
+import type { z } from 'zod';
+import { EngineError } from '../../engine/lsm/errors.js';
+import { UsageError } from '../usage-error.js';
+import { type Plan, planSchema } from './plan-schema.js';
+import { checkEngineOptions } from './run-settings.js';
+
+/** Says where a setting came from, such as `--max-states` or `a.json: parts[0].maxStates`. */
+export type Locate = (path: readonly PropertyKey[]) => string;
+
+export function dottedPath(path: readonly PropertyKey[]): string {
+  return path
+    .map((key, at) => (typeof key === 'number' ? `[${key}]` : `${at ? '.' : ''}${String(key)}`))
+    .join('');
+}
+
+/** Fills in the defaults, or fails with the first thing that is wrong. */
+export function parsePlan(input: unknown, locate: Locate = dottedPath): Plan {
+  const plan = parseWith(planSchema, input, locate);
+  const refuse = (key: string, problem: string): never => {
+    throw new UsageError(`${locate([key])}: ${problem}`);
+  };
+  if (plan.sigkills > 0) {
+    if (plan.crashes !== undefined) refuse('sigkills', 'cannot be used with scripted crashes');
+    if (plan.faults.some((fault) => fault !== 'slow'))
+      refuse('faults', 'on the real disk only slow can be injected');
+    if (plan.model !== 'process')
+      refuse('model', 'a SIGKILL loses nothing that was written, so it must be process');
+  }
+  if (
+    plan.crashes !== undefined &&
+    plan.faults.some((fault) => typeof fault === 'string' && fault !== 'slow')
+  ) {
+    refuse('faults', 'beside scripted crashes, faults must be scripted too');
+  }
+  if (plan.crashes !== undefined && (plan.runs ?? 1) > 1)
+    refuse('runs', 'scripted crashes belong to one run');
+  try {
+    checkEngineOptions(plan);
+  } catch (error) {
+    if (error instanceof EngineError)
+      refuse(Object.keys(plan.families).length > 0 ? 'families' : 'engine', error.message);
+    throw error;
+  }
+  return plan;
+}
+
+export function parseWith<Output>(schema: z.ZodType<Output>, input: unknown, locate: Locate): Output {
+  const parsed = schema.safeParse(input);
+  if (parsed.success) return parsed.data;
+  const { path, message } = explain(parsed.error.issues);
+  throw new UsageError(`${locate(path)}: ${message}`);
+}
+
+/** A misspelt key comes first, as it explains a missing one. Of a union, the branch that was meant speaks. */
+function explain(issues: readonly z.core.$ZodIssue[]): { path: PropertyKey[]; message: string } {
+  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
+  if (issue.code === 'unrecognized_keys')
+    return { path: [...issue.path, issue.keys[0]], message: 'unknown setting' };
+  if (issue.code !== 'invalid_union') return issue;
+  const meant = issue.errors.filter((branch) =>
+    branch.every(({ code, path }) => code !== 'invalid_type' || path.length > 0),
+  );
+  const distance = (branch: z.core.$ZodIssue[]): number =>
+    branch.reduce(
+      (sum, it) =>
+        sum +
+        (it.code === 'unrecognized_keys'
+          ? it.keys.length
+          : it.path.length > 0 || it.code === 'invalid_union'
+            ? 1
+            : 1.5),
+      0,
+    );
+  const [best, second] = meant.toSorted((one, other) => distance(one) - distance(other));
+  if (best === undefined || (second !== undefined && distance(best) === distance(second))) return issue;
+  const inner = explain(best);
+  return { path: [...issue.path, ...inner.path], message: inner.message };
+}

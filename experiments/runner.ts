@@ -1,0 +1,117 @@
+import type { ResultFiles } from '../analysis/result-files.js';
+import { type Failure, FORMAT_VERSION, type Result, type Timing } from '../analysis/results.js';
+import { timeRecoveries } from './disk/timed-recoveries.js';
+import type { Experiment } from './plan/experiment-file.js';
+import type { Plan } from './plan/plan-schema.js';
+import { searchedRuns } from './search/fault-plan.js';
+import type { RunReport, StateReport } from './search/run-report.js';
+import { tally } from './search/tally.js';
+import { WorkerPool } from './worker-pool.js';
+
+export interface RunnerOptions {
+  readonly jobs: number;
+  /** An existing folder on the disk that is to be used for real kills and timed recoveries. */
+  readonly scratch: string;
+  /** Gets a function that tells, whenever it is called, how far the work has come. */
+  readonly showProgress?: (status: () => string) => void;
+}
+
+interface PlanOutcome {
+  readonly result: Result;
+  readonly timings: readonly Timing[];
+  readonly failures: readonly (readonly [string, Failure])[];
+}
+
+const FAILURES_PER_RESULT = 6;
+const TIMINGS_PER_RESULT = 200;
+
+/** Runs every plan of an experiment. All but the timings is the same for any number of jobs. */
+export async function runExperiment(
+  { name, description, plans }: Experiment,
+  options: RunnerOptions,
+): Promise<ResultFiles> {
+  const pool = new WorkerPool(options.jobs, options.scratch);
+  const fingerprints = new Set<string>();
+  const outcomes: PlanOutcome[] = [];
+  let finished = 0;
+  options.showProgress?.(
+    () =>
+      `${pool.statesChecked.toLocaleString('en-US')} crash states checked, ${finished} of ${plans.length} results done`,
+  );
+  // Two plans at a time keep the threads busy without holding every plan's states at once.
+  const queue = plans.entries();
+  const takePlans = async (): Promise<void> => {
+    for (const [index, plan] of queue) {
+      outcomes[index] = await runPlan(plan, index, pool, fingerprints);
+      finished++;
+    }
+  };
+  try {
+    await Promise.all([takePlans(), takePlans()]);
+  } finally {
+    await pool.close();
+  }
+  // Only now, with the threads gone, does nothing of ours compete for the processor.
+  const timings = [
+    ...timeRecoveries(plans, options.scratch),
+    ...outcomes.flatMap((outcome) => outcome.timings),
+  ];
+  const results = outcomes.map((outcome) => outcome.result);
+  return {
+    summary: { formatVersion: FORMAT_VERSION, name, description, distinctStates: fingerprints.size, results },
+    timings,
+    failures: new Map(outcomes.flatMap((outcome) => outcome.failures)),
+  };
+}
+
+async function runPlan(
+  plan: Plan,
+  index: number,
+  pool: WorkerPool,
+  fingerprints: Set<string>,
+): Promise<PlanOutcome> {
+  const reports = await Promise.all(startRuns(plan, pool));
+  const { result, states, examples } = tally(plan, reports);
+  for (const { fingerprint } of states) fingerprints.add(fingerprint);
+  const explanations = examples
+    .slice(0, FAILURES_PER_RESULT)
+    .map((failed) => pool.run('explain', { plan, failed }));
+  const failures = (await Promise.all(explanations)).map(
+    (failure, at) => [`${plan.scheme}-${index + 1}-${at + 1}`, failure] as const,
+  );
+  const causes = result.causes.map((cause, at) => ({ ...cause, failure: failures[at]?.[0] ?? null }));
+  return { result: { ...result, causes }, timings: timingsOf(plan, index, reports, states), failures };
+}
+
+function startRuns(plan: Plan, pool: WorkerPool): Promise<RunReport>[] {
+  if (plan.sigkills > 0)
+    return Array.from({ length: plan.sigkills }, (_, run) => pool.run('kill', { plan, run }));
+  // Run 0 gives the costs, also where it is not searched.
+  const runs = [...new Set([0, ...searchedRuns(plan)])];
+  const of = runs.length < 2 * pool.jobs ? pool.jobs : 1;
+  return runs.flatMap((run) =>
+    Array.from({ length: of }, (_, index) => pool.run('search', { plan, run, share: { index, of } })),
+  );
+}
+
+/** An even sample of the recoveries, and the time that all threads together spent on the search. */
+function timingsOf(
+  plan: Plan,
+  result: number,
+  reports: readonly RunReport[],
+  states: readonly StateReport[],
+): Timing[] {
+  const common = { result, scheme: plan.scheme, medium: plan.sigkills > 0 ? 'disk' : 'simulator' } as const;
+  const costs = states.flatMap(({ cost }) => cost ?? []);
+  const stride = Math.ceil(costs.length / TIMINGS_PER_RESULT);
+  const searchMs = reports.reduce((sum, report) => sum + report.milliseconds, 0);
+  return [
+    ...costs
+      .filter((_, at) => at % stride === 0)
+      .map(
+        ({ transactions, milliseconds }) =>
+          ({ ...common, measure: 'recovery', transactions, milliseconds }) as const,
+      ),
+    { ...common, measure: 'search', transactions: plan.transactions, milliseconds: searchMs },
+  ];
+}

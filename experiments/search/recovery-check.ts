@@ -1,0 +1,51 @@
+import { EngineError } from '../../engine/lsm/errors.js';
+import { FileSystemError } from '../../faultfs/file-system.js';
+import type { RecoveryCost, StoreHost } from '../driver/store-host.js';
+import type { AskedTransaction, Expectation } from '../oracle/history.js';
+import { observe } from '../oracle/observation.js';
+import { failedVerdict, type Oracle, type Verdict } from '../oracle/oracle.js';
+
+export interface CheckedRecovery {
+  readonly verdict: Verdict;
+  /** Missing if the store did not open. */
+  readonly cost?: RecoveryCost;
+  /** What was thrown in opening or reading it. */
+  readonly error?: unknown;
+  /** What to go on from, if there is no violation. */
+  readonly history?: readonly AskedTransaction[];
+}
+
+/** Runs the store's ordinary recovery, and judges all that the store then shows. */
+export function checkRecovery(
+  host: StoreHost,
+  oracle: Oracle,
+  expectation: Expectation,
+  unseen: <T>(look: () => T) => T = (look) => look(),
+): CheckedRecovery {
+  let cost: RecoveryCost | undefined;
+  try {
+    const binlogEnd = host.binlogEnd();
+    cost = host.recover();
+    const seen = unseen(() => observe(host.store, oracle.shapes));
+    const verdict = oracle.judge(seen, expectation, binlogEnd);
+    if (verdict.violations.length > 0) return { verdict, cost };
+    return { verdict, cost, history: oracle.recoveredHistory(seen, expectation, verdict) };
+  } catch (error) {
+    return failedRecovery(error, cost);
+  }
+}
+
+export function failedRecovery(error: unknown, cost?: RecoveryCost): CheckedRecovery {
+  const action = cost === undefined ? 'recovery' : 'reading the recovered store';
+  return { verdict: failedVerdict('open-failed', `${action} failed: ${errorText(error)}`), cost, error };
+}
+
+/** An error that the store does not raise on purpose is named by its class. */
+export function errorText(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  const deliberate =
+    error instanceof EngineError ||
+    error instanceof FileSystemError ||
+    /^(Hang|WrongAnswer)$/.test(error.name);
+  return deliberate ? error.message : `${error.name}: ${error.message}`;
+}

@@ -1,0 +1,245 @@
+import type { FileKind } from '../../analysis/results.js';
+import { FILE_KINDS } from '../../analysis/results.js';
+import { EngineError } from '../../engine/lsm/errors.js';
+import { FaultInjector, ProcessDeath, type Strike } from '../../faultfs/faults/fault-injector.js';
+import { FileSystemError } from '../../faultfs/file-system.js';
+import { WorkloadDriver } from '../driver/workload-driver.js';
+import { loadLength, NOTHING_YET } from '../oracle/history.js';
+import { type Ledger, WrongAnswer } from '../oracle/ledger.js';
+import { observe } from '../oracle/observation.js';
+import { failedVerdict, Oracle, type Verdict } from '../oracle/oracle.js';
+import type { Aftermath } from '../plan/plan-schema.js';
+import type { RunSettings } from '../plan/run-settings.js';
+import type { RunFault } from './fault-plan.js';
+import { checkRecovery, errorText } from './recovery-check.js';
+import { Trace } from './trace.js';
+import { Hang, Watchdog } from './watchdog.js';
+
+export interface RunCosts {
+  readonly bytesWritten: Readonly<Record<FileKind, number>>;
+  readonly syncsByKind: Readonly<Record<FileKind | 'directory', number>>;
+  readonly flushes: Readonly<Record<string, number>>;
+  readonly compactions: number;
+}
+
+export interface RecordedRun {
+  readonly settings: RunSettings;
+  readonly oracle: Oracle;
+  readonly trace: Trace;
+  readonly strikes: readonly (Strike & { readonly cut: number })[];
+  /** Up to the last commit and the background work that was then due, or to where the run failed. */
+  readonly costs: RunCosts;
+  /** What went wrong while the power was still on. The recording ends there. */
+  readonly failure?: Verdict;
+}
+
+/** Turns that background jobs get in a store that has just failed, in which they must do no harm. */
+const TURNS_AFTER_FAILURE = 40;
+const TRANSACTIONS_PER_TIMEOUT = 1000;
+
+/** Runs the workload once on the simulator. After each fault it checks the store, recovers it and goes on. */
+export function recordRun(settings: RunSettings, faults: readonly RunFault[] = []): RecordedRun {
+  return new RunRecorder(settings, faults).record();
+}
+
+class RunRecorder {
+  readonly #settings: RunSettings;
+  readonly #faults: readonly RunFault[];
+  readonly #oracle: Oracle;
+  readonly #trace: Trace;
+  readonly #injector: FaultInjector;
+  readonly #strikes: (Strike & { cut: number })[] = [];
+  #costs: RunCosts | undefined;
+  #strikesHandled = 0;
+  #generation = 0;
+  #oracleIsLooking = false;
+
+  constructor(settings: RunSettings, faults: readonly RunFault[]) {
+    this.#settings = settings;
+    this.#faults = faults;
+    this.#oracle = new Oracle(settings.workload, settings.scheme.keepsLsns);
+    this.#injector = new FaultInjector(faults, settings.random.fork('fault details'), (strike) => {
+      this.#strikes.push({ ...strike, cut: this.#trace.cut });
+      this.#trace.note(`fault: ${describeStrike(strike)}`);
+    });
+    const random = settings.random.fork('scheduler');
+    this.#trace = new Trace(settings, new Map(), NOTHING_YET, random, (call, proceed) =>
+      this.#oracleIsLooking ? proceed() : this.#injector.intercept(call, proceed),
+    );
+  }
+
+  record(): RecordedRun {
+    const { plan, load } = this.#settings;
+    const limitMs = plan.timeoutMs * (1 + Math.ceil((plan.transactions + load) / TRANSACTIONS_PER_TIMEOUT));
+    let failure: Verdict | undefined;
+    try {
+      failure = new Watchdog(Math.min(limitMs, 2 ** 31 - 1)).guard(() => this.#runToEnd());
+    } catch (error) {
+      if (!(error instanceof Hang)) throw error;
+      failure = failedVerdict('run-failed', 'the run hung');
+    }
+    this.#trace.host.abandon();
+    const costs = this.#costs ?? this.#countCosts();
+    return {
+      settings: this.#settings,
+      oracle: this.#oracle,
+      trace: this.#trace,
+      strikes: this.#strikes,
+      costs,
+      failure,
+    };
+  }
+
+  #runToEnd(): Verdict | undefined {
+    for (let needsRecovery = true; ; ) {
+      try {
+        const verdict = needsRecovery ? this.#recover() : undefined;
+        return verdict ?? this.#work();
+      } catch (error) {
+        if (this.#strikes.length === this.#strikesHandled || !isFaultsDoing(error)) {
+          return failedVerdict('run-failed', `the run failed: ${errorText(error)}`);
+        }
+        this.#trace.note(`the store reports: ${errorText(error)}`);
+      }
+      this.#strikesHandled = this.#strikes.length;
+      const { fault } = this.#strikes[this.#strikes.length - 1];
+      const verdict = this.#checkAfterFault();
+      // The disk has lost synced data, so only crashes are judged from here on, by the rules for damage.
+      if (verdict !== undefined || (fault.kind === 'fsync' && fault.behaviour === 'late')) return verdict;
+      needsRecovery = this.#takeAftermath(
+        this.#faults.find((it) => it.fault === fault)?.afterwards ?? 'resume',
+      );
+    }
+  }
+
+  #recover(): Verdict | undefined {
+    const trace = this.#trace;
+    const { verdict, error, history } = checkRecovery(
+      trace.host,
+      this.#oracle,
+      trace.expectation,
+      this.#unseen,
+    );
+    if (isFaultsDoing(error) && this.#strikes.length > this.#strikesHandled) {
+      trace.host.abandon();
+      throw error;
+    }
+    if (history === undefined) return verdict;
+    trace.startLedger(history);
+    return undefined;
+  }
+
+  #work(): Verdict | undefined {
+    const { host } = this.#trace;
+    const ledger = host.ledger as Ledger;
+    const watch = { ledger, shapes: this.#oracle.shapes };
+    const driver = new WorkloadDriver(host.store, this.#settings, { generation: this.#generation++, watch });
+    driver.load();
+    const { history } = ledger.expectation;
+    driver.run(this.#settings.plan.transactions - (history.length - loadLength(history)));
+    // Else a scheme that happens to be behind with its flushes would look cheaper.
+    host.store.waitForBackgroundWork();
+    this.#costs = this.#countCosts();
+    const verdict = this.#checkLiveStore();
+    if (verdict !== undefined) return verdict;
+    host.close();
+    ledger.promiseAll();
+    this.#trace.note('the store is closed', { isCrashPoint: true });
+    return undefined;
+  }
+
+  /** A store that is still up must show the right rows, and if it has failed it must refuse a write. */
+  #checkAfterFault(): Verdict | undefined {
+    const { host } = this.#trace;
+    if (!host.isOpen || this.#injector.dead) return undefined;
+    for (let turn = 0; turn < TURNS_AFTER_FAILURE; turn++) host.scheduler.offerTurn();
+    if (this.#injector.dead) return undefined;
+    if (host.store.failure !== undefined && !this.#refusesWrites()) {
+      return failedVerdict('run-failed', 'the store has failed, and yet it took a write');
+    }
+    return this.#checkLiveStore();
+  }
+
+  #refusesWrites(): boolean {
+    try {
+      const columns = [{ name: 'id', type: 'int32' }] as const;
+      const primaryKey = { columns: ['id'], columnFamily: 'default' };
+      this.#trace.host.store.createTable({ name: 'probe', columns, primaryKey });
+      return false;
+    } catch (error) {
+      return error instanceof EngineError && error.code === 'read-only';
+    }
+  }
+
+  #checkLiveStore(): Verdict | undefined {
+    const { host } = this.#trace;
+    try {
+      const seen = this.#unseen(() => observe(host.store, this.#oracle.shapes));
+      const verdict = this.#oracle.judge(seen, (host.ledger as Ledger).liveExpectation);
+      if (verdict.violations.length === 0) return undefined;
+      const message = 'the running store shows wrong data';
+      return { ...verdict, violations: [{ kind: 'run-failed', message }, ...verdict.violations] };
+    } catch (error) {
+      return failedVerdict('run-failed', `the running store cannot be read: ${errorText(error)}`);
+    }
+  }
+
+  /** Returns whether the store needs recovery. */
+  #takeAftermath(aftermath: Aftermath): boolean {
+    const { host, disk } = this.#trace;
+    this.#injector.freeSpace();
+    if (host.isOpen && !this.#injector.dead) {
+      if (host.store.failure === undefined) return false;
+      if (aftermath === 'resume') {
+        this.#trace.note('resume the store');
+        return true;
+      }
+    }
+    this.#injector.kill();
+    host.abandon();
+    disk.releaseLocks();
+    this.#trace.note(
+      `the process ends and starts again; the cache ${aftermath === 'evict' ? 'is evicted' : 'stays'}`,
+    );
+    if (aftermath === 'evict') disk.evictCache();
+    this.#injector.restart();
+    return true;
+  }
+
+  /** Faults are for the store's own work, and spare the oracle's reads. */
+  readonly #unseen = <T>(look: () => T): T => {
+    this.#oracleIsLooking = true;
+    try {
+      return look();
+    } finally {
+      this.#oracleIsLooking = false;
+    }
+  };
+
+  #countCosts(): RunCosts {
+    const { host, events } = this.#trace;
+    const perKind = <Kind extends string>(kinds: readonly Kind[], measure: 'bytesWritten' | 'syncs') =>
+      Object.fromEntries(kinds.map((kind) => [kind, host.counter.of(kind)[measure]])) as Record<Kind, number>;
+    const flushes: Record<string, number> = {};
+    for (const { name, family = '' } of events)
+      if (name === 'flush-installed') flushes[family] = (flushes[family] ?? 0) + 1;
+    return {
+      bytesWritten: perKind(FILE_KINDS, 'bytesWritten'),
+      syncsByKind: perKind([...FILE_KINDS, 'directory'], 'syncs'),
+      flushes: Object.fromEntries(Object.entries(flushes).sort(([one], [other]) => (one < other ? -1 : 1))),
+      compactions: events.filter(({ name }) => name === 'compaction-installed').length,
+    };
+  }
+}
+
+/** Whether an error goes back to the file system. Any other is the store's own, also straight after a fault. */
+function isFaultsDoing(error: unknown): boolean {
+  if (error instanceof ProcessDeath) return true;
+  if (error instanceof FileSystemError) return error.code === 'EIO' || error.code === 'ENOSPC';
+  return error instanceof Error && !(error instanceof WrongAnswer) && isFaultsDoing(error.cause);
+}
+
+function describeStrike({ fault, call, path }: Strike): string {
+  if (fault.kind === 'kill') return `the process dies before ${call} ${path}`;
+  return `${fault.kind}${fault.kind === 'fsync' ? ` (${fault.behaviour})` : ''} on ${call} ${path}`;
+}

@@ -1,0 +1,44 @@
+import type { Phase, ViolationKind } from '../../analysis/results.js';
+import type { Choice } from '../../faultfs/crash/crash-point.js';
+import type { RecoveryCost } from '../driver/store-host.js';
+import type { RunCosts } from './run-recorder.js';
+import type { DamageOutcome } from './state-checker.js';
+
+/** Enough to find a failed state again. Without a cut, the run failed by itself or was a real kill. */
+export interface FailedState {
+  readonly run: number;
+  readonly cause: string;
+  readonly kinds: readonly ViolationKind[];
+  readonly transactions: number;
+  readonly cut?: number;
+  readonly choice?: Choice;
+}
+
+export interface StateReport {
+  /** Its place in the run's search, which is the same however the work is shared out. */
+  readonly ordinal: number;
+  readonly fingerprint: string;
+  readonly nested: boolean;
+  readonly rounds: number;
+  /** Only for an undamaged state of the run itself. */
+  readonly cost?: RecoveryCost & { readonly transactions: number };
+  readonly rotten?: boolean;
+  readonly damage?: DamageOutcome;
+  readonly failed?: FailedState;
+}
+
+/** What a worker sends back of one run, or of its share of one. All but `states` is the same in each share. */
+export interface RunReport {
+  readonly run: number;
+  readonly costs: RunCosts;
+  /** The kind of each fault that struck. */
+  readonly strikes: readonly string[];
+  /** Of each point that was reached. */
+  readonly phases: readonly Phase[];
+  readonly possiblePoints: number;
+  readonly exhaustivePoints: number;
+  readonly choicesTried: number;
+  readonly choicesPossibleLog10: number;
+  readonly states: readonly StateReport[];
+  readonly milliseconds: number;
+}

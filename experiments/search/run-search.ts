@@ -1,0 +1,102 @@
+import type { Choice, CrashPoint } from '../../faultfs/crash/crash-point.js';
+import { StateSearch } from '../../faultfs/crash/state-search.js';
+import { fingerprint } from '../../faultfs/disk-image.js';
+import { withRot } from '../../faultfs/faults/bit-rot.js';
+import type { Plan } from '../plan/plan-schema.js';
+import { runSettings } from '../plan/run-settings.js';
+import { UsageError } from '../usage-error.js';
+import { drawRot, lateSyncDamage } from './damage.js';
+import { drawFaults, faultsOfRun, matcher, type RunFaults, SCRIPTED_RUN } from './fault-plan.js';
+import { type RecordedRun, recordRun } from './run-recorder.js';
+import { candidateCuts, ordinalOf } from './scripted-crashes.js';
+import { type Crash, promisesOf, type State, StateChecker, stateAfter } from './state-checker.js';
+
+/** Long after a late report, every state just shows the same damage again. */
+const CUTS_AFTER_LATE_REPORT = 120;
+
+/** One recorded run, with the crash points to try in it. */
+export class RunSearch {
+  readonly recorded: RecordedRun;
+  readonly checker: StateChecker;
+  readonly points: readonly CrashPoint[];
+  readonly #faults: RunFaults;
+  readonly #lateReportAt: number | undefined;
+
+  constructor(plan: Plan, run: number) {
+    const settings = runSettings(plan, run === SCRIPTED_RUN ? 0 : run);
+    const faults = faultsOfRun(plan, run);
+    this.#faults = faults;
+    this.recorded = recordRun(settings, faults.type === 'scripted' ? faults.faults : []);
+    if (faults.type === 'drawn' && this.recorded.failure === undefined) {
+      this.recorded = recordRun(
+        settings,
+        drawFaults(faults.kind, this.recorded.trace.calls, settings.random.fork('faults')),
+      );
+    }
+    const { trace, strikes, oracle } = this.recorded;
+    this.#lateReportAt = strikes.find(
+      ({ fault }) => fault.kind === 'fsync' && fault.behaviour === 'late',
+    )?.cut;
+    this.#refuseUnreachedFaults(plan);
+    this.checker = new StateChecker(settings, oracle);
+    this.points = trace.pointsAt(this.#cuts(plan));
+  }
+
+  search(maxStates: number, points = this.points): StateSearch {
+    const { settings, trace } = this.recorded;
+    const { exhaustiveLimit, samples } = settings.plan;
+    const context = (cut: number): string => promisesOf(trace.moments[cut].expectation);
+    return new StateSearch(
+      points,
+      context,
+      { maxStates, exhaustiveLimit, samples },
+      settings.random.fork('search'),
+    );
+  }
+
+  crashAt(point: CrashPoint, choice: Choice): Crash {
+    return { during: 'run', trace: this.recorded.trace, point, choice };
+  }
+
+  /** What the crash leaves, with the damage to synced data that this run's faults call for. */
+  stateOf(crash: Crash, state = stateAfter(crash)): State {
+    const { settings, trace } = this.recorded;
+    const { cut } = crash.point;
+    if (this.#lateReportAt !== undefined)
+      return { ...state, damage: lateSyncDamage(trace.recording, cut, state.image) };
+    const kinds = this.#faults.type === 'scripted' ? this.#faults.rot : undefined;
+    if (this.#faults.type !== 'rot' && kinds === undefined) return state;
+    const random = settings.random.fork('rot', cut, fingerprint(state.image));
+    const rot = drawRot(trace.recording, cut, state.image, random, kinds);
+    return rot === undefined ? state : { ...state, image: withRot(state.image, rot), damage: rot };
+  }
+
+  #cuts({ crashes, scheme }: Plan): number[] {
+    const { trace, strikes, failure } = this.recorded;
+    if (crashes === undefined) {
+      // Before its first fault, a run holds nothing that runs without faults lack.
+      const end = Math.min(trace.cut, (this.#lateReportAt ?? trace.cut) + CUTS_AFTER_LATE_REPORT);
+      return trace.cuts(strikes[0]?.cut ?? 0, end);
+    }
+    return crashes.flatMap((crash) => {
+      const cuts = candidateCuts(trace, crash);
+      const cut = cuts[ordinalOf(crash) - 1];
+      if (cut !== undefined || failure !== undefined) return cut ?? [];
+      throw new UsageError(
+        `under ${scheme} the crash ${JSON.stringify(crash)} never comes: the run has only ${cuts.length} of its kind`,
+      );
+    });
+  }
+
+  /** A script that silently did nothing would read as "no violations". */
+  #refuseUnreachedFaults({ scheme }: Plan): void {
+    const { strikes, failure, trace } = this.recorded;
+    if (this.#faults.type !== 'scripted' || failure !== undefined) return;
+    const missed = this.#faults.faults.find(({ fault }) => !strikes.some((strike) => strike.fault === fault));
+    if (missed !== undefined)
+      throw new UsageError(`under ${scheme} the fault ${JSON.stringify(missed.fault)} never strikes`);
+    const absent = this.#faults.rot?.find((kind) => !trace.calls.some(matcher('sync', kind)));
+    if (absent !== undefined)
+      throw new UsageError(`under ${scheme} there is no synced ${absent} file to rot`);
+  }
+}

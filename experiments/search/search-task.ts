@@ -1,0 +1,85 @@
+import { fingerprint } from '../../faultfs/disk-image.js';
+import { causeOf, kindsOf, liveCause } from '../failures/cause.js';
+import type { Plan } from '../plan/plan-schema.js';
+import { searchedRuns } from './fault-plan.js';
+import type { RunReport, StateReport } from './run-report.js';
+import { RunSearch } from './run-search.js';
+
+export interface SearchTask {
+  readonly plan: Plan;
+  readonly run: number;
+  /** This task checks every `of`th state, starting with number `index`. */
+  readonly share: { readonly index: number; readonly of: number };
+  readonly stopAtFirstFailure?: boolean;
+}
+
+/** The runs get equal parts of the limit on states. */
+export function stateBudget(plan: Plan, run: number): number {
+  const runs = searchedRuns(plan);
+  if (!runs.includes(run)) return 0;
+  return (
+    Math.floor(plan.maxStates / runs.length) + (runs.indexOf(run) < plan.maxStates % runs.length ? 1 : 0)
+  );
+}
+
+export function searchRun(
+  { plan, run, share, stopAtFirstFailure }: SearchTask,
+  onState = (): void => {},
+): RunReport {
+  const startMs = performance.now();
+  const runSearch = new RunSearch(plan, run);
+  const { trace, costs, strikes, failure } = runSearch.recorded;
+  const states: StateReport[] = [];
+  if (failure !== undefined && share.index === 0) {
+    const failed = {
+      run,
+      cause: liveCause(failure),
+      kinds: kindsOf(failure),
+      transactions: trace.expectation.submitted,
+    };
+    states.push({
+      ordinal: -1,
+      fingerprint: fingerprint(trace.disk.image(), 'running'),
+      nested: false,
+      rounds: 0,
+      failed,
+    });
+  }
+
+  const budget = stateBudget(plan, run);
+  const search = runSearch.search(budget, searchedRuns(plan).includes(run) ? runSearch.points : []);
+  let ordinal = -1;
+  for (const { point, choice, image } of search.states()) {
+    if (stopAtFirstFailure && states.some(({ failed }) => failed !== undefined)) break;
+    if (++ordinal % share.of !== share.index) continue;
+    const crash = runSearch.crashAt(point, choice);
+    const state = runSearch.stateOf(crash, { image, expectation: trace.moments[point.cut].expectation });
+    const { promised, submitted } = state.expectation;
+    for (const { finding, cost, ...outcome } of runSearch.checker.check(state)) {
+      const failed = finding && {
+        run,
+        cause: causeOf(runSearch.checker, crash, state, finding),
+        kinds: kindsOf(finding.verdict),
+        transactions: submitted,
+        cut: point.cut,
+        choice,
+      };
+      const timed =
+        cost !== undefined && state.damage === undefined ? { ...cost, transactions: promised } : undefined;
+      states.push({ ...outcome, ordinal, cost: timed, rotten: state.damage?.bit !== undefined, failed });
+    }
+    onState();
+  }
+
+  const { coveredCuts, ...coverage } = search.coverage();
+  return {
+    run,
+    costs,
+    strikes: strikes.map(({ fault }) => fault.kind),
+    phases: coveredCuts.map((cut) => trace.moments[cut].phase),
+    possiblePoints: searchedRuns(plan).includes(run) ? runSearch.points.length : 0,
+    ...coverage,
+    states,
+    milliseconds: performance.now() - startMs,
+  };
+}

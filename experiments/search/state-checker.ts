@@ -1,0 +1,218 @@
+import { isDeepStrictEqual } from 'node:util';
+import { extremeChoices, randomChoice, singleEffectChoices } from '../../faultfs/crash/choices.js';
+import type { Choice, CrashPoint } from '../../faultfs/crash/crash-point.js';
+import { type DiskImage, fingerprint } from '../../faultfs/disk-image.js';
+import { withChangedFile } from '../../faultfs/faults/bit-rot.js';
+import { Random } from '../../faultfs/random.js';
+import type { RecoveryCost } from '../driver/store-host.js';
+import { WorkloadDriver } from '../driver/workload-driver.js';
+import type { AskedTransaction, Expectation } from '../oracle/history.js';
+import { failedVerdict, type Oracle, type Verdict } from '../oracle/oracle.js';
+import type { RunSettings } from '../plan/run-settings.js';
+import { type Damage, reportsDamage } from './damage.js';
+import { type CheckedRecovery, checkRecovery, errorText, failedRecovery } from './recovery-check.js';
+import { Trace } from './trace.js';
+import { Hang, Watchdog } from './watchdog.js';
+
+/** One power cut: where it fell in what a store did, and what it lost. */
+export interface Crash {
+  readonly during: 'run' | 'recovery' | 'more work';
+  readonly trace: Trace;
+  readonly point: CrashPoint;
+  readonly choice: Choice;
+}
+
+/** A disk to recover, with all that is needed to judge the outcome. */
+export interface State {
+  readonly image: DiskImage;
+  readonly expectation: Expectation;
+  readonly damage?: Damage;
+}
+
+export interface Finding {
+  readonly verdict: Verdict;
+  /** The crashes after the one that gave the state, up to the one whose recovery failed. */
+  readonly laterCrashes: readonly Crash[];
+  readonly hung: boolean;
+}
+
+export type DamageOutcome = 'harmless' | 'detected' | 'undecidable';
+
+export interface Outcome {
+  readonly fingerprint: string;
+  readonly nested: boolean;
+  readonly cost?: RecoveryCost;
+  readonly rounds: number;
+  readonly damage?: DamageOutcome;
+  readonly finding?: Finding;
+}
+
+interface Recovered extends CheckedRecovery {
+  readonly trace: Trace;
+  readonly random: Random;
+}
+
+/** Far above those of a run with faults, so that keys generated after a crash are new. */
+const FIRST_LATER_GENERATION = 1000;
+
+export function stateAfter({ trace, point, choice }: Crash): State {
+  return { image: point.image(choice), expectation: trace.moments[point.cut].expectation };
+}
+
+export function promisesOf({ promised }: Expectation): string {
+  return `${promised}`;
+}
+
+/**
+ * Recovers a state and judges it; crashes that recovery; then works on, crashes and recovers again. All
+ * its random choices follow from the state's contents, so the order of the states changes no outcome.
+ */
+export class StateChecker {
+  readonly #settings: RunSettings;
+  readonly #oracle: Oracle;
+  readonly #watchdog: Watchdog;
+
+  constructor(settings: RunSettings, oracle: Oracle) {
+    this.#settings = settings;
+    this.#oracle = oracle;
+    this.#watchdog = new Watchdog(settings.plan.timeoutMs);
+  }
+
+  /** The state's own outcome, then those of the states nested in its recovery. */
+  check(state: State): Outcome[] {
+    const first = this.#recover(state);
+    const own = { fingerprint: identify(state), nested: false, cost: first.cost, rounds: 0 };
+    if (first.history === undefined) {
+      const damage = this.#excuse(state, first);
+      return [damage === undefined ? { ...own, finding: findingOf(first, []) } : { ...own, damage }];
+    }
+    const depth = state.damage === undefined ? this.#settings.plan.nested : 0;
+    const nested = this.#crashRecovery(first, depth, [], new Set([own.fingerprint]));
+    return [{ ...own, ...this.#workOn(first, state.damage) }, ...nested];
+  }
+
+  /** One recovery and no more. */
+  judge(state: State): Finding | undefined {
+    const recovered = this.#recover(state);
+    return recovered.history === undefined && this.#excuse(state, recovered) === undefined
+      ? findingOf(recovered, [])
+      : undefined;
+  }
+
+  #recover(state: State): Recovered {
+    const random = new Random(identify(state));
+    const trace = new Trace(this.#settings, state.image, state.expectation, random.fork('scheduler'));
+    try {
+      return {
+        trace,
+        random,
+        ...this.#watchdog.guard(() => checkRecovery(trace.host, this.#oracle, state.expectation)),
+      };
+    } catch (error) {
+      if (error instanceof Hang) return { trace, random, ...failedRecovery(error) };
+      throw error;
+    }
+  }
+
+  /** Damage may end in an error that names the file, or, at a log's end, in just what a torn tail would give. */
+  #excuse(
+    { image, expectation, damage }: State,
+    { error, verdict }: CheckedRecovery,
+  ): DamageOutcome | undefined {
+    if (damage === undefined) return undefined;
+    if (reportsDamage(error, damage.path)) return 'detected';
+    if (!damage.inLogTail || error !== undefined) return undefined;
+    const torn = withChangedFile(image, damage.path, (bytes) => bytes.subarray(0, damage.offset));
+    return isDeepStrictEqual(this.#recover({ image: torn, expectation }).verdict, verdict)
+      ? 'undecidable'
+      : undefined;
+  }
+
+  #crashRecovery(
+    { trace, random }: Recovered,
+    depth: number,
+    above: readonly Crash[],
+    seen: Set<string>,
+  ): Outcome[] {
+    if (depth === 0) return [];
+    const draws = random.fork('nested');
+    const cuts = draws.shuffled(trace.cuts(1)).slice(0, this.#settings.plan.nestedStates);
+    return trace.pointsAt(cuts).flatMap((point) => {
+      const crash: Crash = { during: 'recovery', trace, point, choice: drawChoice(point, draws) };
+      const state = stateAfter(crash);
+      const outcome = { fingerprint: identify(state), nested: true, rounds: 0 };
+      if (seen.has(outcome.fingerprint)) return [];
+      seen.add(outcome.fingerprint);
+      const recovered = this.#recover(state);
+      const crashes = [...above, crash];
+      if (recovered.history === undefined) return [{ ...outcome, finding: findingOf(recovered, crashes) }];
+      return [outcome, ...this.#crashRecovery(recovered, depth - 1, crashes, seen)];
+    });
+  }
+
+  #workOn(first: Recovered, damage: Damage | undefined): Pick<Outcome, 'rounds' | 'damage' | 'finding'> {
+    const crashes: Crash[] = [];
+    let current = first;
+    for (let rounds = 1; rounds <= this.#settings.plan.rounds; rounds++) {
+      const { trace, random } = current;
+      const from = trace.cut + 1;
+      const failure = this.#commitMore(trace, current.history as readonly AskedTransaction[], rounds);
+      if (failure === undefined) {
+        // Half of the cuts fall at the very end, where the most has been promised.
+        const draws = random.fork('more work');
+        const [point] = trace.pointsAt([draws.chance(0.5) ? trace.cut : draws.pick(trace.cuts(from))]);
+        crashes.push({ during: 'more work', trace, point, choice: drawChoice(point, draws) });
+        current = this.#recover(stateAfter(crashes[crashes.length - 1]));
+        if (current.history !== undefined) continue;
+      }
+      const { verdict, error } = failure ?? current;
+      if (damage !== undefined && reportsDamage(error, damage.path)) return { rounds, damage: 'detected' };
+      return { rounds, finding: findingOf({ verdict: notReusable(verdict), error }, crashes) };
+    }
+    return { rounds: crashes.length, ...(damage && { damage: 'harmless' }) };
+  }
+
+  #commitMore(
+    trace: Trace,
+    history: readonly AskedTransaction[],
+    round: number,
+  ): CheckedRecovery | undefined {
+    const watch = { ledger: trace.startLedger(history), shapes: this.#oracle.shapes };
+    const driver = new WorkloadDriver(trace.host.store, this.#settings, {
+      generation: FIRST_LATER_GENERATION + round,
+      watch,
+    });
+    try {
+      this.#watchdog.guard(() => {
+        driver.load();
+        driver.run(this.#settings.plan.roundTransactions);
+      });
+      return undefined;
+    } catch (error) {
+      return { verdict: failedVerdict('run-failed', `committing failed: ${errorText(error)}`), error };
+    }
+  }
+}
+
+function identify({ image, expectation }: State): string {
+  return fingerprint(image, promisesOf(expectation));
+}
+
+function findingOf({ verdict, error }: CheckedRecovery, laterCrashes: readonly Crash[]): Finding {
+  return { verdict, laterCrashes, hung: error instanceof Hang };
+}
+
+export function notReusable(verdict: Verdict): Verdict {
+  const violations = verdict.violations.map(({ kind, message }) => ({
+    kind: 'not-reusable' as const,
+    message: `after more work, ${kind}: ${message}`,
+  }));
+  return { ...verdict, violations };
+}
+
+/** An extreme, a single effect or a random sample, with equal chances. */
+function drawChoice(point: CrashPoint, random: Random): Choice {
+  const way = random.below(3);
+  if (way === 0) return random.pick(extremeChoices(point));
+  return (way === 1 && singleEffectChoices(point, random).next().value) || randomChoice(point, random);
+}

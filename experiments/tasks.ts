@@ -1,0 +1,36 @@
+/** What a worker thread can be asked to do. Each task gives the same answer on any thread. */
+import type { Failure } from '../analysis/results.js';
+import { withBug } from './bugs/planted-bugs.js';
+import { explainKill, killAndCheck } from './disk/real-kill.js';
+import { explainFailure } from './failures/explain-failure.js';
+import type { Plan } from './plan/plan-schema.js';
+import type { FailedState, RunReport } from './search/run-report.js';
+import { type SearchTask, searchRun } from './search/search-task.js';
+
+export interface TaskContext {
+  /** Its one element counts the states checked, over all threads. */
+  readonly progress: Int32Array;
+  /** A folder on the disk that real kills should use. */
+  readonly scratch: string;
+  readonly bug?: string;
+}
+
+export function search({ progress, bug, ...task }: SearchTask & TaskContext): RunReport {
+  return withBug(bug, () => searchRun(task, () => void Atomics.add(progress, 0, 1)));
+}
+
+export function kill({ plan, run, scratch, progress }: { plan: Plan; run: number } & TaskContext): RunReport {
+  const report = killAndCheck(plan, run, scratch);
+  Atomics.add(progress, 0, 1);
+  return report;
+}
+
+export function explain({
+  plan,
+  failed,
+  scratch,
+  bug,
+}: { plan: Plan; failed: FailedState } & TaskContext): Failure {
+  if (plan.sigkills > 0) return explainKill(plan, failed.run, failed.cause, scratch);
+  return withBug(bug, () => explainFailure(plan, failed, bug));
+}
