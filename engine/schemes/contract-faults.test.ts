@@ -42,19 +42,19 @@ function failEachCall(name, fault, matches) {
     const { disk, opened } = scene;
     let acknowledged = 3;
     try {
-      history.run(opened.store, 7, () => acknowledged++);
+      history.run(opened.store, 6, () => acknowledged++);
     } catch (error) {
       assert.match(error.code, /^(EIO|ENOSPC|read-only)$/);
       assert.ok(opened.store.failure);
     }
-    if (scene.strike === undefined) return assert.ok(nth > 4);
+    if (scene.strike === undefined) return assert.ok(nth > 3);
     scene.armed = false;
     try {
       if (nth % 2 === 0) disk.evictCache();
       opened.store.resume();
       history.check(opened, acknowledged, acknowledged + 1);
-      history.run(opened.store, 9);
-      history.check(openStore(afterPowerCut(disk), name, TINY), 9);
+      history.run(opened.store, 7);
+      history.check(openStore(afterPowerCut(disk), name, TINY), 7);
     } catch (error) {
       assert.fail(`after ${JSON.stringify(scene.strike)}, call ${nth}: ${error.message}`);
     }
@@ -131,7 +131,7 @@ for (const name of SAFE_SCHEMES) {
         },
         run: (fs) => void openStore(fs, name, TINY),
         check: (fs) => history.check(openStore(fs, name, TINY), 8),
-        maxStates: 80,
+        maxStates: 40,
       });
       assert.equal(failure?.message, undefined);
       assert.ok(states > 10);

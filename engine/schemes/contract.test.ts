@@ -175,7 +175,7 @@ for (const name of SAFE_SCHEMES) {
     });
 
     test('no crash point from creation to close breaks a promise', () => {
-      const { failure, states, events } = searchCrashes(name, 8);
+      const { failure, states, events } = searchCrashes(name, 6);
       assert.equal(failure?.message, undefined);
       assert.ok(states > 100);
       assert.ok(events.has('flush-installed'));

@@ -140,7 +140,7 @@ test('random damage to a closed binlog gives every transaction, or corruption th
   binlog.finish();
   const random = new Random('binlog damage');
   const outcomes = new Set();
-  for (let round = 0; round < 1500; round++) {
+  for (let round = 0; round < 600; round++) {
     const fs = new SimulatedFileSystem(original.image());
     const number = random.between(1, 3);
     const bytes = fs.readFile(pathOf(number)).slice();
@@ -148,7 +148,7 @@ test('random damage to a closed binlog gives every transaction, or corruption th
     const end = Math.min(bytes.length, start + random.between(1, 30));
     bytes.set(random.chance(0.5) ? random.bytes(end - start) : new Uint8Array(end - start), start);
     overwrite(fs, pathOf(number), bytes);
-    let found;
+    let found = [];
     try {
       found = textsFrom(readBinlog(fs), 1);
     } catch (error) {

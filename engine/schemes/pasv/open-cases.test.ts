@@ -5,13 +5,11 @@ import { runAlone } from '../../transactions/steps.js';
 import {
   ACCOUNTS,
   commit,
-  History,
   openStore,
   overwrite,
   putAccount,
   rowsOf,
   segmentNames,
-  TINY,
   transact,
 } from '../store.fixture.js';
 import { plainTable, put, Scene } from './scene.fixture.js';
@@ -61,28 +59,31 @@ test('2: a newer memtable that is written first waits for the older one', () => 
 });
 
 test('3: a power cut during replay leaves true flags, and every row its first LSN', () => {
-  const history = new History(10);
+  const contents = (store) => [store.entries('accounts'), store.entries('accounts', 'byOwner')];
   let entries = [];
   let flushes = 0;
   const { failure } = crashTest({
     setup(fs) {
       const { store, database } = openStore(fs, 'pasv');
-      history.run(store, 7);
+      store.createTable(ACCOUNTS);
+      commit(store, putAccount(1, 'ann'), putAccount(2, 'bob'));
       database.flush([database.columnFamily('owners')]);
-      history.run(store);
-      entries = store.entries('accounts');
+      commit(store, putAccount(1, 'eve'), putAccount(3, 'ann'));
+      entries = contents(store);
       store.abandon();
     },
     run(fs) {
       const onEvent = (name) => {
         if (name === 'flush-installed') flushes++;
       };
-      openStore(fs, 'pasv', { ...TINY, onEvent });
+      // Every item fills its memtable, so flags fall inside the transactions that are being replayed.
+      const familyOptions = (name) => (name === 'rows' ? { writeBufferSize: 1 } : {});
+      openStore(fs, 'pasv', { familyOptions, onEvent });
     },
     check(fs) {
-      const opened = openStore(fs, 'pasv');
-      history.check(opened, 10);
-      assert.deepEqual(opened.store.entries('accounts'), entries);
+      const { store } = openStore(fs, 'pasv');
+      assert.deepEqual(contents(store), entries);
+      assert.equal(store.rowCount('accounts'), 3);
     },
   });
   assert.equal(failure?.message, undefined);
