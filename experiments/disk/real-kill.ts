@@ -14,11 +14,11 @@ import { Ledger } from '../oracle/ledger.js';
 import { failedVerdict, type Verdict } from '../oracle/oracle.js';
 import type { Plan } from '../plan/plan-schema.js';
 import { runSettings } from '../plan/run-settings.js';
-import { type CheckedRecovery, checkRecovery, errorText, failedRecovery } from '../search/recovery-check.js';
+import { type CheckedRecovery, checkRecovery, errorText, HUNG_VERDICT } from '../search/recovery-check.js';
 import { type RecordedRun, recordRun } from '../search/run-recorder.js';
 import type { RunReport } from '../search/run-report.js';
 import { notReusable, promisesOf, type State } from '../search/state-checker.js';
-import { Hang, Watchdog } from '../search/watchdog.js';
+import { Watchdog } from '../search/watchdog.js';
 import {
   changesDisk,
   expectationOf,
@@ -153,17 +153,12 @@ function checkOnDisk(
     host.abandon();
     return checkRecovery(host, oracle, ledger.expectation).verdict;
   };
-  try {
-    return new Watchdog(settings.plan.timeoutMs).guard(() => {
-      const first = checkRecovery(host, oracle, expectation);
-      return first.history === undefined
-        ? first
-        : { ...first, verdict: notReusable(workOn(new Ledger(first.history))) };
-    });
-  } catch (error) {
-    if (error instanceof Hang) return failedRecovery(error);
-    throw error;
-  } finally {
-    host.abandon();
-  }
+  const checked = new Watchdog(settings.plan.timeoutMs).guard(() => {
+    const first = checkRecovery(host, oracle, expectation);
+    return first.history === undefined
+      ? first
+      : { ...first, verdict: notReusable(workOn(new Ledger(first.history))) };
+  });
+  host.abandon();
+  return checked ?? { verdict: HUNG_VERDICT };
 }

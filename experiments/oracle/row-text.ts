@@ -2,9 +2,7 @@ import type { Row, Value } from '../../engine/relational/schema.js';
 
 /** The oracle's form of a row or key: equal text means equal values, and people can read it. */
 export function rowText(columns: readonly string[], row: Row): string {
-  let text = '';
-  for (const column of columns) text += `${text === '' ? '' : ' '}${column}=${valueText(row[column])}`;
-  return text;
+  return columns.map((column) => `${column}=${valueText(row[column])}`).join(' ');
 }
 
 export function keyText(columns: readonly string[], values: readonly Value[]): string {

@@ -2,6 +2,7 @@ import { EngineError } from '../../engine/lsm/errors.js';
 import { FileSystemError } from '../../faultfs/file-system.js';
 import type { RecoveryCost, StoreHost } from '../driver/store-host.js';
 import type { AskedTransaction, Expectation } from '../oracle/history.js';
+import { WrongAnswer } from '../oracle/ledger.js';
 import { observe } from '../oracle/observation.js';
 import { failedVerdict, type Oracle, type Verdict } from '../oracle/oracle.js';
 
@@ -14,6 +15,8 @@ export interface CheckedRecovery {
   /** What to go on from, if there is no violation. */
   readonly history?: readonly AskedTransaction[];
 }
+
+export const HUNG_VERDICT = failedVerdict('open-failed', 'recovery, or the work after it, hung');
 
 /** Runs the store's ordinary recovery, and judges all that the store then shows. */
 export function checkRecovery(
@@ -31,21 +34,15 @@ export function checkRecovery(
     if (verdict.violations.length > 0) return { verdict, cost };
     return { verdict, cost, history: oracle.recoveredHistory(seen, expectation, verdict) };
   } catch (error) {
-    return failedRecovery(error, cost);
+    const action = cost === undefined ? 'recovery' : 'reading the recovered store';
+    return { verdict: failedVerdict('open-failed', `${action} failed: ${errorText(error)}`), cost, error };
   }
-}
-
-export function failedRecovery(error: unknown, cost?: RecoveryCost): CheckedRecovery {
-  const action = cost === undefined ? 'recovery' : 'reading the recovered store';
-  return { verdict: failedVerdict('open-failed', `${action} failed: ${errorText(error)}`), cost, error };
 }
 
 /** An error that the store does not raise on purpose is named by its class. */
 export function errorText(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   const deliberate =
-    error instanceof EngineError ||
-    error instanceof FileSystemError ||
-    /^(Hang|WrongAnswer)$/.test(error.name);
+    error instanceof EngineError || error instanceof FileSystemError || error instanceof WrongAnswer;
   return deliberate ? error.message : `${error.name}: ${error.message}`;
 }

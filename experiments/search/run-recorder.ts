@@ -13,7 +13,7 @@ import type { RunSettings } from '../plan/run-settings.js';
 import type { RunFault } from './fault-plan.js';
 import { checkRecovery, errorText } from './recovery-check.js';
 import { Trace } from './trace.js';
-import { Hang, Watchdog } from './watchdog.js';
+import { Watchdog } from './watchdog.js';
 
 export interface RunCosts {
   readonly bytesWritten: Readonly<Record<FileKind, number>>;
@@ -70,14 +70,9 @@ class RunRecorder {
 
   record(): RecordedRun {
     const { plan, load } = this.#settings;
-    const limitMs = plan.timeoutMs * (1 + Math.ceil((plan.transactions + load) / TRANSACTIONS_PER_TIMEOUT));
-    let failure: Verdict | undefined;
-    try {
-      failure = new Watchdog(Math.min(limitMs, 2 ** 31 - 1)).guard(() => this.#runToEnd());
-    } catch (error) {
-      if (!(error instanceof Hang)) throw error;
-      failure = failedVerdict('run-failed', 'the run hung');
-    }
+    const limits = 1 + Math.ceil((plan.transactions + load) / TRANSACTIONS_PER_TIMEOUT);
+    const ended = new Watchdog(plan.timeoutMs).guard(() => ({ failure: this.#runToEnd() }), limits);
+    const { failure } = ended ?? { failure: failedVerdict('run-failed', 'the run hung') };
     this.#trace.host.abandon();
     const costs = this.#costs ?? this.#countCosts();
     return {

@@ -10,9 +10,9 @@ import type { AskedTransaction, Expectation } from '../oracle/history.js';
 import { failedVerdict, type Oracle, type Verdict } from '../oracle/oracle.js';
 import type { RunSettings } from '../plan/run-settings.js';
 import { type Damage, reportsDamage } from './damage.js';
-import { type CheckedRecovery, checkRecovery, errorText, failedRecovery } from './recovery-check.js';
+import { type CheckedRecovery, checkRecovery, errorText, HUNG_VERDICT } from './recovery-check.js';
 import { Trace } from './trace.js';
-import { Hang, Watchdog } from './watchdog.js';
+import { Watchdog } from './watchdog.js';
 
 /** One power cut: where it fell in what a store did, and what it lost. */
 export interface Crash {
@@ -54,6 +54,8 @@ interface Recovered extends CheckedRecovery {
 
 /** Far above those of a run with faults, so that keys generated after a crash are new. */
 const FIRST_LATER_GENERATION = 1000;
+const RECOVERIES_PER_TIMEOUT = 20;
+const HUNG: Finding = { verdict: HUNG_VERDICT, laterCrashes: [], hung: true };
 
 export function stateAfter({ trace, point, choice }: Crash): State {
   return { image: point.image(choice), expectation: trace.moments[point.cut].expectation };
@@ -80,6 +82,26 @@ export class StateChecker {
 
   /** The state's own outcome, then those of the states nested in its recovery. */
   check(state: State): Outcome[] {
+    const { rounds, nested, nestedStates } = this.#settings.plan;
+    const recoveries = 1 + rounds + (nested === 0 ? 0 : nestedStates ** nested);
+    return (
+      this.#watchdog.guard(() => this.#check(state), Math.ceil(recoveries / RECOVERIES_PER_TIMEOUT)) ?? [
+        { fingerprint: identify(state), nested: false, rounds: 0, finding: HUNG },
+      ]
+    );
+  }
+
+  /** One recovery and no more. */
+  judge(state: State): Finding | undefined {
+    const judged = this.#watchdog.guard(() => {
+      const recovered = this.#recover(state);
+      const passed = recovered.history !== undefined || this.#excuse(state, recovered) !== undefined;
+      return { finding: passed ? undefined : findingOf(recovered, []) };
+    });
+    return judged === undefined ? HUNG : judged.finding;
+  }
+
+  #check(state: State): Outcome[] {
     const first = this.#recover(state);
     const own = { fingerprint: identify(state), nested: false, cost: first.cost, rounds: 0 };
     if (first.history === undefined) {
@@ -91,27 +113,10 @@ export class StateChecker {
     return [{ ...own, ...this.#workOn(first, state.damage) }, ...nested];
   }
 
-  /** One recovery and no more. */
-  judge(state: State): Finding | undefined {
-    const recovered = this.#recover(state);
-    return recovered.history === undefined && this.#excuse(state, recovered) === undefined
-      ? findingOf(recovered, [])
-      : undefined;
-  }
-
   #recover(state: State): Recovered {
     const random = new Random(identify(state));
     const trace = new Trace(this.#settings, state.image, state.expectation, random.fork('scheduler'));
-    try {
-      return {
-        trace,
-        random,
-        ...this.#watchdog.guard(() => checkRecovery(trace.host, this.#oracle, state.expectation)),
-      };
-    } catch (error) {
-      if (error instanceof Hang) return { trace, random, ...failedRecovery(error) };
-      throw error;
-    }
+    return { trace, random, ...checkRecovery(trace.host, this.#oracle, state.expectation) };
   }
 
   /** Damage may end in an error that names the file, or, at a log's end, in just what a torn tail would give. */
@@ -167,7 +172,7 @@ export class StateChecker {
       }
       const { verdict, error } = failure ?? current;
       if (damage !== undefined && reportsDamage(error, damage.path)) return { rounds, damage: 'detected' };
-      return { rounds, finding: findingOf({ verdict: notReusable(verdict), error }, crashes) };
+      return { rounds, finding: findingOf({ verdict: notReusable(verdict) }, crashes) };
     }
     return { rounds: crashes.length, ...(damage && { damage: 'harmless' }) };
   }
@@ -183,10 +188,8 @@ export class StateChecker {
       watch,
     });
     try {
-      this.#watchdog.guard(() => {
-        driver.load();
-        driver.run(this.#settings.plan.roundTransactions);
-      });
+      driver.load();
+      driver.run(this.#settings.plan.roundTransactions);
       return undefined;
     } catch (error) {
       return { verdict: failedVerdict('run-failed', `committing failed: ${errorText(error)}`), error };
@@ -198,8 +201,8 @@ function identify({ image, expectation }: State): string {
   return fingerprint(image, promisesOf(expectation));
 }
 
-function findingOf({ verdict, error }: CheckedRecovery, laterCrashes: readonly Crash[]): Finding {
-  return { verdict, laterCrashes, hung: error instanceof Hang };
+function findingOf({ verdict }: CheckedRecovery, laterCrashes: readonly Crash[]): Finding {
+  return { verdict, laterCrashes, hung: false };
 }
 
 export function notReusable(verdict: Verdict): Verdict {

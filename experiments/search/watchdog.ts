@@ -1,12 +1,9 @@
 import { createContext, Script } from 'node:vm';
 
-export class Hang extends Error {
-  override readonly name = 'Hang';
-}
-
 const context = createContext({ work: undefined });
 const callWork = new Script('work()');
 const SHORTEST_LIMIT_MS = 500;
+const LONGEST_LIMIT_MS = 2 ** 31 - 1;
 
 /** Stops synchronous work that does not end. No `catch` or `finally` inside the work gets to run. */
 export class Watchdog {
@@ -18,21 +15,21 @@ export class Watchdog {
     this.#limitMs = limitMs;
   }
 
-  guard<T>(work: () => T): T {
+  /** Undefined if the work hung. Long work may be given the limit several `times`. */
+  guard<T extends object>(work: () => T, times = 1): T | undefined {
     // After one hang the result has failed anyway, and many more must not each take the whole limit.
-    const patienceMs = this.#sawHang ? Math.max(SHORTEST_LIMIT_MS, 20 * this.#slowestMs) : this.#limitMs;
+    const patienceMs = this.#sawHang ? Math.max(SHORTEST_LIMIT_MS, 20 * this.#slowestMs) : LONGEST_LIMIT_MS;
+    const timeout = Math.ceil(Math.min(patienceMs, times * this.#limitMs));
     const startMs = performance.now();
     context.work = work;
     try {
-      const result = callWork.runInContext(context, {
-        timeout: Math.ceil(Math.min(patienceMs, this.#limitMs)),
-      });
+      const result: T = callWork.runInContext(context, { timeout });
       this.#slowestMs = Math.max(this.#slowestMs, performance.now() - startMs);
-      return result as T;
+      return result;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
       this.#sawHang = true;
-      throw new Hang('it hung');
+      return undefined;
     } finally {
       context.work = undefined;
     }

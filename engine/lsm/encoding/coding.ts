@@ -1,4 +1,5 @@
 import { corruption } from '../errors.js';
+import { allocateBytes } from './slab.js';
 
 export const EMPTY: Uint8Array = new Uint8Array(0);
 
@@ -47,13 +48,20 @@ export function copyBytes(
   }
 }
 
+/** A copy of the first `length` bytes. */
+export function copyOf(source: Uint8Array, length = source.length): Uint8Array {
+  const copy = allocateBytes(length);
+  copyBytes(source, 0, length, copy, 0);
+  return copy;
+}
+
 /** A growing buffer that writes RocksDB's little-endian integers and strings. */
 export class ByteWriter {
   #buffer: Uint8Array;
   #length = 0;
 
   constructor(capacity = 64) {
-    this.#buffer = new Uint8Array(capacity);
+    this.#buffer = allocateBytes(capacity);
   }
 
   get length(): number {
@@ -112,7 +120,7 @@ export class ByteWriter {
   }
 
   copy(): Uint8Array {
-    return this.#buffer.slice(0, this.#length);
+    return copyOf(this.#buffer, this.#length);
   }
 
   /** Forgets all but the first `length` bytes. */
@@ -127,7 +135,7 @@ export class ByteWriter {
   #reserve(count: number): void {
     const needed = this.#length + count;
     if (needed <= this.#buffer.length) return;
-    const larger = new Uint8Array(Math.max(needed, this.#buffer.length * 2));
+    const larger = allocateBytes(Math.max(needed, this.#buffer.length * 2));
     larger.set(this.#buffer);
     this.#buffer = larger;
   }

@@ -1,4 +1,4 @@
-import { EMPTY } from '../encoding/coding.js';
+import { copyOf, EMPTY } from '../encoding/coding.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';
 import {
   internalKey,
@@ -57,13 +57,13 @@ export class DatabaseIterator {
   /** A copy. */
   key(): Uint8Array {
     this.#checkValid();
-    return this.#key.bytes.slice(0, this.#key.length);
+    return copyOf(this.#key.bytes, this.#key.length);
   }
 
   /** A copy. */
   value(): Uint8Array {
     this.#checkValid();
-    return new Uint8Array(this.#value);
+    return copyOf(this.#value);
   }
 
   seekToFirst(): void {

@@ -1,4 +1,4 @@
-import { type ByteReader, type ByteWriter, text, utf8 } from '../../lsm/encoding/coding.js';
+import { type ByteReader, type ByteWriter, copyOf, text, utf8 } from '../../lsm/encoding/coding.js';
 import type { ColumnDefinition, Row, Value } from '../schema.js';
 import { type IntegerType, integerType, TWO_TO_32 } from './column-types.js';
 
@@ -27,7 +27,7 @@ export function readColumns(
     if (column.nullable && reader.byte() === 0) row[column.name] = null;
     else if (integer !== undefined) row[column.name] = readInteger(integer, reader);
     else if (column.type === 'text') row[column.name] = text(reader.lengthPrefixed());
-    else row[column.name] = new Uint8Array(reader.lengthPrefixed());
+    else row[column.name] = copyOf(reader.lengthPrefixed());
   }
   return row;
 }
