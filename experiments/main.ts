@@ -5,6 +5,7 @@ import { hideBin } from 'yargs/helpers';
 import { printable } from '../analysis/printable.js';
 import { ResultFileError } from '../analysis/result-files.js';
 import { EngineError } from '../engine/lsm/errors.js';
+import { bugsCommand } from './cli/bugs-command.js';
 import { crashCommand } from './cli/crash-command.js';
 import { dbCommand } from './cli/db/db-command.js';
 import { EXIT } from './cli/exit-codes.js';
@@ -41,6 +42,7 @@ await parser
   .command(crashCommand)
   .command(replayCommand)
   .command(reportCommand)
+  .command(bugsCommand)
   .command(workloadCommand)
   .command(dbCommand)
   .demandCommand(1, 'name a command; see powercut --help')

@@ -1,5 +1,5 @@
 import type { ResultFiles } from '../analysis/result-files.js';
-import { type Failure, FORMAT_VERSION, type Result, type Timing } from '../analysis/results.js';
+import { type Failure, FORMAT_VERSION, type Result, type Summary, type Timing } from '../analysis/results.js';
 import { timeRecoveries } from './disk/timed-recoveries.js';
 import type { Experiment } from './plan/experiment-file.js';
 import type { Plan } from './plan/plan-schema.js';
@@ -16,7 +16,7 @@ export interface RunnerOptions {
   readonly showProgress?: (status: () => string) => void;
 }
 
-interface PlanOutcome {
+export interface PlanOutcome {
   readonly result: Result;
   readonly timings: readonly Timing[];
   readonly failures: readonly (readonly [string, Failure])[];
@@ -42,7 +42,9 @@ export async function runExperiment(
   const queue = plans.entries();
   const takePlans = async (): Promise<void> => {
     for (const [index, plan] of queue) {
-      outcomes[index] = await runPlan(plan, index, pool, fingerprints);
+      const reports = await Promise.all(startRuns(plan, pool));
+      for (const { fingerprint } of reports.flatMap(({ states }) => states)) fingerprints.add(fingerprint);
+      outcomes[index] = await concludePlan(plan, index, reports, pool);
       finished++;
     }
   };
@@ -51,36 +53,39 @@ export async function runExperiment(
   } finally {
     await pool.close();
   }
+  const files = resultFilesOf({ name, description, distinctStates: fingerprints.size }, outcomes);
   // Only now, with the threads gone, does nothing of ours compete for the processor.
-  const timings = [
-    ...timeRecoveries(plans, options.scratch),
-    ...outcomes.flatMap((outcome) => outcome.timings),
-  ];
-  const results = outcomes.map((outcome) => outcome.result);
-  return {
-    summary: { formatVersion: FORMAT_VERSION, name, description, distinctStates: fingerprints.size, results },
-    timings,
-    failures: new Map(outcomes.flatMap((outcome) => outcome.failures)),
-  };
+  return { ...files, timings: [...timeRecoveries(plans, options.scratch), ...files.timings] };
 }
 
-async function runPlan(
+/** Tallies the reports of the plan that gives result number `index`, and explains its failures. */
+export async function concludePlan(
   plan: Plan,
   index: number,
+  reports: readonly RunReport[],
   pool: WorkerPool,
-  fingerprints: Set<string>,
+  bug?: string,
 ): Promise<PlanOutcome> {
-  const reports = await Promise.all(startRuns(plan, pool));
   const { result, states, examples } = tally(plan, reports);
-  for (const { fingerprint } of states) fingerprints.add(fingerprint);
   const explanations = examples
     .slice(0, FAILURES_PER_RESULT)
-    .map((failed) => pool.run('explain', { plan, failed }));
+    .map((failed) => pool.run('explain', { plan, failed, bug }));
   const failures = (await Promise.all(explanations)).map(
-    (failure, at) => [`${plan.scheme}-${index + 1}-${at + 1}`, failure] as const,
+    (failure, at) => [`${bug ?? `${plan.scheme}-${index + 1}`}-${at + 1}`, failure] as const,
   );
   const causes = result.causes.map((cause, at) => ({ ...cause, failure: failures[at]?.[0] ?? null }));
   return { result: { ...result, causes }, timings: timingsOf(plan, index, reports, states), failures };
+}
+
+export function resultFilesOf(
+  about: Omit<Summary, 'formatVersion' | 'results'>,
+  outcomes: readonly PlanOutcome[],
+): ResultFiles {
+  return {
+    summary: { formatVersion: FORMAT_VERSION, ...about, results: outcomes.map((outcome) => outcome.result) },
+    timings: outcomes.flatMap((outcome) => outcome.timings),
+    failures: new Map(outcomes.flatMap((outcome) => outcome.failures)),
+  };
 }
 
 function startRuns(plan: Plan, pool: WorkerPool): Promise<RunReport>[] {

@@ -1,5 +1,6 @@
 /** What a worker thread can be asked to do. Each task gives the same answer on any thread. */
 import type { Failure } from '../analysis/results.js';
+import { huntUntilFailure } from './bugs/hunt.js';
 import { withBug } from './bugs/planted-bugs.js';
 import { explainKill, killAndCheck } from './disk/real-kill.js';
 import { explainFailure } from './failures/explain-failure.js';
@@ -17,6 +18,10 @@ export interface TaskContext {
 
 export function search({ progress, bug, ...task }: SearchTask & TaskContext): RunReport {
   return withBug(bug, () => searchRun(task, () => void Atomics.add(progress, 0, 1)));
+}
+
+export function hunt({ plan, progress, bug }: { plan: Plan } & TaskContext): RunReport[] {
+  return withBug(bug, () => huntUntilFailure(plan, () => void Atomics.add(progress, 0, 1)));
 }
 
 export function kill({ plan, run, scratch, progress }: { plan: Plan; run: number } & TaskContext): RunReport {

@@ -3,7 +3,7 @@ import { comparisonTable } from '../../analysis/comparison-table.js';
 import { type ResultFiles, resultFileTexts } from '../../analysis/result-files.js';
 import type { Result } from '../../analysis/results.js';
 import type { Experiment } from '../plan/experiment-file.js';
-import { runExperiment } from '../runner.js';
+import { type RunnerOptions, runExperiment } from '../runner.js';
 import { OutputFolder } from './output-folder.js';
 import { Progress } from './progress.js';
 
@@ -14,22 +14,33 @@ export async function runAndReport(
   jobs: number,
 ): Promise<readonly Result[]> {
   const folder = OutputFolder.claim(out);
-  const progress = new Progress();
-  const files = await folder
-    .withScratch((scratch) =>
-      runExperiment(experiment, { jobs, scratch, showProgress: (status) => progress.follow(status) }),
-    )
-    .finally(() => progress.end());
+  const files = await workInFolder(folder, jobs, (options) => runExperiment(experiment, options));
   // The results are safe before the report is tried, which `powercut report` can then make.
   folder.write(resultFileTexts(files));
   await writeReport(folder, files);
   return files.summary.results;
 }
 
-export async function writeReport(folder: OutputFolder, files: ResultFiles): Promise<void> {
+/** Gives long work its threads, a scratch folder and a progress line. */
+export function workInFolder<T>(
+  folder: OutputFolder,
+  jobs: number,
+  work: (options: RunnerOptions) => Promise<T>,
+): Promise<T> {
+  const progress = new Progress();
+  return folder
+    .withScratch((scratch) => work({ jobs, scratch, showProgress: (status) => progress.follow(status) }))
+    .finally(() => progress.end());
+}
+
+export async function writeReport(
+  folder: OutputFolder,
+  files: ResultFiles,
+  table = comparisonTable(files.summary, files.timings),
+): Promise<void> {
   const { renderReport } = await import('../../analysis/report.js');
   folder.write(await renderReport(files), (name) => name.startsWith('charts/'));
-  console.log(`${comparisonTable(files.summary, files.timings).trimEnd()}\n`);
+  console.log(`${table.trimEnd()}\n`);
   const [failure] = files.failures.keys();
   if (failure !== undefined)
     console.log(`See a failure: powercut replay ${join(folder.path, 'failures', `${failure}.json`)}`);

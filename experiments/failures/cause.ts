@@ -34,31 +34,45 @@ export function liveCause(verdict: Verdict): string {
   return `${kind} with the power on: ${withoutNumbers(message.replace(/ \(.*|;.*| gave .*/s, ''))}`;
 }
 
-/** Failures have one cause if they break the same check and, once shrunk, have lost the same kinds of operation. */
+/** Failures have one cause if, once shrunk, they break the same check and have lost the same kinds of operation. */
 export function causeOf(checker: StateChecker, first: Crash, state: State, finding: Finding): string {
-  const [kind] = kindsOf(finding.verdict);
-  if (finding.hung) return `${kind}: the store hangs`;
+  const [found] = kindsOf(finding.verdict);
+  if (finding.hung) return `${found}: the store hangs`;
   if (state.damage !== undefined)
-    return `${kind} after damage to synced bytes of ${withoutNumbers(state.damage.path)}`;
-  const last = shrinkCrash(checker, finding.laterCrashes.at(-1) ?? first, kind);
-  const lost = last.choice.lost.map((index) => {
-    const operation = last.trace.recording.operations[last.point.effects[index].step];
+    return `${found} after damage to synced bytes of ${withoutNumbers(state.damage.path)}`;
+  const shrunk = shrinkLastCrash(checker, first, finding);
+  if (shrunk === undefined) return `${found}: the recovered store fails a commit`;
+  const { trace, point, choice, during } = shrunk.crash;
+  const lost = choice.lost.map((index) => {
+    const operation = trace.recording.operations[point.effects[index].step];
     return operation.type === 'note' ? '' : `${operation.type} ${withoutNumbers(operation.path)}`;
   });
   const loss =
     lost.length === 0
       ? 'although nothing on disk was lost'
       : `after losing ${[...new Set(lost)].sort().join(', ')}`;
-  return `${kind} ${loss}${last.during === 'recovery' ? ', in a crash during recovery' : ''}`;
+  return `${kindsOf(shrunk.verdict)[0]} ${loss}${during === 'recovery' ? ', in a crash during recovery' : ''}`;
 }
 
-/** The same crash with as few lost effects as still make its recovery break the check `kind`. */
-export function shrinkCrash(checker: StateChecker, crash: Crash, kind: ViolationKind): Crash {
-  const fails = (choice: Choice): boolean => {
-    const finding = checker.judge(stateAfter({ ...crash, choice }));
-    return finding !== undefined && (kind === 'not-reusable' || kindsOf(finding.verdict)[0] === kind);
-  };
-  return { ...crash, choice: shrinkChoice(crash.point, crash.choice, fails) };
+/**
+ * The last crash of a finding, with as few lost effects as still make its recovery fail. Undefined if that
+ * recovery passed, and it was a commit after it that failed.
+ */
+export function shrinkLastCrash(
+  checker: StateChecker,
+  first: Crash,
+  finding: Finding,
+): { crash: Crash; verdict: Verdict } | undefined {
+  if (finding.inCommit) return undefined;
+  const last = finding.laterCrashes.at(-1) ?? first;
+  const verdicts = new Map<Choice, Verdict>();
+  const choice = shrinkChoice(last.point, last.choice, (candidate) => {
+    const verdict = checker.judge(stateAfter({ ...last, choice: candidate }))?.verdict;
+    if (verdict !== undefined)
+      verdicts.set(candidate, last.during === 'more work' ? notReusable(verdict) : verdict);
+    return verdict !== undefined;
+  });
+  return { crash: { ...last, choice }, verdict: verdicts.get(choice) ?? finding.verdict };
 }
 
 function withoutNumbers(text: string): string {

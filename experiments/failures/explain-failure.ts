@@ -5,8 +5,8 @@ import type { Verdict } from '../oracle/oracle.js';
 import type { Plan } from '../plan/plan-schema.js';
 import type { Damage } from '../search/damage.js';
 import type { FailedState } from '../search/run-report.js';
-import { type Crash, notReusable, stateAfter } from '../search/state-checker.js';
-import { kindsOf, shrinkCrash } from './cause.js';
+import { type Crash, stateAfter } from '../search/state-checker.js';
+import { shrinkLastCrash } from './cause.js';
 import { failureRecord } from './failure-record.js';
 import type { Reproduction } from './reproduction.js';
 import { shrinkFailure, type Witness } from './shrinker.js';
@@ -54,16 +54,14 @@ function accountOf({ search, crashed }: Witness): Account {
     stage: 'recovery',
     state,
   } as const;
-  const last = finding.laterCrashes.at(-1);
-  if (last === undefined || finding.hung || state.damage !== undefined) return asFound;
-  const shrunk = shrinkCrash(search.checker, last, kindsOf(finding.verdict)[0]);
-  const lastState = stateAfter(shrunk);
-  // Undefined if the last recovery passed, and it was a commit after it that failed.
-  const verdict = search.checker.judge(lastState)?.verdict;
-  if (verdict === undefined) return asFound;
-  const crashes = asFound.crashes.with(-1, shrunk);
-  if (last.during === 'recovery') return { crashes, verdict, stage: 'recovery', state: lastState };
-  return { crashes, verdict: notReusable(verdict), stage: 'more work', state: lastState };
+  const shrunk = finding.hung || state.damage ? undefined : shrinkLastCrash(search.checker, crash, finding);
+  if (shrunk === undefined) return asFound;
+  return {
+    crashes: asFound.crashes.with(-1, shrunk.crash),
+    verdict: shrunk.verdict,
+    stage: shrunk.crash.during === 'more work' ? 'more work' : 'recovery',
+    state: stateAfter(shrunk.crash),
+  };
 }
 
 function sizeOf({ transactions }: Witness, crashes: readonly Crash[]): FailureSize {

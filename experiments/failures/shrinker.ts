@@ -86,7 +86,8 @@ function earlierWitness(place: Place, cause: string, limit: number, budget: numb
 }
 
 function withFewerLosses(witness: Witness, cause: string): Witness {
-  if (witness.crashed === undefined) return witness;
+  // The last crash is shrunk when it is written down. This is for the first of several.
+  if (witness.crashed === undefined || witness.crashed.finding.laterCrashes.length === 0) return witness;
   const { point, choice } = witness.crashed.crash;
   const fewest = shrinkChoice(
     point,

@@ -13,6 +13,7 @@ import { type Crash, promisesOf, type State, StateChecker, stateAfter } from './
 
 /** Long after a late report, every state just shows the same damage again. */
 const CUTS_AFTER_LATE_REPORT = 120;
+const CUTS_NEAR_A_FAULT = 12;
 
 /** One recorded run, with the crash points to try in it. */
 export class RunSearch {
@@ -43,14 +44,19 @@ export class RunSearch {
   }
 
   search(maxStates: number, points = this.points): StateSearch {
-    const { settings, trace } = this.recorded;
+    const { settings, trace, strikes } = this.recorded;
     const { exhaustiveLimit, samples } = settings.plan;
     const context = (cut: number): string => promisesOf(trace.moments[cut].expectation);
+    const groupOf = (cut: number): string =>
+      strikes.some((strike) => cut > strike.cut && cut <= strike.cut + CUTS_NEAR_A_FAULT)
+        ? 'fault'
+        : trace.moments[cut].phase;
     return new StateSearch(
       points,
       context,
       { maxStates, exhaustiveLimit, samples },
       settings.random.fork('search'),
+      groupOf,
     );
   }
 

@@ -33,7 +33,9 @@ export interface Finding {
   readonly verdict: Verdict;
   /** The crashes after the one that gave the state, up to the one whose recovery failed. */
   readonly laterCrashes: readonly Crash[];
-  readonly hung: boolean;
+  readonly hung?: boolean;
+  /** Every recovery passed, and a commit after the last one failed. */
+  readonly inCommit?: boolean;
 }
 
 export type DamageOutcome = 'harmless' | 'detected' | 'undecidable';
@@ -172,7 +174,10 @@ export class StateChecker {
       }
       const { verdict, error } = failure ?? current;
       if (damage !== undefined && reportsDamage(error, damage.path)) return { rounds, damage: 'detected' };
-      return { rounds, finding: findingOf({ verdict: notReusable(verdict) }, crashes) };
+      return {
+        rounds,
+        finding: { verdict: notReusable(verdict), laterCrashes: crashes, inCommit: failure !== undefined },
+      };
     }
     return { rounds: crashes.length, ...(damage && { damage: 'harmless' }) };
   }
@@ -202,7 +207,7 @@ function identify({ image, expectation }: State): string {
 }
 
 function findingOf({ verdict }: CheckedRecovery, laterCrashes: readonly Crash[]): Finding {
-  return { verdict, laterCrashes, hung: false };
+  return { verdict, laterCrashes };
 }
 
 export function notReusable(verdict: Verdict): Verdict {

@@ -10,7 +10,6 @@ import {
 import { addLog10 } from '../../faultfs/crash/choices.js';
 import type { Plan } from '../plan/plan-schema.js';
 import { runSettings } from '../plan/run-settings.js';
-import { searchedRuns } from './fault-plan.js';
 import type { FailedState, RunReport, StateReport } from './run-report.js';
 
 export interface Tally {
@@ -49,7 +48,7 @@ export function tally(plan: Plan, shares: readonly RunReport[]): Tally {
       failed.flatMap(({ kinds }) => kinds),
     ),
     coverage: {
-      runs: plan.sigkills || searchedRuns(plan).length,
+      runs: runs.filter((run) => run.possiblePoints > 0).length,
       possiblePoints: sum(runs, (run) => run.possiblePoints),
       exhaustivePoints,
       sampledPoints: phases.length - exhaustivePoints,

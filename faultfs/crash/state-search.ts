@@ -55,11 +55,11 @@ class PointSearch {
     this.#count = all?.length;
     this.possibleLog10 = all === undefined ? choiceBoundLog10(point) : Math.log10(all.length);
     this.#choices = (function* () {
+      // Extremes and single effects alternate, either kind first, so that a tight limit gets some of each.
       const [nothingKept, ...extremes] = extremeChoices(point);
-      yield nothingKept;
-      // Extremes and single effects alternate, so that a tight limit still gets some of each.
       const singles = singleEffectChoices(point, random);
-      for (const extreme of random.shuffled(extremes)) {
+      if (random.chance(0.5)) yield singles.next().value ?? nothingKept;
+      for (const extreme of [nothingKept, ...random.shuffled(extremes)]) {
         yield extreme;
         yield singles.next().value ?? extreme;
       }
@@ -105,10 +105,19 @@ export class StateSearch {
     context: (cut: number) => string,
     limits: SearchLimits,
     random: Random,
+    groupOf: (cut: number) => string = () => '',
   ) {
-    this.#searches = random
-      .shuffled(points)
-      .map((point) => new PointSearch(point, limits, random.fork(point.cut)));
+    // Within a round the groups take turns, so that the few points of a rare phase are not the ones left out.
+    const sizes = new Map<string, number>();
+    const ranked = random.shuffled(points).map((point) => {
+      const group = groupOf(point.cut);
+      const rank = sizes.get(group) ?? 0;
+      sizes.set(group, rank + 1);
+      return { point, rank };
+    });
+    this.#searches = ranked
+      .sort((one, other) => one.rank - other.rank)
+      .map(({ point }) => new PointSearch(point, limits, random.fork(point.cut)));
     this.#limits = limits;
     this.#context = context;
   }

@@ -1,0 +1,32 @@
+import { parsePlan } from '../plan/parse-plan.js';
+import type { Plan } from '../plan/plan-schema.js';
+import { searchedRuns } from '../search/fault-plan.js';
+import type { RunReport } from '../search/run-report.js';
+import { searchRun } from '../search/search-task.js';
+import type { PlantedBug } from './planted-bug.js';
+
+/** Many short runs, so that options, interleavings and faults vary a lot. The same for every bug. */
+const HUNT = { workload: 'kv', load: 8, transactions: 48, nested: 1, nestedStates: 2 };
+const STATES_PER_RUN = 24;
+/** Under `posix`, which allows all that the others do. */
+export const RUNS_TO_FIND = 200;
+export const RUNS_PER_OTHER_MODEL = 16;
+
+export function huntPlan(bug: PlantedBug, model: string, seed: number, runs: number): Plan {
+  const limits = { runs, maxStates: runs * STATES_PER_RUN };
+  return parsePlan({ ...HUNT, ...limits, ...bug.setting, part: bug.name, model, seed, expect: 'violations' });
+}
+
+/** The ordinary search, run after run, until a state fails. */
+export function huntUntilFailure(plan: Plan, onState?: () => void): RunReport[] {
+  const reports: RunReport[] = [];
+  for (const run of searchedRuns(plan)) {
+    reports.push(searchRun({ plan, run, share: { index: 0, of: 1 }, stopAtFirstFailure: true }, onState));
+    if (foundIn(reports)) break;
+  }
+  return reports;
+}
+
+export function foundIn(reports: readonly RunReport[]): boolean {
+  return reports.at(-1)?.states.some(({ failed }) => failed !== undefined) ?? false;
+}

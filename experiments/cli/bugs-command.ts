@@ -1,0 +1,83 @@
+import { csvText } from '../../analysis/csv-text.js';
+import { resultFileTexts } from '../../analysis/result-files.js';
+import type { Column } from '../../analysis/table.js';
+import { terminalTable, wrapped } from '../../analysis/terminal-layout.js';
+import { MODEL_NAMES } from '../../faultfs/models.js';
+import { type BugOutcome, huntBugs } from '../bugs/bug-runner.js';
+import { bugNamed, PLANTED_BUGS } from '../bugs/planted-bugs.js';
+import { parsePlan } from '../plan/parse-plan.js';
+import { command } from './command.js';
+import { EXIT } from './exit-codes.js';
+import { asFlag, jobsOf, listOf, OUTPUT_OPTIONS, STORE_OPTIONS, textOption } from './options.js';
+import { OutputFolder } from './output-folder.js';
+import { workInFolder, writeReport } from './run-and-report.js';
+
+const isFound = ({ result }: BugOutcome): boolean => result.violations > 0;
+
+const COLUMNS: readonly Column<BugOutcome>[] = [
+  { heading: 'bug', cell: ({ bug }) => bug.name, words: true },
+  { heading: 'source', cell: ({ bug }) => bug.source, words: true },
+  { heading: 'outcome', cell: (outcome) => (isFound(outcome) ? 'found' : 'MISSED'), words: true },
+  { heading: 'states', cell: ({ result }) => `${result.states}` },
+  {
+    heading: 'models',
+    cell: ({ models }) => (models.length === MODEL_NAMES.length ? 'all' : models.join(' ')),
+    words: true,
+  },
+];
+
+export const bugsCommand = command(
+  'bugs',
+  'Plant known crash bugs, one at a time, and hunt each with the ordinary search',
+  (parser) =>
+    parser
+      .options({
+        only: textOption('Names of bugs, with commas', 'all'),
+        seed: STORE_OPTIONS.seed,
+        ...OUTPUT_OPTIONS,
+      })
+      .example('$0 bugs --out hunt', 'Hunt them all; exit 0 if all are found')
+      .example('$0 bugs --only current-unsynced', 'Hunt one'),
+  async (flags) => {
+    const bugs = flags.only === undefined ? PLANTED_BUGS : [...new Set(listOf(flags.only))].map(bugNamed);
+    const { seed } = parsePlan({ scheme: 'wal', seed: flags.seed }, asFlag);
+    const jobs = jobsOf(flags.jobs);
+    const folder = OutputFolder.claim(flags.out);
+    const { outcomes, files } = await workInFolder(folder, jobs, (options) => huntBugs(bugs, seed, options));
+    folder.write(new Map([['bugs.csv', bugsCsv(outcomes)], ...resultFileTexts(files)]));
+    await writeReport(folder, files, bugsTable(outcomes));
+    return outcomes.every(isFound) ? EXIT.held : EXIT.violation;
+  },
+);
+
+function bugsCsv(outcomes: readonly BugOutcome[]): string {
+  const rows = outcomes.map((outcome) => {
+    const { bug, result, models } = outcome;
+    const [cause] = result.causes;
+    return [
+      bug.name,
+      bug.source,
+      isFound(outcome),
+      result.states,
+      models.join(' '),
+      bug.planted,
+      cause?.title ?? null,
+      cause?.failure ?? null,
+    ];
+  });
+  return csvText(['bug', 'source', 'found', 'states', 'models', 'planted', 'cause', 'failure'], rows);
+}
+
+function bugsTable(outcomes: readonly BugOutcome[]): string {
+  const [first, ...columns] = COLUMNS;
+  const notes = [
+    `Found ${outcomes.filter(isFound).length} of ${outcomes.length}. The states are those checked under posix up to the first failure. ` +
+      'A model that is not listed did not expose the bug in a shorter hunt, which does not prove that it cannot.',
+    ...outcomes.flatMap(({ bug }) => (bug.differs === undefined ? [] : `${bug.name}: ${bug.differs}`)),
+  ];
+  return [
+    ...terminalTable(outcomes, first, [{ heading: '', columns }]),
+    '',
+    ...notes.flatMap((note) => wrapped(note)),
+  ].join('\n');
+}
