@@ -23,6 +23,9 @@ export interface PlanOutcome {
 }
 
 const FAILURES_PER_RESULT = 6;
+/** States that shrinking may check. */
+const FIRST_CAUSE_EFFORT = 600;
+const OTHER_CAUSE_EFFORT = 100;
 const TIMINGS_PER_RESULT = 200;
 
 /** Runs every plan of an experiment. All but the timings is the same for any number of jobs. */
@@ -69,7 +72,9 @@ export async function concludePlan(
   const { result, states, examples } = tally(plan, reports);
   const explanations = examples
     .slice(0, FAILURES_PER_RESULT)
-    .map((failed) => pool.run('explain', { plan, failed, bug }));
+    .map((failed, at) =>
+      pool.run('explain', { plan, failed, bug, effort: at === 0 ? FIRST_CAUSE_EFFORT : OTHER_CAUSE_EFFORT }),
+    );
   const failures = (await Promise.all(explanations)).map(
     (failure, at) => [`${bug ?? `${plan.scheme}-${index + 1}`}-${at + 1}`, failure] as const,
   );

@@ -30,12 +30,8 @@ export function kill({ plan, run, scratch, progress }: { plan: Plan; run: number
   return report;
 }
 
-export function explain({
-  plan,
-  failed,
-  scratch,
-  bug,
-}: { plan: Plan; failed: FailedState } & TaskContext): Failure {
+export function explain(task: { plan: Plan; failed: FailedState; effort: number } & TaskContext): Failure {
+  const { plan, failed, effort, scratch, bug } = task;
   if (plan.sigkills > 0) return explainKill(plan, failed.run, failed.cause, scratch);
-  return withBug(bug, () => explainFailure(plan, failed, bug));
+  return withBug(bug, () => explainFailure(plan, failed, effort, bug));
 }

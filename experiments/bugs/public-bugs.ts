@@ -155,7 +155,8 @@ export const PUBLIC_BUGS: readonly PlantedBug[] = [
     source: 'facebook/rocksdb#9571',
     planted:
       'A flush deletes the WAL that holds the prepare of a transaction which has committed and is not yet flushed.',
-    setting: WAL,
+    // In kv an idle family keeps every WAL.
+    setting: { ...WAL, workload: 'linkbench' },
     plant: (replace) => replace(WalRetention, 'oldestWithCommittedPrepare', () => Number.POSITIVE_INFINITY),
   },
   {

@@ -5,6 +5,7 @@ import type { Verdict } from '../oracle/oracle.js';
 import {
   type Crash,
   type Finding,
+  notReusable,
   type State,
   type StateChecker,
   stateAfter,
@@ -23,15 +24,19 @@ const HEADLINE_ORDER: readonly ViolationKind[] = [
   'invariant',
 ];
 
+const CRASH_NAMES = { run: 'a crash', recovery: 'a crash in recovery', 'more work': 'a later crash' };
+
 export function kindsOf({ violations }: Verdict): ViolationKind[] {
   return HEADLINE_ORDER.filter((kind) => violations.some((violation) => violation.kind === kind));
 }
+
+export const POWER_ON = 'with the power on';
 
 /** For a failure that needed no power cut. */
 export function liveCause(verdict: Verdict): string {
   const [kind] = kindsOf(verdict);
   const { message } = verdict.violations.find((violation) => violation.kind === kind) ?? { message: '' };
-  return `${kind} with the power on: ${withoutNumbers(message.replace(/ \(.*|;.*| gave .*/s, ''))}`;
+  return `${kind} ${POWER_ON}: ${withoutNumbers(message.replace(/ \(.*|;.*| gave .*/s, ''))}`;
 }
 
 /** Failures have one cause if, once shrunk, they break the same check and have lost the same kinds of operation. */
@@ -47,11 +52,8 @@ export function causeOf(checker: StateChecker, first: Crash, state: State, findi
     const operation = trace.recording.operations[point.effects[index].step];
     return operation.type === 'note' ? '' : `${operation.type} ${withoutNumbers(operation.path)}`;
   });
-  const loss =
-    lost.length === 0
-      ? 'although nothing on disk was lost'
-      : `after losing ${[...new Set(lost)].sort().join(', ')}`;
-  return `${kindsOf(shrunk.verdict)[0]} ${loss}${during === 'recovery' ? ', in a crash during recovery' : ''}`;
+  const loss = lost.length === 0 ? 'nothing on disk' : [...new Set(lost)].sort().join(', ');
+  return `${kindsOf(shrunk.verdict)[0]} after ${CRASH_NAMES[during]} that lost ${loss}`;
 }
 
 /**

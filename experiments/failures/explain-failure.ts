@@ -20,8 +20,8 @@ interface Account {
 }
 
 /** Shrinks a failed state and writes down all that somebody needs to fix it. */
-export function explainFailure(plan: Plan, failed: FailedState, bug?: string): Failure {
-  const { original, smallest } = shrinkFailure(plan, failed);
+export function explainFailure(plan: Plan, failed: FailedState, effort: number, bug?: string): Failure {
+  const { original, smallest } = shrinkFailure(plan, failed, effort);
   const { crashes, verdict, stage, state } = accountOf(smallest);
   const first = original.crashed;
   const from = sizeOf(original, first === undefined ? [] : [first.crash, ...first.finding.laterCrashes]);

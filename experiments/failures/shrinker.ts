@@ -6,7 +6,7 @@ import { faultsOfRun, SCRIPTED_RUN } from '../search/fault-plan.js';
 import type { FailedState } from '../search/run-report.js';
 import { RunSearch } from '../search/run-search.js';
 import type { Crash, Finding, State } from '../search/state-checker.js';
-import { causeOf, liveCause } from './cause.js';
+import { causeOf, liveCause, POWER_ON } from './cause.js';
 
 /** One way to make a cause show. Without a crash, the run fails by itself. */
 export interface Witness {
@@ -21,15 +21,22 @@ export interface Witness {
 const SMALLER = [
   { load: 1, transactions: 2, writeBufferSize: 128 },
   { load: 2, transactions: 6, writeBufferSize: 256 },
-  { load: 3, transactions: 16, writeBufferSize: 512 },
-  { load: 6, transactions: 40, writeBufferSize: 1024 },
+  { load: 3, transactions: 14, writeBufferSize: 384 },
+  { load: 4, transactions: 28, writeBufferSize: 512 },
 ];
-const RUNS_PER_SIZE = 6;
-const STATES_PER_RUN = 60;
-const STATES_IN_BEST_RUN = 300;
+const STATES_PER_RUN = 16;
+/** Recording a small run costs about as much as checking this many states. */
+const STATES_PER_RECORDING = 3;
 
-/** Finds a failed state again, and then the same cause with as few transactions and lost effects as it can. */
-export function shrinkFailure(plan: Plan, failed: FailedState): { original: Witness; smallest: Witness } {
+/**
+ * Finds a failed state again, and then the same cause with as few transactions and lost effects as it can
+ * by checking about `effort` states.
+ */
+export function shrinkFailure(
+  plan: Plan,
+  failed: FailedState,
+  effort: number,
+): { original: Witness; smallest: Witness } {
   const { run, cause, cut, choice } = failed;
   const place = { plan, run, search: new RunSearch(plan, run) };
   const point = place.search.points.find((candidate) => candidate.cut === cut);
@@ -39,32 +46,34 @@ export function shrinkFailure(plan: Plan, failed: FailedState): { original: Witn
   // Each hang costs a time limit.
   if (original.crashed?.finding.hung || cause.endsWith('hung')) return { original, smallest: original };
   const isScripted = run === SCRIPTED_RUN || plan.crashes !== undefined;
-  const smaller = (isScripted ? undefined : inSmallerRun(original, cause)) ?? original;
-  const earliest = earlierWitness(smaller, cause, smaller.transactions, STATES_IN_BEST_RUN) ?? smaller;
+  const smaller = (isScripted ? undefined : inSmallerRun(original, cause, effort)) ?? original;
+  const earliest = earlierWitness(smaller, cause, smaller.transactions, Math.ceil(effort / 6)) ?? smaller;
   return { original, smallest: withFewerLosses(earliest, cause) };
 }
 
 type Place = Pick<Witness, 'plan' | 'run' | 'search'>;
 
-function inSmallerRun({ plan, run, transactions: toBeat }: Witness, cause: string): Witness | undefined {
-  const { load: fullLoad } = runSettings(plan, run);
+/** Keeps the failing run's clients, pace and options, and draws new requests and faults of the same kind. */
+function inSmallerRun(original: Witness, cause: string, effort: number): Witness | undefined {
+  const { plan, run, transactions: toBeat } = original;
+  const { load: fullLoad, clients, stepsPerTurn, engine } = runSettings(plan, run);
+  const { blockSize: _block, targetFileSizeBase: _table, maxBytesForLevelBase: _level, ...unsized } = engine;
+  const nested = original.crashed?.finding.laterCrashes[0]?.during === 'recovery' ? plan.nested : 0;
   const faults = JSON.stringify(faultsOfRun(plan, run));
+  const runCount =
+    effort / SMALLER.length / (STATES_PER_RECORDING + (cause.includes(POWER_ON) ? 0 : STATES_PER_RUN));
   const runs = [run];
-  for (let other = 1; runs.length < RUNS_PER_SIZE && other < 100; other++) {
+  for (let other = 1; runs.length < runCount && other < 10 * runCount; other++) {
     if (other !== run && JSON.stringify(faultsOfRun(plan, other)) === faults) runs.push(other);
   }
   for (const { load, transactions, writeBufferSize } of SMALLER) {
-    if (transactions >= plan.transactions) break;
-    const small = {
-      ...plan,
-      load: Math.min(load, fullLoad),
-      transactions,
-      engine: { ...plan.engine, writeBufferSize },
-    };
+    if (transactions >= Math.min(toBeat, plan.transactions)) break;
+    const sizes = { load: Math.min(load, fullLoad), transactions, engine: { ...unsized, writeBufferSize } };
+    const small = { ...plan, ...sizes, clients, stepsPerTurn, nested };
     for (const candidate of runs) {
       const place = { plan: small, run: candidate, search: new RunSearch(small, candidate) };
-      const witness = liveWitness(place, cause) ?? earlierWitness(place, cause, toBeat + 1, STATES_PER_RUN);
-      if (witness !== undefined && witness.transactions <= toBeat) return witness;
+      const witness = liveWitness(place, cause) ?? earlierWitness(place, cause, toBeat, STATES_PER_RUN);
+      if (witness !== undefined && witness.transactions < toBeat) return witness;
     }
   }
   return undefined;
@@ -72,7 +81,7 @@ function inSmallerRun({ plan, run, transactions: toBeat }: Witness, cause: strin
 
 /** The failed state with the fewest transactions, if it has fewer than `limit`. */
 function earlierWitness(place: Place, cause: string, limit: number, budget: number): Witness | undefined {
-  if (cause.includes('with the power on')) return undefined;
+  if (cause.includes(POWER_ON)) return undefined;
   const { moments } = place.search.recorded.trace;
   const points = place.search.points.filter(({ cut }) => moments[cut].expectation.submitted < limit);
   let best: Witness | undefined;

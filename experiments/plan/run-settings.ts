@@ -37,7 +37,8 @@ export const DEFAULT_WRITE_BUFFER_SIZE = 4096;
 const SET_BY_THE_STORE = ['createIfMissing', 'readOnly', 'mergeOperator', 'blockCache'];
 
 export function runSettings(plan: Plan, run: number): RunSettings {
-  const random = new Random(plan.seed, run);
+  // Run 0 is the same under every model, so that costs compare. The others may as well cover more ground.
+  const random = run === 0 ? new Random(plan.seed, run) : new Random(plan.seed, run, plan.model);
   const vary = random.fork('options');
   const choose = <T>(usual: T, others: readonly T[]): T => (run === 0 ? usual : vary.pick(others));
   const varied = {

@@ -1,0 +1,229 @@
+import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { needs, scratchFolder } from '../../faultfs/testing.fixture.js';
+import { powercut } from '../search.fixture.js';
+
+const SMALL = ['--workload', 'kv', '--load', '6', '--transactions', '20', '--max-states', '30'];
+const textOf = (...path) => readFileSync(join(...path), 'utf8');
+const resultsIn = (...path) => JSON.parse(textOf(...path, 'summary.json')).results;
+
+function assertRefused({ status, stdout, stderr }, message) {
+  assert.match(stderr, /^powercut: [^\n]+\n$/);
+  assert.match(stderr, message);
+  assert.deepEqual([status, stdout], [2, '']);
+}
+
+test('one seed gives the same summary with any number of jobs, and another seed another', (context) => {
+  const folder = scratchFolder(context);
+  const summary = (out, ...flags) => {
+    const run = powercut(
+      folder,
+      'crash',
+      ...SMALL,
+      '--scheme',
+      'pasv,wal-off-unsafe',
+      '--nested',
+      '1',
+      '--out',
+      out,
+      ...flags,
+    );
+    assert.equal(run.status, 1, run.stderr);
+    return textOf(folder, out, 'summary.json');
+  };
+  const first = summary('a', '--jobs', '1');
+  assert.equal(summary('b', '--jobs', '3'), first);
+  assert.equal(
+    textOf(folder, 'a/failures/wal-off-unsafe-2-1.json'),
+    textOf(folder, 'b/failures/wal-off-unsafe-2-1.json'),
+  );
+  assert.notEqual(summary('c', '--seed', '2').replaceAll('"seed": 2', '"seed": 1'), first);
+  assert.ok(!first.includes(folder));
+});
+
+test('run, replay, export and report work together, and replace only their own files', (context) => {
+  const folder = scratchFolder(context);
+  const experiment = {
+    name: '<b>=mine</b>',
+    scheme: ['wal', 'wal-off-unsafe'],
+    workload: 'kv',
+    load: 6,
+    transactions: 20,
+    maxStates: 20,
+    timedRecoveries: 2,
+  };
+  writeFileSync(join(folder, 'mine.json'), JSON.stringify(experiment));
+  const run = powercut(folder, 'run', 'mine.json', '--out', 'out');
+  assert.equal(run.status, 0, run.stderr);
+  assert.match(run.stdout, /^wal +no violations +20 +0 /m);
+  assert.match(run.stdout, /real disk[\s\S]*Report: .*out\/report\.html\n$/);
+  assert.equal(textOf(folder, 'out/timings.csv').match(/^0,wal,recovery,disk,/gm).length, 6);
+
+  const replay = powercut(folder, 'replay', 'out/failures/wal-off-unsafe-2-1.json', '--export', 'crashed');
+  assert.equal(replay.status, 1);
+  assert.match(replay.stdout, /was\s+acknowledged,\s+and\s+is\s+missing[\s\S]*POWER CUT[\s\S]*fails again/);
+  assert.match(
+    powercut(folder, 'db', 'list-column-families', 'crashed/db').stdout,
+    /^default\n__system__\naccount_primary\n/,
+  );
+  assertRefused(
+    powercut(folder, 'replay', 'out/failures/wal-off-unsafe-2-1.json', '--export', 'crashed'),
+    /not empty/,
+  );
+
+  const report = textOf(folder, 'out/report.html');
+  assert.ok(!report.includes('<b>=mine'));
+  for (const name of ['report.html', 'charts', 'results.csv'])
+    rmSync(join(folder, 'out', name), { recursive: true });
+  assert.equal(powercut(folder, 'report', 'out').status, 0);
+  assert.equal(textOf(folder, 'out/report.html'), report);
+
+  writeFileSync(join(folder, 'out/failures/notes.txt'), 'mine');
+  writeFileSync(
+    join(folder, 'mine.json'),
+    JSON.stringify({ ...experiment, scheme: 'wal', expect: 'violations' }),
+  );
+  assert.equal(powercut(folder, 'run', 'mine.json', '--out', 'out').status, 1);
+  assert.deepEqual(readdirSync(join(folder, 'out/failures')), ['notes.txt']);
+  assert.deepEqual(
+    readdirSync(join(folder, 'out')).filter((name) => name.startsWith('.')),
+    ['.powercut'],
+  );
+});
+
+test('a failure file cannot make an export leave its folder', (context) => {
+  const folder = scratchFolder(context);
+  powercut(folder, 'crash', ...SMALL, '--max-states', '4', '--scheme', 'wal-off-unsafe', '--out', 'out');
+  const failure = JSON.parse(textOf(folder, 'out/failures/wal-off-unsafe-1-1.json'));
+  failure.reproduction.files.push(['db/../../outside', null]);
+  writeFileSync(join(folder, 'changed.json'), JSON.stringify(failure));
+  assertRefused(
+    powercut(folder, 'replay', 'changed.json', '--export', 'crashed'),
+    /not a path inside the store/,
+  );
+  assert.deepEqual(readdirSync(folder).sort(), ['changed.json', 'out']);
+});
+
+test('real kills leave a safe scheme whole, and catch the control', (context) => {
+  const folder = scratchFolder(context);
+  const run = powercut(
+    folder,
+    'crash',
+    ...SMALL,
+    '--scheme',
+    'wal,pasv,wal-off-unsafe',
+    '--sigkills',
+    '3',
+    '--out',
+    'out',
+  );
+  assert.equal(run.status, 1, run.stderr);
+  const outcomes = resultsIn(folder, 'out').map(({ method, states, violations }) => [
+    method,
+    states,
+    violations > 0,
+  ]);
+  assert.deepEqual(outcomes, [
+    ['kill', 3, false],
+    ['kill', 3, false],
+    ['kill', 3, true],
+  ]);
+  assert.match(
+    powercut(folder, 'replay', 'out/failures/wal-off-unsafe-3-1.json').stdout,
+    /SIGKILL[\s\S]*fails again/,
+  );
+});
+
+test('the scripted example and a planted bug go as expected', (context) => {
+  const folder = scratchFolder(context);
+  assert.equal(powercut(folder, 'run', 'scripted', '--out', 'script').status, 0);
+  assert.deepEqual(
+    resultsIn(folder, 'script').map(({ crashPoints }) => crashPoints),
+    [6, 6, 2, 2],
+  );
+  const hunt = powercut(folder, 'bugs', '--only', 'purge-past-global-point', '--out', 'hunt');
+  assert.match(hunt.stdout, /^purge-past-global-point +PASV case 7 +found +\d+ +all$/m);
+  assert.equal(hunt.status, 0);
+});
+
+test('bad input gets one line that names the cause, and changes nothing', (context) => {
+  const folder = scratchFolder(context);
+  mkdirSync(join(folder, 'mine'));
+  writeFileSync(join(folder, 'mine/summary.json'), 'my own');
+  const refusals = [
+    [['crash', '--scheme', 'wal,nope'], /--scheme: unknown scheme "nope"/],
+    [['crash', '--transactions', '-5'], /--transactions: must be a whole number .* not -5/],
+    [['crash', '--max-states', 'many'], /--max-states: .* not "many"/],
+    [['crash', '--jobs', '0'], /--jobs/],
+    [['crash', '--colour'], /Unknown argument: colour/],
+    [['crash', '--out', 'mine'], /mine is not empty and was not made by powercut/],
+    [['workload', '--dir', 'mine'], /mine is not empty/],
+    [['run', 'absent.json'], /absent\.json: no such file/],
+    [['replay', 'absent.json'], /absent\.json: no such file/],
+    [['report', 'mine'], /summary\.json: not valid JSON/],
+    [['db', 'scan', 'mine'], /no database in mine/],
+    [[], /name a command/],
+  ];
+  for (const [parameters, message] of refusals) assertRefused(powercut(folder, ...parameters), message);
+  assert.deepEqual(readdirSync(folder, { recursive: true }), ['mine', 'mine/summary.json']);
+  assert.equal(textOf(folder, 'mine/summary.json'), 'my own');
+});
+
+test('a damaged database gets one line that names the file', (context) => {
+  const folder = scratchFolder(context);
+  assert.equal(
+    powercut(folder, 'workload', '--workload', 'kv', '--transactions', '5', '--dir', 'store').status,
+    0,
+  );
+  const scan = () => powercut(folder, 'db', 'scan', 'store/db', '--column-family', 'owner_primary');
+  assert.equal(scan().stdout.match(/k0\d\d/g).length, 40);
+  for (const name of readdirSync(join(folder, 'store/db')).filter((it) => it.endsWith('.sst'))) {
+    writeFileSync(
+      join(folder, 'store/db', name),
+      readFileSync(join(folder, 'store/db', name)).fill(7, 20, 24),
+    );
+  }
+  assertRefused(scan(), /\d+\.sst is damaged/);
+  writeFileSync(join(folder, 'store/db/CURRENT'), '');
+  assertRefused(scan(), /CURRENT is damaged/);
+});
+
+for (const [workload, scheme, ...format] of [
+  ['linkbench', 'pasv', '--hex'],
+  ['kv', 'wal'],
+]) {
+  test(
+    `ldb scan and db scan agree on every family of ${workload} under ${scheme}`,
+    needs('ldb'),
+    (context) => {
+      const folder = scratchFolder(context);
+      const run = powercut(
+        folder,
+        'workload',
+        '--workload',
+        workload,
+        '--scheme',
+        scheme,
+        '--transactions',
+        '600',
+        '--dir',
+        'store',
+      );
+      assert.match(run.stdout, /flush [1-9]\d*, compaction [1-9]/);
+      assert.ok(!existsSync(join(folder, 'powercut-out')));
+      cpSync(join(folder, 'store/db'), join(folder, 'copy'), { recursive: true });
+      const ldb = (...parameters) =>
+        spawnSync('ldb', ['--db=copy', ...parameters], { cwd: folder, encoding: 'latin1' }).stdout;
+      const families = powercut(folder, 'db', 'list-column-families', 'store/db').stdout.trim().split('\n');
+      assert.ok(ldb('list_column_families').includes(`{${families.join(', ')}}`));
+      for (const family of families) {
+        const ours = powercut(folder, 'db', 'scan', 'store/db', '--column-family', family, ...format).stdout;
+        assert.equal(ours, ldb(`--column_family=${family}`, 'scan', ...format), family);
+        assert.equal(ours === '', family === 'default');
+      }
+    },
+  );
+}

@@ -1,0 +1,90 @@
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync } from 'node:fs';
+import { posix } from 'node:path';
+import { test } from 'node:test';
+import { fileURLToPath } from 'node:url';
+
+const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+const FOLDERS = ['faultfs', 'engine', 'workloads', 'analysis', 'experiments'];
+
+/** What each layer may import besides itself. */
+const LAYERS = {
+  'faultfs/': [],
+  'engine/lsm/': ['faultfs/'],
+  'engine/transactions/': ['engine/lsm/', 'faultfs/'],
+  'engine/relational/': ['engine/transactions/', 'engine/lsm/', 'faultfs/'],
+  'engine/schemes/': ['engine/', 'faultfs/'],
+  'workloads/': ['engine/', 'faultfs/'],
+  'analysis/': [],
+  'experiments/': FOLDERS,
+};
+
+const isTestCode = (path) => /\.(test|fixture)\.ts$/.test(path);
+
+/** Imports of types count, which is why the source is read and not the build. */
+function importsOf(path, source) {
+  return [...source.matchAll(/(?:\bfrom|\bimport)\s*\(?\s*'([^']+)'/g)].map(([, name]) =>
+    name.startsWith('.') ? posix.join(posix.dirname(path), name).replace(/\.js$/, '.ts') : `package ${name}`,
+  );
+}
+
+function wrongImports(graph) {
+  return [...graph].flatMap(([path, imports]) => {
+    const layer = Object.keys(LAYERS).find((prefix) => path.startsWith(prefix));
+    const isWrong = (target) => {
+      if (layer === undefined || (!isTestCode(path) && isTestCode(target))) return true;
+      const seesOnlyTheInterface = layer.startsWith('engine/') && !isTestCode(path);
+      if (target.startsWith('package ')) return seesOnlyTheInterface && target.startsWith('package node:fs');
+      if (seesOnlyTheInterface && target.startsWith('faultfs/')) return target !== 'faultfs/file-system.ts';
+      return ![layer, ...LAYERS[layer]].some((prefix) => target.startsWith(prefix));
+    };
+    return imports.filter(isWrong).map((target) => `${path} imports ${target}`);
+  });
+}
+
+function circleIn(graph) {
+  const finished = new Set();
+  const visit = (path, trail) => {
+    if (trail.includes(path)) return [...trail.slice(trail.indexOf(path)), path];
+    if (finished.has(path)) return undefined;
+    for (const target of graph.get(path) ?? []) {
+      const circle = visit(target, [...trail, path]);
+      if (circle) return circle;
+    }
+    finished.add(path);
+  };
+  return [...graph.keys()].map((path) => visit(path, [])).find(Boolean);
+}
+
+const graph = new Map(
+  FOLDERS.flatMap((folder) =>
+    readdirSync(ROOT + folder, { recursive: true }).map((name) => `${folder}/${name}`),
+  )
+    .filter((path) => path.endsWith('.ts') && path !== 'experiments/imports.test.ts')
+    .map((path) => [path, importsOf(path, readFileSync(ROOT + path, 'utf8'))]),
+);
+
+test('imports point down only', () => {
+  assert.ok(graph.get('engine/relational/store.ts').includes('faultfs/file-system.ts'));
+  assert.deepEqual(wrongImports(graph), []);
+});
+
+test('imports form no circle', () => {
+  assert.equal(circleIn(graph), undefined);
+});
+
+test('the checks notice what they are there for', () => {
+  const wrong = (path, source) => wrongImports(new Map([[path, importsOf(path, source)]])).length;
+  assert.equal(wrong('engine/lsm/a.ts', "import type { B } from '../relational/b.js';"), 1);
+  assert.equal(wrong('engine/lsm/a.ts', "import { B } from '../../faultfs/random.js'; import 'node:fs';"), 2);
+  assert.equal(wrong('analysis/a.ts', "await import('../faultfs/b.js');"), 1);
+  assert.deepEqual(
+    circleIn(
+      new Map([
+        ['a', ['b']],
+        ['b', ['a']],
+      ]),
+    ),
+    ['a', 'b', 'a'],
+  );
+});
