@@ -1,9 +1,12 @@
 import assert from 'node:assert/strict';
-import type { ColumnType, Key, Row, TableDefinition, Value } from '../engine/relational/schema.js';
+import { EngineError } from '../engine/lsm/errors.js';
+import type { ColumnDefinition, Key, Row, TableDefinition, Value } from '../engine/relational/schema.js';
 import type { ScanOptions, Transaction } from '../engine/relational/transaction.js';
-import type { Steps, Wait } from '../engine/transactions/steps.js';
+import { runAlone, runClients, type Steps } from '../engine/transactions/steps.js';
 import type { Random } from '../faultfs/random.js';
 import type { Request } from './workload.js';
+
+const CLIENTS = 10;
 
 export interface Write {
   readonly table: string;
@@ -33,24 +36,30 @@ export class MemoryStore {
     return this.#table(table).get(key.join());
   }
 
+  /** What the table would hold after these writes to it. */
+  rowsAfter(table: string, writes: readonly Write[]): Row[] {
+    if (writes.length === 0) return this.rows(table);
+    const rows = new Map(this.#table(table));
+    for (const write of writes) applyTo(rows, write);
+    return [...rows.values()];
+  }
+
   apply(writes: readonly Write[]): void {
-    for (const { table, key, row } of writes) {
-      if (row === undefined) this.#table(table).delete(key.join());
-      else this.#table(table).set(key.join(), row);
-    }
+    for (const write of writes) applyTo(this.#table(write.table), write);
   }
 
   /** Runs a transaction on its own and rolls it back. */
   attempt(request: Pick<Request, 'run'>): MemoryTransaction {
     const transaction = new MemoryTransaction(this);
-    for (const wait of request.run(transaction)) assert.ok(wait());
+    transaction.askedForRollback = runAlone<unknown>(request.run(transaction)) === 'rollback';
     transaction.unlock();
     return transaction;
   }
 
+  /** Runs a transaction on its own and commits it, unless it asks for a rollback. */
   commit(request: Pick<Request, 'run'>): MemoryTransaction {
     const transaction = this.attempt(request);
-    this.apply(transaction.writes);
+    if (!transaction.askedForRollback) this.apply(transaction.writes);
     return transaction;
   }
 
@@ -59,25 +68,35 @@ export class MemoryStore {
     return this;
   }
 
-  /** Runs the requests on eight clients, which may switch before every lock. A deadlock fails. */
-  interleave(requests: readonly Request[], random: Random, afterCommit: () => void): void {
+  /** Runs the requests on ten clients, which may switch before every lock. Returns the number of deadlocks. */
+  interleave(requests: readonly Pick<Request, 'run'>[], random: Random, afterCommit: () => void): number {
     const queue = requests.toReversed();
-    const clients: { transaction: MemoryTransaction; steps: Steps; wait: Wait }[] = [];
-    while (queue.length + clients.length > 0) {
-      for (const request of queue.splice(Math.max(0, queue.length - (8 - clients.length)))) {
-        const transaction = new MemoryTransaction(this);
-        clients.push({ transaction, steps: request.run(transaction), wait: () => true });
+    let deadlocks = 0;
+    const client = function* (store: MemoryStore): Steps {
+      for (let request = queue.pop(); request !== undefined; request = queue.pop()) {
+        while (!(yield* store.#finishes(request, afterCommit))) deadlocks++;
       }
-      const client = random.pick(clients.filter(({ wait }) => wait())) ?? assert.fail('deadlock');
-      const step = client.steps.next();
-      if (!step.done) {
-        client.wait = step.value;
-        continue;
-      }
-      this.apply(client.transaction.writes);
-      client.transaction.unlock();
-      clients.splice(clients.indexOf(client), 1);
-      if (client.transaction.writes.length > 0) afterCommit();
+    };
+    runClients(
+      Array.from({ length: CLIENTS }, () => client(this)),
+      (ready) => random.below(ready),
+    );
+    return deadlocks;
+  }
+
+  /** False if a deadlock rolled the request back. */
+  *#finishes(request: Pick<Request, 'run'>, afterCommit: () => void): Steps<boolean> {
+    const transaction = new MemoryTransaction(this);
+    try {
+      if ((yield* request.run(transaction)) === 'rollback') return true;
+      this.apply(transaction.writes);
+      if (transaction.writes.length > 0) afterCommit();
+      return true;
+    } catch (error) {
+      if (error instanceof EngineError && error.code === 'deadlock') return false;
+      throw error;
+    } finally {
+      transaction.unlock();
     }
   }
 
@@ -90,9 +109,11 @@ export class MemoryTransaction implements Transaction {
   readonly writes: Write[] = [];
   /** The keys of `get` and the options of `scan`, in order. */
   readonly reads: { readonly table: string; readonly key?: Key; readonly scan?: ScanOptions }[] = [];
+  askedForRollback = false;
   readonly #store: MemoryStore;
   readonly #ownRows = new Map<string, Row | undefined>();
   readonly #locks: string[] = [];
+  #awaitedLock: string | undefined;
 
   constructor(store: MemoryStore) {
     this.#store = store;
@@ -104,7 +125,6 @@ export class MemoryTransaction implements Transaction {
   }
 
   scan(table: string, options: ScanOptions = {}): Row[] {
-    assert.ok(!this.writes.some((write) => write.table === table), `${table} was scanned after a write`);
     this.reads.push({ table, scan: options });
     const { primaryKey, indexes } = this.#store.definition(table);
     const index = options.index ? indexes?.find(({ name }) => name === options.index) : primaryKey;
@@ -112,8 +132,7 @@ export class MemoryTransaction implements Transaction {
     const { prefix = [], from = [], to = [] } = options;
     const [lowest, highest] = [prefix.concat(from), prefix.concat(to)];
     const against = (row: Row, bound: Key) => compareBy(bound.length, (at) => [row[columns[at]], bound[at]]);
-    const rows = this.#store
-      .rows(table)
+    const rows = this.#visibleRows(table)
       .filter((row) => against(row, lowest) >= 0 && against(row, highest) <= 0)
       .sort((left, right) => compareBy(columns.length, (at) => [left[columns[at]], right[columns[at]]]));
     return (options.descending ? rows.reverse() : rows).slice(0, options.limit);
@@ -122,7 +141,12 @@ export class MemoryTransaction implements Transaction {
   *getForUpdate(table: string, key: Key): Steps<Row | undefined> {
     const name = rowName(table, key);
     const holders = this.#store.lockHolders;
-    yield () => (holders.get(name) ?? this) === this;
+    this.#awaitedLock = name;
+    for (let blocker = this.#blocker(); blocker !== undefined; blocker = blocker.#blocker()) {
+      if (blocker === this) throw new EngineError('deadlock', `deadlock over ${name}`);
+    }
+    yield () => this.#blocker() === undefined;
+    this.#awaitedLock = undefined;
     holders.set(name, this);
     this.#locks.push(name);
     return this.#read(table, key);
@@ -135,7 +159,7 @@ export class MemoryTransaction implements Transaction {
 
   *put(table: string, row: Row): Steps {
     const { columns } = this.#store.definition(table);
-    const fitsSchema = columns.every(({ name, type }) => fits(type, row[name]));
+    const fitsSchema = columns.every((column) => fits(column, row[column.name]));
     if (!fitsSchema || Object.keys(row).length !== columns.length) assert.fail(`bad row in ${table}`);
     const key = this.#keyOf(table, row);
     yield* this.getForUpdate(table, key);
@@ -152,6 +176,16 @@ export class MemoryTransaction implements Transaction {
     for (const name of this.#locks.splice(0)) this.#store.lockHolders.delete(name);
   }
 
+  #blocker(): MemoryTransaction | undefined {
+    const holder = this.#awaitedLock === undefined ? this : this.#store.lockHolders.get(this.#awaitedLock);
+    return holder === this ? undefined : holder;
+  }
+
+  #visibleRows(table: string): Row[] {
+    const written = this.writes.filter((write) => write.table === table);
+    return this.#store.rowsAfter(table, written);
+  }
+
   #read(table: string, key: Key): Row | undefined {
     const name = rowName(table, key);
     return this.#ownRows.has(name) ? this.#ownRows.get(name) : this.#store.get(table, key);
@@ -165,6 +199,11 @@ export class MemoryTransaction implements Transaction {
   #keyOf(table: string, row: Row): Key {
     return this.#store.definition(table).primaryKey.columns.map((column) => row[column]);
   }
+}
+
+function applyTo(rows: Map<string, Row>, { key, row }: Write): void {
+  if (row === undefined) rows.delete(key.join());
+  else rows.set(key.join(), row);
 }
 
 function rowName(table: string, key: Key): string {
@@ -188,7 +227,8 @@ const RANGES = {
   uint64: [0, Number.MAX_SAFE_INTEGER],
 } as const;
 
-function fits(type: ColumnType, value: Value): boolean {
+function fits({ type, nullable = false }: ColumnDefinition, value: Value): boolean {
+  if (value === null) return nullable;
   if (type === 'text') return typeof value === 'string';
   if (type === 'bytes') return value instanceof Uint8Array;
   const [lowest, highest] = RANGES[type];

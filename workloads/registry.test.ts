@@ -4,17 +4,18 @@ import { Random } from '../faultfs/random.js';
 import { MemoryStore } from './memory-store.fixture.js';
 import { WORKLOADS } from './registry.js';
 import { take } from './sampling.fixture.js';
-import type { WorkloadSettings } from './workload.js';
+import { TPCC } from './tpcc/tpcc.js';
+import type { WorkloadDefinition, WorkloadSettings } from './workload.js';
 
-test('the workloads are linkbench and kv', () => {
+test('the workloads are linkbench, tpcc and kv', () => {
   assert.deepEqual(
     WORKLOADS.map(({ name }) => name),
-    ['linkbench', 'kv'],
+    ['linkbench', 'tpcc', 'kv'],
   );
 });
 
-for (const definition of WORKLOADS) {
-  function start(settings: Partial<WorkloadSettings> = {}, seed = 1) {
+function starter(definition: WorkloadDefinition) {
+  return (settings: Partial<WorkloadSettings> = {}, seed = 1) => {
     const workload = definition.create({ load: definition.defaultLoad, ...settings }, new Random(seed));
     return {
       workload,
@@ -23,19 +24,25 @@ for (const definition of WORKLOADS) {
       requests: (count: number, generation = 0) =>
         take(workload.requests(new Random(seed, 'run', generation), generation), count),
     };
-  }
+  };
+}
 
-  describe(definition.name, () => {
+// The requests of tpcc need the whole load, and are meant to deadlock.
+for (const definition of WORKLOADS.filter((candidate) => candidate !== TPCC)) {
+  const start = starter(definition);
+
+  describe(`${definition.name} on any state`, () => {
     for (const size of [1, 2, 3, definition.defaultLoad]) {
       test(`interleaved clients keep the invariants and never deadlock, with a load of ${size}`, () => {
         const { workload, store, load, requests } = start({ load: size });
         store.interleave([...load], new Random(2), () => {});
         let commits = 0;
         for (const generation of [0, 1]) {
-          store.interleave(requests(300, generation), new Random(3), () => {
+          const deadlocks = store.interleave(requests(300, generation), new Random(3), () => {
             assert.deepEqual(workload.brokenInvariants(store.rows), []);
             commits++;
           });
+          assert.equal(deadlocks, 0);
         }
         assert.ok(commits > 100);
       });
@@ -52,7 +59,13 @@ for (const definition of WORKLOADS) {
         assert.ok(writing.every((request) => request.writes));
       }
     });
+  });
+}
 
+for (const definition of WORKLOADS) {
+  const start = starter(definition);
+
+  describe(definition.name, () => {
     test('a request does the same after a rollback, and can run again after its commit', () => {
       const { workload, store, load, requests } = start();
       for (const request of [...load, ...requests(200)]) {
@@ -97,14 +110,24 @@ for (const definition of WORKLOADS) {
 
     test('a load of 100 million is streamed, in transactions of 1,024 rows', () => {
       const { store, load, requests } = start({ load: 100_000_000 });
-      for (const request of requests(200)) store.commit(request);
+      const drawn = requests(200);
+      if (definition !== TPCC) store.commitAll(drawn);
       for (const request of take(load[Symbol.iterator](), 2)) {
         assert.equal(store.commit(request).writes.length, 1024);
       }
     });
 
     test('a bad setting is refused by name', () => {
-      const settings = [{ load: 0 }, { load: 1.5 }, { load: NaN }, { maxDegree: -1 }, { loadBatchRows: 0 }];
+      const settings = [
+        { load: 0 },
+        { load: 1.5 },
+        { load: NaN },
+        { maxDegree: -1 },
+        { loadBatchRows: 0 },
+        { scale: 0 },
+        { scale: 1.01 },
+        { scale: NaN },
+      ];
       for (const setting of settings) {
         const message = new RegExp(`^${Object.keys(setting)[0]} must be`);
         assert.throws(() => start(setting), { code: 'invalid-argument', message });

@@ -11,7 +11,8 @@ export interface Request {
   readonly description: string;
   /** Whether it may write. One that finds nothing to change commits nothing. */
   readonly writes: boolean;
-  run(transaction: Transaction): Steps;
+  /** Returns `'rollback'` if what it wrote must be dropped. It is then over, and is not tried again. */
+  run(transaction: Transaction): Steps | Steps<'rollback' | undefined>;
 }
 
 export interface Workload {
@@ -22,7 +23,7 @@ export interface Workload {
   /** The transactions that fill the empty tables. Each of them writes. */
   load(random: Random): Iterable<Request>;
   /**
-   * An endless stream of requests that can run on any state, a partly loaded one too. Streams of
+   * An endless stream of requests, to be run once the whole load is committed. Streams of
    * different `generation` (0, then one more after each crash) never generate the same new key.
    */
   requests(random: Random, generation: number): Iterator<Request, never>;
@@ -31,10 +32,14 @@ export interface Workload {
 }
 
 export interface WorkloadSettings {
-  /** The size of the load: LinkBench's ids, kv's keys. */
+  /** The size of the load: LinkBench's ids, kv's keys, tpcc's warehouses. */
   readonly load: number;
   /** LinkBench: no id is loaded with a higher out-degree. */
   readonly maxDegree?: number;
+  /** tpcc: the fraction of the specification's items and customers, above 0 and at most 1. */
+  readonly scale?: number;
+  /** tpcc: the column family of a `table`'s rows or of a `table.index`, in place of the default. */
+  readonly columnFamilies?: Readonly<Record<string, string>>;
   /** The most rows in one transaction of the load. */
   readonly loadBatchRows?: number;
 }

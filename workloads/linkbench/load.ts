@@ -1,7 +1,7 @@
 import type { Random } from '../../faultfs/random.js';
+import { EPOCH_MS } from '../clock.js';
 import { LoadBatch } from '../load-batch.js';
 import type { Request } from '../workload.js';
-import { EPOCH_MS } from './clock.js';
 import type { Graph } from './graph.js';
 import { visibleLink } from './link-operations.js';
 import { newNode } from './node-operations.js';

@@ -1,8 +1,8 @@
 import type { Random } from '../../faultfs/random.js';
+import { requestTimeMs } from '../clock.js';
 import { readRequest, writeRequest } from '../request.js';
 import { WeightedChoice } from '../weighted-choice.js';
 import type { Request } from '../workload.js';
-import { requestTimeMs } from './clock.js';
 import type { Graph } from './graph.js';
 import { IdChooser } from './id-chooser.js';
 import { countLinks, getLinkList, getLinks, hideLink, upsertLink } from './link-operations.js';
