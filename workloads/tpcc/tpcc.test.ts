@@ -26,7 +26,7 @@ describe('the load', () => {
     const counts: Record<string, number> = {};
     const names = new Set<unknown>();
     let [originals, badCredits] = [0, 0];
-    streamLoad(TPCC.create({ load: 1, scale: 1 }, new Random(1)), (table, row) => {
+    streamLoad(TPCC.create({ load: 1, scale: 1, loadBatchRows: 32 }, new Random(1)), (table, row) => {
       counts[table] = (counts[table] ?? 0) + 1;
       if (table === 'warehouse') assert.equal(row.w_ytd, 30_000_000);
       if (table === 'district') assert.deepEqual([row.d_ytd, row.d_next_o_id], [3_000_000, 3001]);
