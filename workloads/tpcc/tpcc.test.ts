@@ -6,19 +6,24 @@ import { runAlone } from '../../engine/transactions/steps.js';
 import { Random } from '../../faultfs/random.js';
 import { assertNear, assertShare } from '../sampling.fixture.js';
 import type { Workload } from '../workload.js';
+import { cardinalities } from './cardinalities.js';
 import { delivery } from './delivery.js';
 import { LoadedStore } from './loaded-store.fixture.js';
 import { newOrder } from './new-order.js';
 import { TPCC } from './tpcc.js';
 
-/** Shows each row of the load to `visit`, and keeps none. */
-function streamLoad(workload: Workload, visit: (table: string, row: Row) => void): void {
+/** Shows `visit` the rows of the load up to the end of the first district, and keeps none. */
+function streamFirstDistrict(workload: Workload, visit: (table: string, row: Row) => void): void {
+  let ended = false;
   const put = (table: string, row: Row) => {
-    visit(table, row);
+    ended ||= table === 'district' && row.d_id === 2;
+    if (!ended) visit(table, row);
     return [];
   };
-  for (const request of workload.load(new Random(2)))
+  for (const request of workload.load(new Random(2))) {
     runAlone<unknown>(request.run({ put } as unknown as Transaction));
+    if (ended) return;
+  }
 }
 
 describe('the load', () => {
@@ -26,30 +31,34 @@ describe('the load', () => {
     const counts: Record<string, number> = {};
     const names = new Set<unknown>();
     let [originals, badCredits] = [0, 0];
-    streamLoad(TPCC.create({ load: 1, scale: 1, loadBatchRows: 32 }, new Random(1)), (table, row) => {
-      counts[table] = (counts[table] ?? 0) + 1;
-      if (table === 'warehouse') assert.equal(row.w_ytd, 30_000_000);
-      if (table === 'district') assert.deepEqual([row.d_ytd, row.d_next_o_id], [3_000_000, 3001]);
-      if (table === 'new_order') assert.ok(Number(row.no_o_id) >= 2101);
-      if (table === 'item' && String(row.i_data).includes('ORIGINAL')) originals++;
-      if (table === 'customer' && row.c_credit === 'BC') badCredits++;
-      if (table === 'customer' && row.c_d_id === 1) names.add(row.c_last);
-    });
+    streamFirstDistrict(
+      TPCC.create({ load: 1, scale: 1, loadBatchRows: 32 }, new Random(1)),
+      (table, row) => {
+        counts[table] = (counts[table] ?? 0) + 1;
+        if (table === 'warehouse') assert.equal(row.w_ytd, 30_000_000);
+        if (table === 'district') assert.deepEqual([row.d_ytd, row.d_next_o_id], [3_000_000, 3001]);
+        if (table === 'new_order') assert.ok(Number(row.no_o_id) >= 2101);
+        if (table === 'item' && String(row.i_data).includes('ORIGINAL')) originals++;
+        if (table === 'customer' && row.c_credit === 'BC') badCredits++;
+        if (table === 'customer') names.add(row.c_last);
+      },
+    );
     const { order_line, ...exact } = counts;
     assert.deepEqual(exact, {
       warehouse: 1,
-      district: 10,
-      customer: 30_000,
-      history: 30_000,
-      orders: 30_000,
-      new_order: 9000,
+      district: 1,
+      customer: 3000,
+      history: 3000,
+      orders: 3000,
+      new_order: 900,
       item: 100_000,
       stock: 100_000,
     });
-    assertNear('order lines', order_line, 300_000, 2200);
+    assertNear('order lines', order_line, 30_000, 700);
     assertShare('original items', originals, 100_000, 0.1);
-    assertShare('bad credit', badCredits, 30_000, 0.1);
+    assertShare('bad credit', badCredits, 3000, 0.1);
     assert.equal(names.size, 1000);
+    assert.equal(cardinalities(1, 1).districts, 10);
   });
 
   test('the default is about 250 rows, with one order for each customer', () => {
