@@ -3,7 +3,7 @@ import { CompactionPicker } from './compaction/compaction-picker.js';
 import { FlushJob } from './compaction/flush-job.js';
 import type { EngineParts } from './engine-parts.js';
 import type { Family } from './family.js';
-import { tableName, walName } from './file-names.js';
+import type { FileKeeper } from './file-keeper.js';
 import type { JobKind } from './scheduler.js';
 
 type Steps = Generator<void, void>;
@@ -11,13 +11,15 @@ type Steps = Generator<void, void>;
 /** Starts the flushes and compactions that are due, and deletes the files that they make obsolete. */
 export class BackgroundWork {
   readonly #parts: EngineParts;
+  readonly #files: FileKeeper;
   readonly #running: Record<JobKind, Set<Steps>> = { flush: new Set(), compaction: new Set() };
   /** The family of each sealed memtable whose flush has not begun, in the order sealed. */
   readonly #flushQueue: Family[] = [];
   #stepping: Steps | undefined;
   #startsCompactions = true;
 
-  constructor(parts: EngineParts) {
+  constructor(parts: EngineParts, files: FileKeeper) {
+    this.#files = files;
     this.#parts = parts;
   }
 
@@ -38,10 +40,6 @@ export class BackgroundWork {
   /** For closing: the jobs that have begun go on. */
   startNoMoreCompactions(): void {
     this.#startsCompactions = false;
-  }
-
-  deleteObsoleteFiles(): void {
-    for (const name of this.#takeObsoleteFiles()) this.#parts.folder.discard(name);
   }
 
   /** Makes every job close its files now. The database must be closed, so that none takes another step. */
@@ -97,10 +95,7 @@ export class BackgroundWork {
   *#thenTidy(work: Steps, installed: () => void): Steps {
     yield* work;
     installed();
-    for (const name of this.#takeObsoleteFiles()) {
-      yield;
-      this.#parts.folder.discard(name);
-    }
+    yield* this.#files.deletionSteps();
   }
 
   /** Once the database has failed or is closed, a job takes no further step. */
@@ -123,14 +118,5 @@ export class BackgroundWork {
     } finally {
       this.#stepping = undefined;
     }
-  }
-
-  /** Both lists follow from edits that are durable, so no crash can make these files needed again. */
-  #takeObsoleteFiles(): string[] {
-    const { wal, versions, tables } = this.#parts;
-    return [
-      ...wal.takeFilesBelow(versions.minLogNumberToKeep).map(walName),
-      ...tables.takeUnneeded().map(tableName),
-    ];
   }
 }

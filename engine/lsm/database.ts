@@ -2,6 +2,7 @@ import { BackgroundWork } from './background-work.js';
 import type { EngineParts } from './engine-parts.js';
 import { EngineError } from './errors.js';
 import type { Family } from './family.js';
+import { FileKeeper, type LiveFiles, type WalFile } from './file-keeper.js';
 import type { ColumnFamily } from './hooks.js';
 import type { DatabaseIterator } from './read/database-iterator.js';
 import { type IteratorOptions, type ReadOptions, ReadPath } from './read/read-path.js';
@@ -27,6 +28,7 @@ export class Database {
   readonly #engine: OpenEngine;
   readonly #settings: OpenSettings;
   readonly #parts: EngineParts;
+  readonly #files: FileKeeper;
   readonly #background: BackgroundWork;
   readonly #writes: WritePath;
   readonly #reads: ReadPath;
@@ -36,7 +38,8 @@ export class Database {
     this.#engine = engine;
     this.#settings = settings;
     this.#parts = engine.parts;
-    this.#background = new BackgroundWork(engine.parts);
+    this.#files = new FileKeeper(engine.parts);
+    this.#background = new BackgroundWork(engine.parts, this.#files);
     this.#writes = new WritePath(engine.parts, this.#background, engine.lastSequence);
     this.#reads = new ReadPath(engine.parts, () => this.#writes.lastSequence);
     this.#background.startDueJobs();
@@ -67,8 +70,7 @@ export class Database {
 
   /** When it returns, the family is durable. */
   createColumnFamily(name: string): ColumnFamily {
-    const { health, versions, wal, options } = this.#parts;
-    const { optionsFile } = this.#engine;
+    const { health, versions, wal, options, optionsFile } = this.#parts;
     health.checkWritable();
     if (!/^[^\p{Cc}\p{Cs}\p{Zl}\p{Zp}]+$/u.test(name)) {
       throw new EngineError('invalid-argument', `${JSON.stringify(name)} cannot name a column family`);
@@ -80,6 +82,7 @@ export class Database {
     family.logNumber = wal.number;
     versions.create(family);
     health.guard(() => optionsFile.update(versions.families, versions.newFileNumber));
+    this.#files.deleteObsoleteFiles();
     return family.handle;
   }
 
@@ -139,7 +142,31 @@ export class Database {
   waitForBackgroundWork(): void {
     const { health } = this.#parts;
     health.waitUntil(() => this.#background.isIdle);
-    if (health.writable) this.#background.deleteObsoleteFiles();
+    if (health.writable) this.#files.deleteObsoleteFiles();
+  }
+
+  /** No file is deleted or archived until each such call is matched by `enableFileDeletions`. */
+  disableFileDeletions(): void {
+    this.#parts.health.checkOpen();
+    this.#files.disableDeletions();
+  }
+
+  enableFileDeletions(): void {
+    this.#parts.health.checkOpen();
+    this.#files.enableDeletions();
+  }
+
+  /** With the WALs, these files are the database. Flushes first, unless told not to or opened read-only. */
+  getLiveFiles({ flush = true }: { readonly flush?: boolean } = NO_OPTIONS): LiveFiles {
+    this.#parts.health.checkOpen();
+    if (flush && !this.#parts.options.readOnly) this.flush();
+    return this.#files.liveFiles();
+  }
+
+  /** Oldest first. */
+  getSortedWalFiles(): WalFile[] {
+    this.#parts.health.checkOpen();
+    return this.#files.sortedWalFiles();
   }
 
   /** For a caller that failed elsewhere: turns the database read-only, as a failure of its own would. */

@@ -4,6 +4,7 @@ import type { DatabaseHooks, DatabaseObserver } from './hooks.js';
 import type { Prepared } from './log/wal-retention.js';
 import type { WriteAheadLog } from './log/write-ahead-log.js';
 import type { DatabaseOptions } from './options.js';
+import type { OptionsFile } from './options-file.js';
 import type { Snapshots } from './read/snapshots.js';
 import type { Scheduler } from './scheduler.js';
 import type { LiveTables } from './version/live-tables.js';
@@ -18,6 +19,7 @@ export interface EngineParts {
   readonly observer: DatabaseObserver;
   readonly health: Health;
   readonly versions: VersionSet;
+  readonly optionsFile: OptionsFile;
   readonly tables: LiveTables;
   readonly wal: WriteAheadLog;
   /** By name, in the order prepared. */

@@ -33,6 +33,7 @@ export class OptionsFile {
   readonly #folder: DatabaseFolder;
   #number: number | undefined;
   #contents: string;
+  #replaced: number[] = [];
   #storedOperators: Map<string, string> | undefined;
 
   constructor(folder: DatabaseFolder, number: number | undefined) {
@@ -69,7 +70,12 @@ export class OptionsFile {
     this.#number = number;
     this.#contents = contents;
     this.#storedOperators = undefined;
-    if (previous !== undefined) folder.discard(optionsName(previous));
+    if (previous !== undefined) this.#replaced.push(previous);
+  }
+
+  /** The numbers of the files that newer ones have replaced since this was last asked. */
+  takeReplaced(): number[] {
+    return this.#replaced.splice(0);
   }
 
   #storedOperator(familyName: string): string {

@@ -2,6 +2,7 @@ import type { FileLock, FileSystem } from '../../../faultfs/file-system.js';
 import type { EngineParts } from '../engine-parts.js';
 import { EngineError } from '../errors.js';
 import { Family } from '../family.js';
+import { optionsName } from '../file-names.js';
 import { DatabaseFolder } from '../folder.js';
 import { Health } from '../health.js';
 import type { ColumnFamily, DatabaseHooks, DatabaseObserver } from '../hooks.js';
@@ -43,7 +44,6 @@ export interface RecoveryReport {
 
 export interface OpenEngine {
   readonly parts: EngineParts;
-  readonly optionsFile: OptionsFile;
   readonly recovery: RecoveryReport;
   readonly lastSequence: number;
   /** Closes the files of `parts` and frees the lock. Writes nothing. */
@@ -65,7 +65,7 @@ export function openEngine(directory: string, settings: OpenSettings): OpenEngin
     const files = folder.numberedFiles();
     const stored = readStoredState(folder, files);
     const optionsFile = new OptionsFile(folder, files.findLast((file) => file.kind === 'options')?.number);
-    parts = assembleParts(folder, options, settings, stored);
+    parts = assembleParts(folder, options, settings, stored, optionsFile);
     for (const family of [...stored.families.values()].sort((a, b) => a.id - b.id)) {
       parts.versions.register(restoreFamily(family, newFamily(family, settings, options, optionsFile)));
     }
@@ -77,8 +77,9 @@ export function openEngine(directory: string, settings: OpenSettings): OpenEngin
       recovery.run(replay.lastSequence);
       recovery.deleteOldFiles(optionsFile.number);
       optionsFile.update(parts.versions.families, parts.versions.newFileNumber);
+      for (const number of optionsFile.takeReplaced()) folder.discard(optionsName(number));
     }
-    return { parts, optionsFile, recovery: report(replay, stored), lastSequence: replay.lastSequence, free };
+    return { parts, recovery: report(replay, stored), lastSequence: replay.lastSequence, free };
   } catch (error) {
     free();
     throw error;
@@ -110,6 +111,7 @@ function assembleParts(
   options: DatabaseOptions,
   { scheduler, hooks = {}, observer = {} }: OpenSettings,
   stored: StoredState,
+  optionsFile: OptionsFile,
 ): EngineParts {
   const health = new Health(folder.directory, options.readOnly, scheduler);
   const tables = new LiveTables(folder);
@@ -124,6 +126,7 @@ function assembleParts(
     observer,
     health,
     versions,
+    optionsFile,
     tables,
     wal,
     prepared: new Map(),

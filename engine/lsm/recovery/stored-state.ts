@@ -1,5 +1,5 @@
 import { corruption, EngineError } from '../errors.js';
-import { CURRENT, type NumberedFile, tableName, walName } from '../file-names.js';
+import { CURRENT, type NumberedFile, parseFileName, tableName, walName } from '../file-names.js';
 import type { DatabaseFolder } from '../folder.js';
 import { CurrentFile } from '../version/current-file.js';
 import { emptyState, ManifestReader, type StoredState } from '../version/manifest-reader.js';
@@ -21,7 +21,9 @@ export function readStoredState(folder: DatabaseFolder, files: readonly Numbered
   let state = emptyState();
   if (folder.has(CURRENT)) {
     const name = new CurrentFile(folder).read();
-    state = new ManifestReader(folder.read(name), folder.path(name)).read();
+    const bytes = folder.read(name);
+    state = new ManifestReader(bytes, folder.path(name)).read();
+    state.manifest = { number: parseFileName(name)?.number ?? 0, size: bytes.length };
     checkTables(folder, state, name);
   }
   // Files that were created after the last edit have numbers that the MANIFEST does not know.

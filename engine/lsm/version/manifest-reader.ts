@@ -11,6 +11,11 @@ export interface StoredFamily {
   readonly tables: Map<number, { readonly level: number; readonly table: TableMetadata }>;
 }
 
+export interface ManifestExtent {
+  readonly number: number;
+  readonly size: number;
+}
+
 /** What a MANIFEST's edits add up to. */
 export interface StoredState {
   readonly families: Map<number, StoredFamily>;
@@ -19,6 +24,7 @@ export interface StoredState {
   minLogNumberToKeep: number;
   maxFamilyId: number;
   tornTail?: LogDamage;
+  manifest?: ManifestExtent;
 }
 
 export function emptyState(): StoredState {

@@ -19,6 +19,10 @@ export class ManifestWriter {
     this.#log = new LogWriter(folder.create(manifestName(number)));
   }
 
+  get size(): number {
+    return this.#log.file.size;
+  }
+
   /** When it returns, the contents are fit for CURRENT to name. */
   writeSnapshot(edits: readonly VersionEdit[]): void {
     this.#log.append(...edits.map(encodeEdit));

@@ -2,7 +2,7 @@ import { EngineError } from '../errors.js';
 import type { Family } from '../family.js';
 import type { ColumnFamily, DatabaseObserver } from '../hooks.js';
 import type { LiveTables } from './live-tables.js';
-import type { StoredState } from './manifest-reader.js';
+import type { ManifestExtent, StoredState } from './manifest-reader.js';
 import type { ManifestWriter } from './manifest-writer.js';
 import type { VersionEdit } from './version-edit.js';
 
@@ -13,6 +13,7 @@ export class VersionSet {
   readonly #byId = new Map<number, Family>();
   readonly #tables: LiveTables;
   readonly #observer: DatabaseObserver;
+  readonly #storedManifest: ManifestExtent;
   #manifest: ManifestWriter | undefined;
   #nextFileNumber: number;
   #lastFlushedSequence: number;
@@ -23,6 +24,7 @@ export class VersionSet {
   constructor(stored: StoredState, tables: LiveTables, observer: DatabaseObserver) {
     this.#tables = tables;
     this.#observer = observer;
+    this.#storedManifest = stored.manifest ?? { number: 0, size: 0 };
     this.#nextFileNumber = stored.nextFileNumber;
     this.#lastFlushedSequence = stored.lastSequence;
     this.#minLogNumberToKeep = stored.minLogNumberToKeep;
@@ -31,6 +33,10 @@ export class VersionSet {
 
   get minLogNumberToKeep(): number {
     return this.#minLogNumberToKeep;
+  }
+
+  get manifestExtent(): ManifestExtent {
+    return this.#manifest ?? this.#storedManifest;
   }
 
   get maxFamilyId(): number {
