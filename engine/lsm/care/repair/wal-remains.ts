@@ -1,0 +1,85 @@
+import { internalKey } from '../../encoding/internal-key.js';
+import { EngineError } from '../../errors.js';
+import type { NumberedFile } from '../../file-names.js';
+import type { DatabaseFolder } from '../../folder.js';
+import { decodeRecord, ItemCursor, type Items } from '../../log/batch-format.js';
+import { LogReader } from '../../log/log-reader.js';
+import type { Item } from '../table-scan.js';
+
+export interface LoggedItem extends Item {
+  /** The WAL of its write or its commit marker. */
+  readonly logNumber: number;
+}
+
+/** The items and the undecided prepares of the WALs, as far as they can be read. */
+export class WalRemains {
+  /** By family id, in the order written. A family that only a prepare writes to has an empty list. */
+  readonly items = new Map<number, LoggedItem[]>();
+  readonly prepared = new Map<string, Items>();
+  /** By file name. */
+  readonly damage = new Map<string, string>();
+  readonly #folder: DatabaseFolder;
+  #lastSequence = 0;
+
+  constructor(folder: DatabaseFolder, wals: readonly NumberedFile[]) {
+    this.#folder = folder;
+    for (const wal of wals) this.#read(wal);
+    for (const { items } of this.prepared.values()) {
+      for (const item = new ItemCursor(items); item.next(); ) this.#itemsOf(item.familyId);
+    }
+  }
+
+  get lastSequence(): number {
+    return this.#lastSequence;
+  }
+
+  #read({ name, number }: NumberedFile): void {
+    const path = this.#folder.path(name);
+    const log = new LogReader(this.#folder.read(name));
+    for (let record = log.next(); record !== undefined; record = log.next()) {
+      try {
+        this.#take(decodeRecord(record, path), number);
+      } catch (error) {
+        if (!(error instanceof EngineError) || error.code !== 'corruption') throw error;
+        this.damage.set(name, error.message);
+      }
+    }
+    if (log.damageOffset !== undefined)
+      this.damage.set(name, `${path} cannot be read past byte ${log.damageOffset}`);
+  }
+
+  #take({ sequence, operations }: ReturnType<typeof decodeRecord>, logNumber: number): void {
+    let next = sequence;
+    for (const operation of operations) {
+      if (operation.kind === 'write') {
+        next = this.#insert(operation, next, logNumber);
+        continue;
+      }
+      const transaction = this.prepared.get(operation.name);
+      this.prepared.delete(operation.name);
+      if (operation.kind === 'prepare') this.prepared.set(operation.name, operation);
+      else if (operation.kind === 'commit' && transaction) next = this.#insert(transaction, next, logNumber);
+    }
+  }
+
+  /** Returns the sequence after the items. */
+  #insert({ items, count }: Items, first: number, logNumber: number): number {
+    const item = new ItemCursor(items);
+    for (let sequence = first; item.next(); sequence++) {
+      const key = internalKey(items.subarray(item.keyStart, item.keyEnd), sequence, item.type);
+      this.#itemsOf(item.familyId).push({
+        key,
+        value: items.subarray(item.valueStart, item.valueEnd),
+        logNumber,
+      });
+      this.#lastSequence = Math.max(this.#lastSequence, sequence);
+    }
+    return first + count;
+  }
+
+  #itemsOf(familyId: number): LoggedItem[] {
+    const items = this.items.get(familyId) ?? [];
+    this.items.set(familyId, items);
+    return items;
+  }
+}
