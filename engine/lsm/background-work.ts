@@ -1,5 +1,7 @@
+import { AtomicFlush, type FamilyMemtables } from './compaction/atomic-flush.js';
+import type { Compaction } from './compaction/compaction.js';
 import { CompactionJob } from './compaction/compaction-job.js';
-import { CompactionPicker } from './compaction/compaction-picker.js';
+import { pickCompaction } from './compaction/compaction-picker.js';
 import { FlushJob } from './compaction/flush-job.js';
 import type { EngineParts } from './engine-parts.js';
 import type { Family } from './family.js';
@@ -8,27 +10,49 @@ import type { JobKind } from './scheduler.js';
 
 type Steps = Generator<void, void>;
 
-/** Starts the flushes and compactions that are due, and deletes the files that they make obsolete. */
+/** Starts the flushes and compactions that are due, and has the files deleted that they make obsolete. */
 export class BackgroundWork {
+  /** Only under the option of that name. */
+  readonly atomicFlush: AtomicFlush | undefined;
   readonly #parts: EngineParts;
   readonly #files: FileKeeper;
   readonly #running: Record<JobKind, Set<Steps>> = { flush: new Set(), compaction: new Set() };
-  /** The family of each sealed memtable whose flush has not begun, in the order sealed. */
-  readonly #flushQueue: Family[] = [];
+  /** The flushes that have not begun, in the order asked for. */
+  readonly #flushQueue: FamilyMemtables[] = [];
+  /** The subcompactions of one count as one. */
+  #compactions = 0;
+  #stepsTaken = 0;
   #stepping: Steps | undefined;
   #startsCompactions = true;
 
   constructor(parts: EngineParts, files: FileKeeper) {
-    this.#files = files;
     this.#parts = parts;
+    this.#files = files;
+    this.atomicFlush = parts.options.atomicFlush ? new AtomicFlush() : undefined;
   }
 
   get isIdle(): boolean {
     return this.#running.flush.size === 0 && this.#running.compaction.size === 0;
   }
 
-  memtableSealed(family: Family): void {
-    this.#flushQueue.push(family);
+  get runningFlushes(): number {
+    return this.#running.flush.size;
+  }
+
+  get runningCompactions(): number {
+    return this.#compactions;
+  }
+
+  get stepsTaken(): number {
+    return this.#stepsTaken;
+  }
+
+  /** Has the family's waiting sealed memtables flushed into one table, if there are at least `least`. */
+  queueFlush(family: Family, least = 1): void {
+    const memtables = family.sealed.filter((memtable) => !memtable.flushQueued);
+    if (memtables.length < least) return;
+    for (const memtable of memtables) memtable.flushQueued = true;
+    this.#flushQueue.push({ family, memtables });
     this.#startFlushes();
   }
 
@@ -42,6 +66,24 @@ export class BackgroundWork {
     this.#startsCompactions = false;
   }
 
+  /** Lets the family's compaction end, and starts none by itself until `work` has returned. */
+  withFamilyReserved<Result>(family: Family, work: () => Result): Result {
+    family.isReserved = true;
+    try {
+      this.#parts.health.waitUntil(() => !family.isCompacting);
+      return work();
+    } finally {
+      family.isReserved = false;
+      this.startDueJobs();
+    }
+  }
+
+  /** The family must be reserved. When this returns, the result is durable. */
+  compactNow(family: Family, compaction: Compaction): void {
+    this.#startCompaction(family, compaction);
+    this.#parts.health.waitUntil(() => !family.isCompacting);
+  }
+
   /** Makes every job close its files now. The database must be closed, so that none takes another step. */
   cancel(): void {
     for (const steps of [...this.#running.flush, ...this.#running.compaction]) {
@@ -49,53 +91,54 @@ export class BackgroundWork {
     }
   }
 
-  #hasRoom(kind: JobKind, limit: number): boolean {
-    return this.#parts.health.writable && this.#running[kind].size < limit;
-  }
-
   #startFlushes(): void {
-    while (this.#hasRoom('flush', this.#parts.options.maxBackgroundFlushes)) {
-      const family = this.#flushQueue.shift();
-      const memtable = family?.sealed.find((each) => !each.flushStarted);
-      if (family === undefined || memtable === undefined) return;
-      memtable.flushStarted = true;
-      this.#submit('flush', new FlushJob(this.#parts, family, memtable).steps(), () => {});
+    const { health, options } = this.#parts;
+    while (health.writable && this.#running.flush.size < options.maxBackgroundFlushes) {
+      const next = this.#flushQueue.shift();
+      if (next === undefined) return;
+      const job = new FlushJob(this.#parts, next.family, next.memtables, this.atomicFlush);
+      this.#submit('flush', this.#flushThenTidy(job));
     }
   }
 
   #startCompactions(): void {
-    while (
-      this.#startsCompactions &&
-      this.#hasRoom('compaction', this.#parts.options.maxBackgroundCompactions)
-    ) {
-      const [neediest] = this.#parts.versions.families
-        .filter((family) => !family.isCompacting)
-        .map((family) => ({
-          family,
-          picker: new CompactionPicker(family.comparator, family.options, family.version),
-        }))
-        .map((each) => ({ ...each, score: each.picker.fullestLevel().score }))
-        .sort((a, b) => b.score - a.score);
-      const compaction = neediest?.picker.pick();
-      if (compaction === undefined) return;
-      const { family } = neediest;
-      family.isCompacting = true;
-      this.#submit('compaction', new CompactionJob(this.#parts, family, compaction).steps(), () => {
-        family.isCompacting = false;
-      });
+    const { health, options, versions } = this.#parts;
+    const room = options.maxBackgroundCompactions - this.#compactions;
+    if (!health.writable || !this.#startsCompactions || room <= 0) return;
+    const due: { family: Family; compaction: Compaction }[] = [];
+    for (const family of versions.families) {
+      if (family.isCompacting || family.isReserved || family.options.disableAutoCompactions) continue;
+      const compaction = pickCompaction(this.#parts, family);
+      if (compaction !== undefined) due.push({ family, compaction });
     }
+    due.sort((a, b) => b.compaction.score - a.compaction.score);
+    for (const { family, compaction } of due.slice(0, room)) this.#startCompaction(family, compaction);
   }
 
-  #submit(kind: JobKind, work: Steps, installed: () => void): void {
-    const steps = this.#thenTidy(work, installed);
+  #startCompaction(family: Family, compaction: Compaction): void {
+    const job = new CompactionJob(this.#parts, family, compaction);
+    family.isCompacting = true;
+    this.#compactions++;
+    for (const work of job.subcompactions())
+      this.#submit('compaction', this.#compactThenTidy(family, job, work));
+  }
+
+  *#flushThenTidy(job: FlushJob): Steps {
+    yield* job.steps();
+    yield* this.#files.deletionSteps();
+  }
+
+  *#compactThenTidy(family: Family, job: CompactionJob, work: Steps): Steps {
+    yield* work;
+    if (!job.isDone) return;
+    family.isCompacting = false;
+    yield* this.#files.deletionSteps();
+    this.#compactions--;
+  }
+
+  #submit(kind: JobKind, steps: Steps): void {
     this.#running[kind].add(steps);
     this.#parts.scheduler.submit({ kind, steps: this.#supervise(kind, steps) });
-  }
-
-  *#thenTidy(work: Steps, installed: () => void): Steps {
-    yield* work;
-    installed();
-    yield* this.#files.deletionSteps();
   }
 
   /** Once the database has failed or is closed, a job takes no further step. */
@@ -104,15 +147,17 @@ export class BackgroundWork {
     try {
       while (health.writable && this.#step(steps)) yield;
       steps.return();
+      this.#running[kind].delete(steps);
+      this.startDueJobs();
     } catch (error) {
       health.stop(error);
+      this.#running[kind].delete(steps);
     }
-    this.#running[kind].delete(steps);
-    this.startDueJobs();
   }
 
   #step(steps: Steps): boolean {
     this.#stepping = steps;
+    this.#stepsTaken++;
     try {
       return steps.next().done !== true;
     } finally {

@@ -1,20 +1,34 @@
+import type { FileSystem } from '../../faultfs/file-system.js';
 import { BackgroundWork } from './background-work.js';
+import { type CompactRangeOptions, ManualCompaction } from './compaction/manual-compaction.js';
+import { EMPTY } from './encoding/coding.js';
 import type { EngineParts } from './engine-parts.js';
 import { EngineError } from './errors.js';
 import type { Family } from './family.js';
-import { FileKeeper, type LiveFiles, type WalFile } from './file-keeper.js';
+import { createFamily, dropFamily } from './family-changes.js';
+import { FileKeeper, type LiveFileMetadata, type LiveFiles } from './file-keeper.js';
+import { FlushControl } from './flush-control.js';
 import type { ColumnFamily } from './hooks.js';
+import { Ingestion, type IngestOptions } from './ingestion.js';
+import { sortedWalFiles, type WalFile } from './log/wal-files.js';
+import { type Update, WalUpdates } from './log/wal-updates.js';
+import {
+  numberProperty,
+  type PropertySource,
+  propertiesOfAllTables,
+  statisticsOf,
+  textProperty,
+} from './properties.js';
+import { approximateSize, type SizeOptions, type SizeRange } from './read/approximate-sizes.js';
 import type { DatabaseIterator } from './read/database-iterator.js';
 import { type IteratorOptions, type ReadOptions, ReadPath } from './read/read-path.js';
 import type { Snapshot } from './read/snapshots.js';
-import {
-  newFamily,
-  type OpenEngine,
-  type OpenSettings,
-  openEngine,
-  type RecoveryReport,
-} from './recovery/open-engine.js';
-import type { WriteBatch } from './write-batch.js';
+import { listFamilies, type OpenEngine, openEngine, type RecoveryReport } from './recovery/open-engine.js';
+import type { OpenSettings } from './recovery/open-settings.js';
+import type { Statistics } from './statistics.js';
+import type { TableProperties } from './table/table-properties.js';
+import { type BatchEntry, WriteBatch } from './write-batch.js';
+import type { StallOptions } from './write-controller.js';
 import { type SyncOptions, type WriteOptions, WritePath } from './write-path.js';
 
 const NO_OPTIONS = {};
@@ -30,6 +44,7 @@ export class Database {
   readonly #parts: EngineParts;
   readonly #files: FileKeeper;
   readonly #background: BackgroundWork;
+  readonly #flushes: FlushControl;
   readonly #writes: WritePath;
   readonly #reads: ReadPath;
 
@@ -40,7 +55,8 @@ export class Database {
     this.#parts = engine.parts;
     this.#files = new FileKeeper(engine.parts);
     this.#background = new BackgroundWork(engine.parts, this.#files);
-    this.#writes = new WritePath(engine.parts, this.#background, engine.lastSequence);
+    this.#flushes = new FlushControl(engine.parts, this.#background);
+    this.#writes = new WritePath(engine.parts, this.#background, this.#flushes, engine.lastSequence);
     this.#reads = new ReadPath(engine.parts, () => this.#writes.lastSequence);
     this.#background.startDueJobs();
   }
@@ -48,6 +64,16 @@ export class Database {
   /** Opens every family that exists. Unless it is read-only, all that it then holds is durable. */
   static open(directory: string, settings: OpenSettings): Database {
     return new Database(openEngine(directory, settings), settings);
+  }
+
+  /** The names, by rising id, without opening the database. */
+  static listColumnFamilies(directory: string, fs: FileSystem): string[] {
+    return listFamilies(fs, directory);
+  }
+
+  /** A copy, of this moment. */
+  get statistics(): Statistics {
+    return statisticsOf(this.#parts);
   }
 
   get lastSequence(): number {
@@ -70,20 +96,31 @@ export class Database {
 
   /** When it returns, the family is durable. */
   createColumnFamily(name: string): ColumnFamily {
-    const { health, versions, wal, options, optionsFile } = this.#parts;
-    health.checkWritable();
-    if (!/^[^\p{Cc}\p{Cs}\p{Zl}\p{Zp}]+$/u.test(name)) {
-      throw new EngineError('invalid-argument', `${JSON.stringify(name)} cannot name a column family`);
-    }
-    if (this.columnFamily(name) !== undefined) {
-      throw new EngineError('invalid-argument', `a column family called ${name} exists already`);
-    }
-    const family = newFamily({ id: versions.maxFamilyId + 1, name }, this.#settings, options, optionsFile);
-    family.logNumber = wal.number;
-    versions.create(family);
-    health.guard(() => optionsFile.update(versions.families, versions.newFileNumber));
+    const { handle } = createFamily(this.#parts, this.#settings, name);
     this.#files.deleteObsoleteFiles();
-    return family.handle;
+    return handle;
+  }
+
+  /** When it returns, the drop is durable. Open iterators go on, and the tables are deleted after them. */
+  dropColumnFamily(family: ColumnFamily): void {
+    dropFamily(this.#parts, this.#background, this.#flushes, this.#family(family));
+    this.#files.deleteObsoleteFiles();
+  }
+
+  put(family: ColumnFamily, key: Uint8Array, value: Uint8Array, options?: WriteOptions): number {
+    return this.#writeOne('put', family, key, value, options);
+  }
+
+  merge(family: ColumnFamily, key: Uint8Array, operand: Uint8Array, options?: WriteOptions): number {
+    return this.#writeOne('merge', family, key, operand, options);
+  }
+
+  delete(family: ColumnFamily, key: Uint8Array, options?: WriteOptions): number {
+    return this.#writeOne('delete', family, key, EMPTY, options);
+  }
+
+  singleDelete(family: ColumnFamily, key: Uint8Array, options?: WriteOptions): number {
+    return this.#writeOne('singleDelete', family, key, EMPTY, options);
   }
 
   /** Returns the sequence of the first item. The others follow it one by one. */
@@ -92,7 +129,7 @@ export class Database {
   }
 
   /** Logs the batch under a name, where it waits, unseen, for a commit or a rollback, also across opens. */
-  prepare(name: string, batch: WriteBatch, options: SyncOptions = NO_OPTIONS): void {
+  prepare(name: string, batch: WriteBatch, options: SyncOptions & StallOptions = NO_OPTIONS): void {
     this.#writes.prepare(name, batch, options);
   }
 
@@ -115,6 +152,29 @@ export class Database {
     return this.#reads.get(this.#family(family), key, options);
   }
 
+  /** The values at one moment, in the order of the keys. Takes one family for all keys, or one for each. */
+  multiGet(
+    families: ColumnFamily | readonly ColumnFamily[],
+    keys: readonly Uint8Array[],
+    options: ReadOptions = NO_OPTIONS,
+  ): (Uint8Array | undefined)[] {
+    const handles = 'id' in families ? keys.map(() => families) : families;
+    return this.#reads.multiGet(
+      handles.map((handle) => this.#family(handle)),
+      keys,
+      options,
+    );
+  }
+
+  getApproximateSizes(
+    handle: ColumnFamily,
+    ranges: readonly SizeRange[],
+    options: SizeOptions = NO_OPTIONS,
+  ): number[] {
+    const family = this.#family(handle);
+    return ranges.map((range) => approximateSize(this.#parts.tableCache, family, range, options));
+  }
+
   iterator(family: ColumnFamily, options: IteratorOptions = NO_OPTIONS): DatabaseIterator {
     return this.#reads.iterator(this.#family(family), options);
   }
@@ -132,17 +192,59 @@ export class Database {
 
   /** When it returns, all that these families hold is durable in tables. */
   flush(families: readonly ColumnFamily[] = this.columnFamilies()): void {
-    this.#parts.health.checkWritable();
-    const chosen = families.map((family) => this.#family(family));
-    for (const family of chosen) this.#writes.seal(family);
-    this.#parts.health.waitUntil(() => chosen.every((family) => family.sealed.length === 0));
+    this.#flushes.flush(families.map((family) => this.#family(family)));
+  }
+
+  /** Flushes the family, and merges all that it holds in the range. When it returns, the result is durable. */
+  compactRange(handle: ColumnFamily, options: CompactRangeOptions = NO_OPTIONS): void {
+    const family = this.#family(handle);
+    const manual = new ManualCompaction(this.#parts, family, options);
+    this.#flushes.flush([family]);
+    this.#background.withFamilyReserved(family, () => {
+      for (const compaction of manual.compactions()) this.#background.compactNow(family, compaction);
+    });
+    this.#files.deleteObsoleteFiles();
+  }
+
+  /** Adds files of `SstFileWriter` as the newest data, a later file over an earlier. Durable when it returns. */
+  ingestExternalFile(
+    handle: ColumnFamily,
+    paths: readonly string[],
+    options: IngestOptions = NO_OPTIONS,
+  ): void {
+    const family = this.#family(handle);
+    const ingestion = new Ingestion(this.#parts, family, paths, options);
+    this.#flushes.flush(this.#parts.options.atomicFlush ? this.#parts.versions.families : [family]);
+    this.#background.withFamilyReserved(family, () =>
+      ingestion.run(this.lastSequence + 1, (last) => this.#writes.advanceTo(last)),
+    );
   }
 
   /** Runs jobs until none is due. Throws `failure` if there is one. */
   waitForBackgroundWork(): void {
-    const { health } = this.#parts;
-    health.waitUntil(() => this.#background.isIdle);
-    if (health.writable) this.#files.deleteObsoleteFiles();
+    this.#background.startDueJobs();
+    this.#parts.health.waitUntil(() => this.#background.isIdle);
+    this.#files.deleteObsoleteFiles();
+  }
+
+  /** Under RocksDB's names, such as `rocksdb.estimate-num-keys`. Undefined for any other. */
+  getProperty(family: ColumnFamily, name: string): string | undefined {
+    return textProperty(this.#propertySource(family), name);
+  }
+
+  getIntProperty(family: ColumnFamily, name: string): number | undefined {
+    return numberProperty(this.#propertySource(family), name);
+  }
+
+  /** By file name. */
+  getPropertiesOfAllTables(family: ColumnFamily): Map<string, TableProperties> {
+    return propertiesOfAllTables(this.#parts, this.#family(family));
+  }
+
+  /** Reads every block of every table, and throws `corruption` at a damaged one. */
+  verifyChecksum(): void {
+    this.#parts.health.checkOpen();
+    this.#files.verifyTables();
   }
 
   /** No file is deleted or archived until each such call is matched by `enableFileDeletions`. */
@@ -166,7 +268,20 @@ export class Database {
   /** Oldest first. */
   getSortedWalFiles(): WalFile[] {
     this.#parts.health.checkOpen();
-    return this.#files.sortedWalFiles();
+    return sortedWalFiles(this.#parts);
+  }
+
+  getLiveFilesMetaData(): LiveFileMetadata[] {
+    this.#parts.health.checkOpen();
+    return this.#files.liveFilesMetadata();
+  }
+
+  /** The logged writes from the one that holds `sequence`, or from the first that some WAL still has. */
+  getUpdatesSince(sequence: number): Generator<Update, void> {
+    this.#parts.health.checkOpen();
+    if (!(sequence <= this.lastSequence))
+      throw new EngineError('not-found', `sequence ${sequence} is not yet written`);
+    return new WalUpdates(this.#parts, this.lastSequence).since(sequence);
   }
 
   /** For a caller that failed elsewhere: turns the database read-only, as a failure of its own would. */
@@ -184,9 +299,11 @@ export class Database {
       if (!health.writable) return;
       this.#background.startNoMoreCompactions();
       this.syncWal();
-      for (const family of versions.families) {
-        if (family.active.hasUnloggedItems) this.#writes.seal(family);
-      }
+      this.#flushes.request(
+        versions.families.filter(({ active, sealed }) =>
+          [active, ...sealed].some((each) => each.hasUnloggedItems && !each.flushQueued),
+        ),
+      );
       this.waitForBackgroundWork();
     } finally {
       this.abandon();
@@ -202,6 +319,27 @@ export class Database {
     } finally {
       this.#engine.free();
     }
+  }
+
+  #writeOne(
+    type: BatchEntry['type'],
+    family: ColumnFamily,
+    key: Uint8Array,
+    value: Uint8Array,
+    options?: WriteOptions,
+  ): number {
+    const batch = new WriteBatch();
+    batch[type](this.#family(family), key, value);
+    return this.write(batch, options);
+  }
+
+  #propertySource(family: ColumnFamily): PropertySource {
+    return {
+      parts: this.#parts,
+      background: this.#background,
+      files: this.#files,
+      family: this.#family(family),
+    };
   }
 
   #family(handle: ColumnFamily): Family {

@@ -1,27 +1,35 @@
+import type { Clock } from './clock.js';
 import type { DatabaseFolder } from './folder.js';
 import type { Health } from './health.js';
 import type { DatabaseHooks, DatabaseObserver } from './hooks.js';
+import type { WalArchive } from './log/wal-archive.js';
 import type { Prepared } from './log/wal-retention.js';
 import type { WriteAheadLog } from './log/write-ahead-log.js';
-import type { DatabaseOptions } from './options.js';
+import type { ResolvedDatabaseOptions } from './options.js';
 import type { OptionsFile } from './options-file.js';
 import type { Snapshots } from './read/snapshots.js';
 import type { Scheduler } from './scheduler.js';
+import type { Counters } from './statistics.js';
 import type { LiveTables } from './version/live-tables.js';
+import type { TableCache } from './version/table-cache.js';
 import type { VersionSet } from './version/version-set.js';
 
 /** The state of an open database, which its write path, read path and jobs share. */
 export interface EngineParts {
   readonly folder: DatabaseFolder;
-  readonly options: DatabaseOptions;
+  readonly options: ResolvedDatabaseOptions;
   readonly scheduler: Scheduler;
+  readonly clock: Clock | undefined;
   readonly hooks: DatabaseHooks;
   readonly observer: DatabaseObserver;
   readonly health: Health;
+  readonly counters: Counters;
   readonly versions: VersionSet;
   readonly optionsFile: OptionsFile;
   readonly tables: LiveTables;
+  readonly tableCache: TableCache;
   readonly wal: WriteAheadLog;
+  readonly archive: WalArchive;
   /** By name, in the order prepared. */
   readonly prepared: Map<string, Prepared>;
   readonly snapshots: Snapshots;

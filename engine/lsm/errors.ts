@@ -11,6 +11,8 @@ export type EngineErrorCode =
   | 'read-only'
   /** Something waits for background work that can never come. */
   | 'stuck'
+  /** A write with `noSlowdown` would have had to wait. */
+  | 'incomplete'
   | 'duplicate-key'
   | 'deadlock';
 

@@ -1,6 +1,7 @@
+import { userKeyOf } from './encoding/internal-key.js';
 import type { EngineParts } from './engine-parts.js';
 import { EngineError } from './errors.js';
-import { CURRENT, manifestName, optionsName, tableName, walName } from './file-names.js';
+import { CURRENT, manifestName, optionsName, parseFileName, tableName, walName } from './file-names.js';
 
 export interface LiveFiles {
   /** The tables, CURRENT, the MANIFEST and the OPTIONS file, by their names in the folder. */
@@ -10,12 +11,15 @@ export interface LiveFiles {
   readonly manifestFileSize: number;
 }
 
-export interface WalFile {
-  /** Its path from the database's folder. */
+export interface LiveFileMetadata {
   readonly name: string;
-  readonly number: number;
+  readonly columnFamilyName: string;
+  readonly level: number;
   readonly size: number;
-  readonly archived: boolean;
+  readonly smallestKey: Uint8Array;
+  readonly largestKey: Uint8Array;
+  readonly smallestSequence: number;
+  readonly largestSequence: number;
 }
 
 /** Says which files make up the database, and removes those that no longer do. */
@@ -28,6 +32,10 @@ export class FileKeeper {
     this.#parts = parts;
   }
 
+  get deletesFiles(): boolean {
+    return this.#holds === 0;
+  }
+
   disableDeletions(): void {
     this.#holds++;
   }
@@ -35,26 +43,29 @@ export class FileKeeper {
   enableDeletions(): void {
     if (this.#holds === 0) throw new EngineError('invalid-argument', 'file deletions are not disabled');
     this.#holds--;
-    if (this.#parts.health.writable) this.deleteObsoleteFiles();
+    this.deleteObsoleteFiles();
   }
 
   deleteObsoleteFiles(): void {
-    for (const _step of this.deletionSteps());
+    const { health } = this.#parts;
+    if (health.writable) health.guard(() => Array.from(this.deletionSteps()));
   }
 
   /** These files follow from edits that are durable, so no crash can make them needed again. */
   *deletionSteps(): Generator<void, void> {
-    const { wal, versions, tables, optionsFile, folder } = this.#parts;
-    this.#obsolete.push(
-      ...wal.takeFilesBelow(versions.minLogNumberToKeep).map(walName),
-      ...tables.takeUnneeded().map(tableName),
-      ...optionsFile.takeReplaced().map(optionsName),
+    const { wal, versions, tables, optionsFile, archive, health } = this.#parts;
+    this.#obsolete = this.#obsolete.concat(
+      wal.takeFilesBelow(versions.minLogNumberToKeep).map(walName),
+      tables.takeUnneeded().map(tableName),
+      optionsFile.takeReplaced().map(optionsName),
+      versions.takeReplacedManifests().map(manifestName),
     );
-    while (this.#holds === 0 && this.#obsolete.length > 0) {
+    while (this.deletesFiles && this.#obsolete.length > 0) {
       yield;
-      const name = this.#holds === 0 ? this.#obsolete.shift() : undefined;
-      if (name !== undefined) folder.discard(name);
+      const name = this.deletesFiles ? this.#obsolete.shift() : undefined;
+      if (name !== undefined) this.#remove(name);
     }
+    if (this.deletesFiles && health.writable) archive.purge();
   }
 
   liveFiles(): LiveFiles {
@@ -66,14 +77,34 @@ export class FileKeeper {
     return { files, manifestName: manifestName(number), manifestFileSize: size };
   }
 
-  sortedWalFiles(): WalFile[] {
-    const { folder, versions } = this.#parts;
-    return folder
-      .numberedFiles()
-      .filter(
-        ({ kind, number }) =>
-          kind === 'wal' || (kind === 'staged-wal' && number === versions.minLogNumberToKeep),
-      )
-      .map(({ name, number }) => ({ name, number, size: folder.sizeOf(name) ?? 0, archived: false }));
+  liveFilesMetadata(): LiveFileMetadata[] {
+    return this.#parts.versions.families.flatMap((family) =>
+      family.version.levels.flatMap((tables, level) =>
+        tables.map(({ number, size, smallest, largest, smallestSequence, largestSequence }) => ({
+          name: tableName(number),
+          columnFamilyName: family.name,
+          level,
+          size,
+          smallestKey: new Uint8Array(userKeyOf(smallest)),
+          largestKey: new Uint8Array(userKeyOf(largest)),
+          smallestSequence,
+          largestSequence,
+        })),
+      ),
+    );
+  }
+
+  /** Reads every block of every live table from its file. */
+  verifyTables(): void {
+    for (const { version, tableOptions } of this.#parts.versions.families) {
+      for (const table of version.levels.flat()) this.#parts.tableCache.verify(table, tableOptions);
+    }
+  }
+
+  #remove(name: string): void {
+    const { archive, folder } = this.#parts;
+    const file = archive.isEnabled ? parseFileName(name) : undefined;
+    if (file?.kind === 'wal') archive.moveIn(name, file.number);
+    else folder.discard(name);
   }
 }

@@ -1,5 +1,7 @@
 export const CURRENT = 'CURRENT';
 export const LOCK = 'LOCK';
+/** The folder of archived WALs. */
+export const ARCHIVE = 'archive';
 
 export type FileKind = 'table' | 'wal' | 'staged-wal' | 'temporary' | 'manifest' | 'options';
 

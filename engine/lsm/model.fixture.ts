@@ -56,6 +56,6 @@ export function randomChanges(random: Random, families: readonly string[], keyCo
     const target = `${random.pick(families)}:${randomKey(random, keyCount)}`;
     const value = random.uint32().toString(36);
     const put = `=${value.repeat(random.chance(0.03) ? 40 : random.below(5))}`;
-    return target + random.pick([put, put, put, `+${value}`, `+${value}`, '-', '!']);
+    return target + random.pick([put, put, put, `+${value}`, `+${value}`, '-', '-']);
   });
 }

@@ -1,38 +1,50 @@
 import type { BackgroundWork } from './background-work.js';
+import { nowSeconds } from './clock.js';
 import { MAX_SEQUENCE, ValueType } from './encoding/internal-key.js';
 import type { EngineParts } from './engine-parts.js';
 import { EngineError } from './errors.js';
 import type { Family } from './family.js';
-import { ItemCursor, type Items, type Operation } from './log/batch-format.js';
+import type { FlushControl } from './flush-control.js';
+import { BATCH_HEADER_LENGTH, ItemCursor, type Items, type Operation } from './log/batch-format.js';
 import type { Prepared } from './log/wal-retention.js';
 import { NO_LOG } from './memtable/memtable.js';
 import { type ItemOrigin, MemtableWriter, UNLOGGED } from './memtable/memtable-writer.js';
+import { stampItems } from './value-ttl.js';
 import type { WriteBatch } from './write-batch.js';
+import { type StallOptions, WriteController } from './write-controller.js';
+import { Pressure } from './write-pressure.js';
 
 export interface SyncOptions {
   /** Makes this WAL record, and all before it, durable before the call returns. */
   readonly sync?: boolean;
 }
 
-export interface WriteOptions extends SyncOptions {
+export interface WriteOptions extends SyncOptions, StallOptions {
   /** The items are durable only once they are flushed. */
   readonly disableWAL?: boolean;
   /** With `disableWAL`: the first item's sequence. Each item must be newer than all that its family holds. */
   readonly sequence?: number;
-  /** With `disableWAL`: seals a memtable straight after the item that fills it, not before the next write. */
+  /**
+   * With `disableWAL`: seals a memtable straight after the item that fills it, not before the next write.
+   * Under `atomicFlush` it does nothing, since a flush would then hold part of a batch.
+   */
   readonly splitAcrossMemtables?: boolean;
 }
+
+const NORMAL_PRIORITY: StallOptions = {};
 
 /** Takes batches through the WAL into the memtables. A call that is refused as invalid changes nothing. */
 export class WritePath {
   readonly #parts: EngineParts;
-  readonly #background: BackgroundWork;
+  readonly #flushes: FlushControl;
+  readonly #controller: WriteController;
   readonly #memtables: MemtableWriter;
   #lastSequence: number;
 
-  constructor(parts: EngineParts, background: BackgroundWork, lastSequence: number) {
+  constructor(parts: EngineParts, background: BackgroundWork, flushes: FlushControl, lastSequence: number) {
     this.#parts = parts;
-    this.#background = background;
+    this.#flushes = flushes;
+    this.#controller = new WriteController(parts, background);
     this.#memtables = new MemtableWriter(parts);
     this.#lastSequence = lastSequence;
   }
@@ -42,15 +54,25 @@ export class WritePath {
     return this.#lastSequence;
   }
 
+  /** For items that have reached the tables without passing through here. */
+  advanceTo(lastSequence: number): void {
+    this.#lastSequence = lastSequence;
+  }
+
   write(batch: WriteBatch, options: WriteOptions): number {
     this.#parts.health.checkWritable();
     checkWriteOptions(options, batch.count);
-    const { items, count } = batch;
+    const { count } = batch;
     const first = options.sequence ?? this.#lastSequence + 1;
-    this.#checkItems(items, first);
-    this.#makeRoom();
+    const items = this.#admit(batch.items, first);
+    this.#makeRoom(items.length, options);
     if (options.disableWAL) {
-      this.#apply({ items, count }, first, UNLOGGED, options.splitAcrossMemtables === true);
+      this.#apply(
+        { items, count },
+        first,
+        UNLOGGED,
+        options.splitAcrossMemtables === true && !this.#parts.options.atomicFlush,
+      );
     } else if (count > 0) {
       const log = this.#log({ kind: 'write', items, count }, options);
       this.#apply({ items, count }, first, { log, prepareLog: NO_LOG }, false);
@@ -60,21 +82,20 @@ export class WritePath {
     return first;
   }
 
-  prepare(name: string, batch: WriteBatch, options: SyncOptions): void {
+  prepare(name: string, batch: WriteBatch, options: SyncOptions & StallOptions): void {
     const { health, prepared } = this.#parts;
     health.checkWritable();
     if (name === '') throw invalid('a prepared transaction needs a name');
     if (prepared.has(name)) throw invalid(`a transaction called ${name} is already prepared`);
-    const contents = { items: batch.items.slice(), count: batch.count };
-    this.#checkItems(contents.items, this.#lastSequence + 1);
-    this.#makeRoom();
+    const contents = { items: this.#admit(batch.items, this.#lastSequence + 1).slice(), count: batch.count };
+    this.#makeRoom(contents.items.length, options);
     const logNumber = this.#log({ kind: 'prepare', name, ...contents }, options);
     prepared.set(name, { ...contents, logNumber });
   }
 
   commitPrepared(name: string, options: SyncOptions): number {
     const transaction = this.#undecided(name);
-    this.#makeRoom();
+    this.#makeRoom(0, NORMAL_PRIORITY);
     const first = this.#lastSequence + 1;
     const log = this.#log({ kind: 'commit', name }, options);
     // No job runs between these two lines, so the prepare's WAL is never without a holder.
@@ -89,13 +110,6 @@ export class WritePath {
     this.#parts.prepared.delete(name);
   }
 
-  /** Seals the family's memtable, if it holds anything, and queues its flush. */
-  seal(family: Family): void {
-    if (family.active.isEmpty) return;
-    this.#parts.health.guard(() => this.#memtables.seal(family));
-    this.#background.memtableSealed(family);
-  }
-
   #undecided(name: string): Prepared {
     this.#parts.health.checkWritable();
     const transaction = this.#parts.prepared.get(name);
@@ -104,8 +118,10 @@ export class WritePath {
     return transaction;
   }
 
-  #checkItems(items: Uint8Array, first: number): void {
+  /** Checks the items, and returns them as they are to be stored. */
+  #admit(items: Uint8Array, first: number): Uint8Array {
     const item = new ItemCursor(items);
+    let needsStamps = false;
     for (let sequence = first; item.next(); sequence++) {
       const family = this.#parts.versions.familyById(item.familyId);
       if (family === undefined) throw invalid(`there is no column family with id ${item.familyId}`);
@@ -113,7 +129,14 @@ export class WritePath {
         throw invalid(`column family ${family.name} has no merge operator`);
       }
       this.checkSequenceRises(family, sequence);
+      needsStamps ||= family.stampsValues;
     }
+    return needsStamps ? this.#stamp(items) : items;
+  }
+
+  #stamp(items: Uint8Array): Uint8Array {
+    const { versions, clock } = this.#parts;
+    return stampItems(items, (id) => versions.familyById(id)?.stampsValues === true, nowSeconds(clock));
   }
 
   /** A read stops at the newest memtable or table that has its key, so newer places must hold newer items. */
@@ -125,14 +148,19 @@ export class WritePath {
   }
 
   /** The only place where a write lets jobs run: none ever sees part of a batch in an active memtable. */
-  #makeRoom(): void {
+  #makeRoom(bytes: number, options: StallOptions): void {
     const { scheduler, health, versions } = this.#parts;
     scheduler.offerTurn();
     health.checkWritable();
+    this.#flushes.limitWalSize();
+    let highest: Pressure = Pressure.none;
     for (const family of versions.families) {
-      if (family.isFull) this.seal(family);
-      if (family.stallsWrites) health.waitUntil(() => !family.stallsWrites);
+      if (family.isFull) this.#flushes.sealFull(family);
+      const { pressure } = family;
+      if (pressure === Pressure.stopped) this.#controller.waitFor(family, options);
+      else if (pressure > highest) highest = pressure;
     }
+    if (highest !== Pressure.none) this.#controller.slowDown(highest, BATCH_HEADER_LENGTH + bytes, options);
   }
 
   /** Returns the number of the WAL that took the record. */
@@ -145,19 +173,24 @@ export class WritePath {
   }
 
   #apply({ items, count }: Items, first: number, origin: ItemOrigin, split: boolean): void {
-    const { versions, health } = this.#parts;
+    const { versions, health, counters } = this.#parts;
     const item = new ItemCursor(items);
     try {
       for (let sequence = first; item.next(); sequence++) {
-        const family = versions.familyById(item.familyId) as Family;
+        const family = versions.familyById(item.familyId);
+        // RocksDB lets a family be dropped under a prepared transaction.
+        if (family === undefined) continue;
         this.#memtables.insert(family, item, sequence, origin);
-        if (split && family.isFull) this.seal(family);
+        if (split && family.isFull) this.#flushes.sealFull(family);
       }
     } catch (error) {
       health.stop(error);
       throw error;
     }
-    if (count > 0) this.#lastSequence = Math.max(this.#lastSequence, first + count - 1);
+    if (count === 0) return;
+    this.#lastSequence = Math.max(this.#lastSequence, first + count - 1);
+    counters.keysWritten += count;
+    counters.bytesWritten += BATCH_HEADER_LENGTH + items.length;
   }
 }
 

@@ -1,20 +1,28 @@
 import type { EngineParts } from '../engine-parts.js';
 import type { Family } from '../family.js';
-import { sortedRuns } from '../read/level-iterator.js';
 import { MergingIterator } from '../read/merging-iterator.js';
+import { TableRuns } from '../read/table-runs.js';
+import { totalBytes } from '../version/version.js';
 import type { TableMetadata } from '../version/version-edit.js';
-import type { Compaction } from './compaction-picker.js';
-import { writeTables } from './table-output.js';
+import { type Compaction, inputTables } from './compaction.js';
+import { isSeenBySnapshot } from './fifo-picker.js';
+import { type KeySlice, sliceKeys } from './subcompactions.js';
+import { type TablePlan, writeTables } from './table-output.js';
 import { compactionPlan } from './table-plan.js';
 
+type Steps = Generator<void, void>;
+
 /**
- * Merges tables into the next level. A family runs one compaction at a time, and only a compaction
- * removes tables: so the inputs stay live, and the deeper levels stay as they are, until it is installed.
+ * Carries out a compaction. A family runs one at a time, and only a compaction removes tables: so the
+ * inputs stay live, and the older runs stay as they are, until it is installed.
  */
 export class CompactionJob {
   readonly #parts: EngineParts;
   readonly #family: Family;
   readonly #compaction: Compaction;
+  #plan: TablePlan | undefined;
+  #outputs: TableMetadata[] = [];
+  #unfinished = 1;
 
   constructor(parts: EngineParts, family: Family, compaction: Compaction) {
     this.#parts = parts;
@@ -22,23 +30,26 @@ export class CompactionJob {
     this.#compaction = compaction;
   }
 
-  *steps(): Generator<void, void> {
-    const family = this.#family;
-    const { comparator } = family;
-    const { level, upper, lower } = this.#compaction;
-    const open = (table: TableMetadata) =>
-      this.#parts.tables.reader(table, family.tableOptions).iterator({ fillCache: false });
-    const items = new MergingIterator(comparator, [
-      ...sortedRuns(comparator, level, upper, open),
-      ...sortedRuns(comparator, level + 1, lower, open),
-    ]);
-    const plan = compactionPlan(this.#parts, family, family.version.levels.slice(level + 2));
-    const outputs = yield* writeTables(items, plan);
-    if (outputs.length > 0) {
-      this.syncTableNames();
-      yield;
-    }
-    this.#install(outputs);
+  /** Whether it has been installed or given up. */
+  get isDone(): boolean {
+    return this.#unfinished === 0;
+  }
+
+  /** Work that may interleave in any way. The part that ends last installs the tables of all, in one edit. */
+  subcompactions(): Steps[] {
+    if (this.#compaction.action !== 'merge') return [this.#relabel()];
+    const { options, counters } = this.#parts;
+    const { comparator, options: familyOptions } = this.#family;
+    const most = this.#compaction.outputLevel === 0 ? 1 : options.maxSubcompactions;
+    const slices = sliceKeys(
+      comparator,
+      inputTables(this.#compaction),
+      most,
+      familyOptions.targetFileSizeBase,
+    );
+    this.#unfinished = slices.length;
+    if (slices.length > 1) counters.subcompactions += slices.length;
+    return slices.map((slice) => this.#subcompaction(slice));
   }
 
   /** The MANIFEST is about to name the outputs. Without their directory entries, the database could not open. */
@@ -46,14 +57,69 @@ export class CompactionJob {
     this.#parts.folder.sync();
   }
 
+  *#relabel(): Steps {
+    yield;
+    const { counters, snapshots, tableCache } = this.#parts;
+    const tables = inputTables(this.#compaction);
+    if (this.#compaction.action === 'move') {
+      // Their readers may have pinned what only level 0 is to pin.
+      if (this.#family.options.pinL0FilterAndIndexBlocksInCache) {
+        for (const { number } of tables) tableCache.evict(number);
+      }
+      this.#install(tables);
+      counters.trivialMoves++;
+    } else if (!tables.some((table) => isSeenBySnapshot(table.smallestSequence, snapshots.newest))) {
+      this.#install([]);
+    }
+    this.#unfinished--;
+  }
+
+  *#subcompaction(slice: KeySlice): Steps {
+    yield* this.#merge(slice);
+    if (this.#unfinished === 1) yield* this.#finish();
+    this.#unfinished--;
+  }
+
+  *#merge(slice: KeySlice): Steps {
+    const family = this.#family;
+    this.#plan ??= compactionPlan(this.#parts, family, this.#compaction);
+    const runs = new TableRuns(this.#parts.tableCache, family, { fillCache: false });
+    try {
+      const inputs = this.#compaction.inputs.flatMap(({ level, tables }) => runs.of(level, tables));
+      const written = yield* writeTables(new MergingIterator(family.comparator, inputs), this.#plan, slice);
+      this.#outputs = this.#outputs.concat(written);
+    } finally {
+      runs.close();
+    }
+  }
+
+  *#finish(): Steps {
+    const { snapshots, counters, tables } = this.#parts;
+    for (;;) {
+      if (this.#outputs.length > 0) {
+        this.syncTableNames();
+        yield;
+      }
+      counters.compactReadBytes += totalBytes(inputTables(this.#compaction));
+      const oldestChanged = this.#plan?.filter?.oldestChanged ?? Number.POSITIVE_INFINITY;
+      if (!isSeenBySnapshot(oldestChanged, snapshots.newest)) break;
+      // A snapshot taken meanwhile sees what the filter changed. It shields every input from a second pass.
+      tables.giveUp(this.#outputs.splice(0));
+      this.#plan = undefined;
+      yield* this.#merge({});
+    }
+    this.#install(this.#outputs);
+  }
+
   #install(outputs: readonly TableMetadata[]): void {
-    const { level, upper, lower } = this.#compaction;
-    const deletedTables = [
-      ...upper.map(({ number }) => ({ level, number })),
-      ...lower.map(({ number }) => ({ level: level + 1, number })),
-    ];
-    const newTables = outputs.map((table) => ({ level: level + 1, table }));
-    this.#parts.versions.commit([{ familyId: this.#family.id, deletedTables, newTables }]);
-    this.#parts.observer.event?.('compaction-installed', this.#family.handle);
+    const { versions, observer, counters } = this.#parts;
+    const { inputs, outputLevel } = this.#compaction;
+    const deletedTables = inputs.flatMap(({ level, tables }) =>
+      tables.map(({ number }) => ({ level, number })),
+    );
+    const newTables = outputs.map((table) => ({ level: outputLevel, table }));
+    versions.commit([{ familyId: this.#family.id, deletedTables, newTables }]);
+    counters.compactions++;
+    observer.event?.('compaction-installed', this.#family.handle);
   }
 }

@@ -2,29 +2,40 @@ import type { EngineParts } from '../engine-parts.js';
 import type { Family } from '../family.js';
 import { WalRetention } from '../log/wal-retention.js';
 import type { Memtable } from '../memtable/memtable.js';
+import { MergingIterator } from '../read/merging-iterator.js';
 import type { VersionEdit } from '../version/version-edit.js';
+import type { AtomicFlush, FamilyMemtables } from './atomic-flush.js';
 import { writeTables } from './table-output.js';
 import { flushPlan } from './table-plan.js';
 
-/** Turns one sealed memtable into a level-0 table, then installs whatever of its family is ready. */
+/** Turns sealed memtables of one family into a level-0 table, then installs whatever is ready. */
 export class FlushJob {
   readonly family: Family;
   readonly #parts: EngineParts;
-  readonly #memtable: Memtable;
+  readonly #memtables: readonly Memtable[];
+  readonly #atomicFlush: AtomicFlush | undefined;
 
-  constructor(parts: EngineParts, family: Family, memtable: Memtable) {
+  constructor(parts: EngineParts, family: Family, memtables: readonly Memtable[], atomicFlush?: AtomicFlush) {
     this.family = family;
     this.#parts = parts;
-    this.#memtable = memtable;
+    this.#memtables = memtables;
+    this.#atomicFlush = atomicFlush;
   }
 
   *steps(): Generator<void, void> {
-    const tables = yield* writeTables(this.#memtable.iterator(), flushPlan(this.#parts, this.family));
+    const { family } = this;
+    const runs = this.#memtables.map((memtable) => memtable.iterator());
+    const items = runs.length === 1 ? runs[0] : new MergingIterator(family.comparator, runs);
+    const tables = yield* writeTables(items, flushPlan(this.#parts, family));
     this.syncTableName();
-    this.#memtable.flushedTables = tables;
+    for (const [index, memtable] of this.#memtables.entries())
+      memtable.flushedTables = index === 0 ? tables : [];
+    this.#parts.counters.flushes++;
     yield;
-    const ready = this.installableMemtables(this.family.sealed);
-    if (ready.length > 0) this.#install(ready);
+    const ready = this.#atomicFlush?.takeInstallable() ?? [
+      { family, memtables: this.installableMemtables(family.sealed) },
+    ];
+    if (ready.some(({ memtables }) => memtables.length > 0)) this.#install(ready);
   }
 
   /** The MANIFEST is about to name the table. Without its directory entry, the database could not open. */
@@ -41,18 +52,25 @@ export class FlushJob {
     return firstBusy < 0 ? sealed : sealed.slice(0, firstBusy);
   }
 
-  #install(ready: readonly Memtable[]): void {
+  #install(ready: readonly FamilyMemtables[]): void {
     const { hooks, observer, versions, wal, prepared, health } = this.#parts;
-    const family = this.family;
-    for (const memtable of ready) hooks.installingFlush?.(family.handle, memtable.lastSequence);
+    for (const { family, memtables } of ready) {
+      for (const memtable of memtables) hooks.installingFlush?.(family.handle, memtable.lastSequence);
+    }
     // A hook may have stopped the database without throwing.
     if (!health.writable) return;
-    const minLogNumberToKeep = new WalRetention(versions.families, prepared).oldestNeeded(wal.number, ready);
-    versions.commit([{ ...flushEdit(family, ready), minLogNumberToKeep }], () => {
-      family.sealed = family.sealed.filter((memtable) => !ready.includes(memtable));
+    const flushed = ready.flatMap(({ memtables }) => memtables);
+    const edits = ready.map(({ family, memtables }) => flushEdit(family, memtables));
+    const retention = new WalRetention(versions.families, prepared);
+    edits[edits.length - 1].minLogNumberToKeep = retention.oldestNeeded(wal.number, flushed);
+    versions.commit(edits, () => {
+      for (const { family } of ready)
+        family.sealed = family.sealed.filter((memtable) => !flushed.includes(memtable));
     });
-    observer.event?.('flush-installed', family.handle);
-    for (const memtable of ready) hooks.installedFlush?.(family.handle, memtable.lastSequence);
+    for (const { family, memtables } of ready) {
+      observer.event?.('flush-installed', family.handle);
+      for (const memtable of memtables) hooks.installedFlush?.(family.handle, memtable.lastSequence);
+    }
   }
 }
 

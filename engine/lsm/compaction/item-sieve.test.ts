@@ -5,6 +5,7 @@ import { BYTEWISE } from '../encoding/comparator.js';
 import { sequenceOf, typeOf, userKeyOf } from '../encoding/internal-key.js';
 import { Memtable } from '../memtable/memtable.js';
 import { StringAppendOperator } from '../merge-operator.js';
+import { FilterPass } from './filter-pass.js';
 import { ItemSieve, type SieveRules } from './item-sieve.js';
 import { tableSpanning } from './tables.fixture.js';
 
@@ -39,12 +40,41 @@ test('only the newest item of each stripe survives, with its sequence, even at t
 });
 
 test('a deletion goes only where nothing older can be below it or seen by a snapshot', () => {
-  assert.equal(sift('a2- a1=x b4! b3=y'), 'a2- b4!');
+  assert.equal(sift('a2- a1=x b4!'), 'a2- b4!');
   assert.equal(sift('a2- a1=x b4! b3=y', BOTTOM), '');
   assert.equal(sift('a2- a1=x', { ...BOTTOM, snapshots: [1] }), 'a2- a1=x');
   assert.equal(sift('a2- a1=x', { ...BOTTOM, snapshots: [2] }), '');
   const deeperLevels = [[tableSpanning(1, 'b', 'c')], [tableSpanning(2, 'e', 'e')]];
   assert.equal(sift('a1- b2- c3- d4- e5- f6-', { deeperLevels }), 'b2- c3- e5-');
+});
+
+test('a single delete vanishes with its put, unless a snapshot or another value lies below', () => {
+  assert.equal(sift('a2! a1=x b4! b3=y b2! b1=x'), '');
+  assert.equal(sift('a4! a3=y a2!'), 'a2!');
+  assert.equal(sift('a2! a1=x', { snapshots: [1] }), 'a2! a1=x');
+  assert.equal(sift('a3! a2=y a1=x'), 'a3!');
+});
+
+test('a single delete that has not met its put stays under a newer item', () => {
+  assert.equal(sift('a3=y a2! b3- b2! c3=y c2! c1=x'), 'a3=y a2! b3- b2! c3=y');
+  assert.equal(sift('a3=y a2!', BOTTOM), 'a3=y');
+});
+
+test('a filter sees only what no snapshot does, and its removals hide older items', () => {
+  const filter = (newestSnapshot: number) =>
+    new FilterPass(
+      {
+        name: 'Test',
+        filter: (_level, _key, value) => (text(value) === 'x' ? 'remove' : utf8(text(value).toUpperCase())),
+        filterMergeOperand: (_level, _key, operand) => text(operand) === 'x',
+      },
+      0,
+      newestSnapshot,
+    );
+  assert.equal(sift('a2=x a1=y b3=y', { filter: filter(0) }), 'a2- b3=Y');
+  assert.equal(sift('a2=x a1=y', { ...BOTTOM, filter: filter(0) }), '');
+  assert.equal(sift('a3=x a2=x b1=y', { ...BOTTOM, snapshots: [2], filter: filter(2) }), 'a3- a2=x b1=y');
+  assert.equal(sift('a3+x a2+y b5+x b4=y c6+x', { filter: filter(0) }), 'a2+y b4=Y');
 });
 
 test('merges fold into a value only on a known base', () => {

@@ -1,3 +1,4 @@
+import { EMPTY } from '../encoding/coding.js';
 import type { Comparator } from '../encoding/comparator.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';
 import { sequenceOf, TRAILER_LENGTH, typeOf, ValueType, writeTrailer } from '../encoding/internal-key.js';
@@ -5,14 +6,16 @@ import type { MergeOperator } from '../merge-operator.js';
 import { HeldKey } from '../read/held-key.js';
 import { isDeletion } from '../read/item-meaning.js';
 import type { Level } from '../version/version.js';
+import type { FilterPass } from './filter-pass.js';
 
 export interface SieveRules {
   readonly comparator: Comparator;
   readonly mergeOperator: MergeOperator | undefined;
   /** The sequences of the snapshots, rising. */
   readonly snapshots: readonly number[];
-  /** The levels below the output. Undefined if older items may be anywhere, as in a flush. */
+  /** The sorted runs below the output. Undefined if older items may be anywhere, as in a flush. */
   readonly deeperLevels: readonly Level[] | undefined;
+  readonly filter?: FilterPass;
 }
 
 export interface ItemSink {
@@ -41,28 +44,72 @@ export class ItemSieve {
     const items = this.#items;
     this.#key.take(items);
     do {
-      const floor = this.#snapshotBelow(sequenceOf(items.key, items.keyLength));
+      const sequence = sequenceOf(items.key, items.keyLength);
+      const floor = this.#snapshotBelow(sequence);
       const type = typeOf(items.key, items.keyLength);
       if (type === ValueType.merge) {
-        this.#foldStripe(floor, sink);
-      } else {
-        const hidesNothing = isDeletion(type) && floor < 0 && this.#isAtBottom();
-        if (!hidesNothing) sink.add(items.key, items.keyLength, items.value());
+        if (!this.#foldStripe(floor, sink)) continue;
+      } else if (isDeletion(type)) {
         items.next();
+        if (type === ValueType.singleDeletion && floor < 0 && this.#cancelsPut()) continue;
+        this.#keepDeletion(sequence, type as ValueType, floor, sink);
+      } else {
+        this.#keepValue(sequence, floor, sink);
       }
-      while (this.#isInStripe(floor)) items.next();
+      this.#passHidden(floor, sink);
     } while (this.#key.matches(items));
   }
 
-  #foldStripe(floor: number, sink: ItemSink): void {
+  #keepValue(sequence: number, floor: number, sink: ItemSink): void {
     const items = this.#items;
-    const operator = this.#rules.mergeOperator;
+    const { filter } = this.#rules;
+    const value =
+      filter === undefined ? items.value() : filter.value(this.#key.view(), sequence, items.value());
+    if (value === undefined) this.#keepDeletion(sequence, ValueType.deletion, floor, sink);
+    else sink.add(items.key, items.keyLength, value);
+    items.next();
+  }
+
+  /**
+   * Drops the rest of a stripe, but for a single delete that has not met its put. What hides it now may
+   * vanish with a later single delete, and that put would then come back.
+   */
+  #passHidden(floor: number, sink: ItemSink): void {
+    const items = this.#items;
+    let unmatched = -1;
+    for (; this.#isInStripe(floor); items.next()) {
+      const isSingle = typeOf(items.key, items.keyLength) === ValueType.singleDeletion;
+      unmatched = isSingle ? sequenceOf(items.key, items.keyLength) : -1;
+    }
+    if (unmatched >= 0) this.#keepDeletion(unmatched, ValueType.singleDeletion, floor, sink);
+  }
+
+  #keepDeletion(sequence: number, type: ValueType, floor: number, sink: ItemSink): void {
+    const hidesNothing = floor < 0 && this.#isAtBottom();
+    if (!hidesNothing) this.#emit(sink, sequence, type, EMPTY);
+  }
+
+  /** Just after a single delete: passes the put under it. False if there is none, or it covers another value. */
+  #cancelsPut(): boolean {
+    const items = this.#items;
+    if (!this.#key.matches(items) || typeOf(items.key, items.keyLength) !== ValueType.value) return false;
+    items.next();
+    return !this.#key.matches(items) || isDeletion(typeOf(items.key, items.keyLength));
+  }
+
+  /** False if the filter took every operand, so that what lies under them stands for the stripe. */
+  #foldStripe(floor: number, sink: ItemSink): boolean {
+    const items = this.#items;
+    const { mergeOperator: operator, filter } = this.#rules;
     const operands: Uint8Array[] = [];
     const sequences: number[] = [];
     for (; this.#isInStripe(floor) && typeOf(items.key, items.keyLength) === ValueType.merge; items.next()) {
+      const sequence = sequenceOf(items.key, items.keyLength);
+      if (filter?.dropsOperand(this.#key.view(), sequence, items.value())) continue;
       operands.push(items.value());
-      sequences.push(sequenceOf(items.key, items.keyLength));
+      sequences.push(sequence);
     }
+    if (operands.length === 0) return false;
     const hasBase = this.#isInStripe(floor);
     const oldestFirst = operands.toReversed();
     if (operator !== undefined && (hasBase || (!this.#key.matches(items) && this.#isAtBottom()))) {
@@ -73,13 +120,17 @@ export class ItemSieve {
         ValueType.value,
         operator.fullMerge(this.#key.view(), base, oldestFirst),
       );
-      return;
+      return true;
     }
     const joined = operands.length > 1 ? operator?.partialMerge?.(this.#key.view(), oldestFirst) : undefined;
     for (const [index, operand] of (joined === undefined ? operands : [joined]).entries()) {
       this.#emit(sink, sequences[index], ValueType.merge, operand);
     }
-    if (hasBase) sink.add(items.key, items.keyLength, items.value());
+    if (hasBase) {
+      sink.add(items.key, items.keyLength, items.value());
+      items.next();
+    }
+    return true;
   }
 
   #emit(sink: ItemSink, sequence: number, type: ValueType, value: Uint8Array): void {

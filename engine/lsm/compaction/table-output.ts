@@ -1,7 +1,7 @@
 import type { WritableFile } from '../../../faultfs/file-system.js';
 import { ByteWriter, EMPTY } from '../encoding/coding.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';
-import { MAX_SEQUENCE, sequenceOf } from '../encoding/internal-key.js';
+import { compareInternal, MAX_SEQUENCE, seekKey, sequenceOf } from '../encoding/internal-key.js';
 import { tableName } from '../file-names.js';
 import type { DatabaseFolder } from '../folder.js';
 import type { ColumnFamily } from '../hooks.js';
@@ -10,6 +10,7 @@ import { TableBuilder } from '../table/table-builder.js';
 import type { TableOptions } from '../table/table-options.js';
 import type { TableMetadata } from '../version/version-edit.js';
 import { ItemSieve, type ItemSink, type SieveRules } from './item-sieve.js';
+import type { KeySlice } from './subcompactions.js';
 
 const BLOCKS_PER_STEP = 4;
 /** Bounds a step in which nearly all items are dropped. */
@@ -23,28 +24,39 @@ export interface TablePlan extends SieveRules {
   readonly tableOptions: TableOptions;
   /** A table ends at the first new user key once it is this large. */
   readonly targetFileSize: number;
+  readonly oldestAncestorTime?: number;
   newFileNumber(): number;
   /** Called straight after each table's sync. */
-  tableWritten(): void;
+  tableWritten(table: TableMetadata): void;
 }
 
 /** Writes what survives of `items`. The contents of the tables it returns are durable; their names are not. */
-export function* writeTables(items: InternalIterator, plan: TablePlan): Generator<void, TableMetadata[]> {
+export function* writeTables(
+  items: InternalIterator,
+  plan: TablePlan,
+  { begin, end }: KeySlice = {},
+): Generator<void, TableMetadata[]> {
   const sieve = new ItemSieve(items, plan);
   const written: TableMetadata[] = [];
-  items.seekToFirst();
-  while (items.valid) {
+  const limitKey = end && seekKey(end, MAX_SEQUENCE);
+  const hasMore = () =>
+    items.valid &&
+    (limitKey === undefined ||
+      compareInternal(plan.comparator, items.key, items.keyLength, limitKey, limitKey.length) < 0);
+  if (begin === undefined) items.seekToFirst();
+  else items.seek(seekKey(begin, MAX_SEQUENCE));
+  while (hasMore()) {
     const output = new TableOutput(plan);
     try {
-      while (items.valid && output.isEmpty) sieve.siftKey(output);
+      while (hasMore() && output.isEmpty) sieve.siftKey(output);
       if (output.isEmpty) break;
       yield;
-      while (items.valid && output.size < plan.targetFileSize) {
+      while (hasMore() && output.size < plan.targetFileSize) {
         const limit = Math.min(
           plan.targetFileSize,
           output.size + BLOCKS_PER_STEP * plan.tableOptions.blockSize,
         );
-        for (let keys = 0; items.valid && output.size < limit && keys < KEYS_PER_STEP; keys++) {
+        for (let keys = 0; hasMore() && output.size < limit && keys < KEYS_PER_STEP; keys++) {
           sieve.siftKey(output);
         }
         yield;
@@ -55,7 +67,7 @@ export function* writeTables(items: InternalIterator, plan: TablePlan): Generato
     } finally {
       output.close();
     }
-    plan.tableWritten();
+    plan.tableWritten(written[written.length - 1]);
     yield;
   }
   return written;
@@ -103,6 +115,7 @@ export class TableOutput implements ItemSink {
       largest: this.#largest.copy(),
       smallestSequence: this.#smallestSequence,
       largestSequence: this.#largestSequence,
+      oldestAncestorTime: this.#plan.oldestAncestorTime,
     };
   }
 
@@ -116,7 +129,7 @@ export class TableOutput implements ItemSink {
   }
 
   #begin(smallest: Uint8Array): TableBuilder {
-    const { folder, purpose, tableOptions, family, mergeOperator } = this.#plan;
+    const { folder, purpose, tableOptions, family, mergeOperator, oldestAncestorTime } = this.#plan;
     this.#smallest = smallest;
     this.#number = this.#plan.newFileNumber();
     this.#file = folder.create(tableName(this.#number), purpose);
@@ -124,6 +137,7 @@ export class TableOutput implements ItemSink {
       columnFamilyId: family.id,
       columnFamilyName: family.name,
       mergeOperatorName: mergeOperator?.name,
+      creationTime: oldestAncestorTime,
     });
     return this.#builder;
   }

@@ -34,6 +34,8 @@ export const REVERSE_BYTEWISE: Comparator = {
   compare: (a, aStart, aEnd, b, bStart, bEnd) => compareRanges(b, bStart, bEnd, a, aStart, aEnd),
 };
 
+export const BUILT_IN_COMPARATORS = { bytewise: BYTEWISE, 'reverse-bytewise': REVERSE_BYTEWISE } as const;
+
 export function compareBytes(a: Uint8Array, b: Uint8Array): number {
   return compareRanges(a, 0, a.length, b, 0, b.length);
 }

@@ -22,6 +22,18 @@ export const BatchTag = {
   noop: 0xd,
 } as const;
 
+const FOREIGN_TAGS: Readonly<Record<number, string>> = {
+  14: 'a range deletion',
+  15: 'a range deletion',
+  16: 'a blob reference',
+  17: 'a blob reference',
+  18: 'a write-prepared transaction',
+  19: 'a write-unprepared transaction',
+  21: 'a commit with a timestamp',
+  22: 'a wide-column entity',
+  23: 'a wide-column entity',
+};
+
 const ITEM_TYPES: readonly (ValueType | undefined)[] = Object.assign([], {
   [BatchTag.deletion]: ValueType.deletion,
   [BatchTag.value]: ValueType.value,
@@ -145,7 +157,7 @@ export function decodeRecord(
     } else if (tag === BatchTag.logData) {
       reader.lengthPrefixed();
     } else if (tag !== BatchTag.noop) {
-      const feature = tag === 0xe || tag === 0xf ? 'a range deletion' : `a batch entry with tag ${tag}`;
+      const feature = FOREIGN_TAGS[tag] ?? `a batch entry with tag ${tag}`;
       throw new EngineError('not-supported', `${path} holds ${feature}`);
     }
   }

@@ -13,11 +13,15 @@ export class LogWriter {
     this.file = file;
   }
 
-  /** One write, and no sync. If it fails, part of a record may be in the file, and nothing may follow. */
-  append(...records: Uint8Array[]): void {
+  /**
+   * One write, and no sync. Returns its size. If it fails, part of a record may be in the file, and
+   * nothing may follow.
+   */
+  append(...records: Uint8Array[]): number {
     this.#framed.clear();
     for (const record of records) this.#frame(record);
     this.file.append(this.#framed.view());
+    return this.#framed.length;
   }
 
   #frame(record: Uint8Array): void {

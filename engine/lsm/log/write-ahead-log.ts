@@ -3,6 +3,7 @@ import { stagedWalName, walName } from '../file-names.js';
 import type { DatabaseFolder } from '../folder.js';
 import type { Health } from '../health.js';
 import type { DatabaseObserver } from '../hooks.js';
+import type { Counters } from '../statistics.js';
 import { encodeRecord, type Operation } from './batch-format.js';
 import { LogWriter } from './log-writer.js';
 
@@ -16,7 +17,10 @@ export class WriteAheadLog {
   readonly #observer: DatabaseObserver;
   readonly #newFileNumber: () => number;
   readonly #record = new ByteWriter();
-  #closedNumbers: number[] = [];
+  readonly #counters: Counters;
+  #closed: { readonly number: number; readonly bytes: number }[] = [];
+  #openBytes = 0;
+  #totalBytes = 0;
   #number: number;
   #writer: LogWriter | undefined;
   #hasUnsyncedRecords = false;
@@ -27,7 +31,9 @@ export class WriteAheadLog {
     health: Health,
     observer: DatabaseObserver,
     newFileNumber: () => number,
+    counters: Counters,
   ) {
+    this.#counters = counters;
     this.folder = folder;
     this.#health = health;
     this.#observer = observer;
@@ -40,6 +46,11 @@ export class WriteAheadLog {
     return this.#number;
   }
 
+  /** Of the files that are not yet obsolete. */
+  get totalBytes(): number {
+    return this.#totalBytes;
+  }
+
   /** When it returns, the record has reached the operating system. */
   append(sequence: number, operation: Operation): void {
     const writer = this.#writer ?? this.#health.guard(() => this.#create(walName(this.#number)));
@@ -47,7 +58,10 @@ export class WriteAheadLog {
     encodeRecord(this.#record, sequence, operation);
     this.#hasUnsyncedRecords = true;
     try {
-      writer.append(this.#record.view());
+      const bytes = writer.append(this.#record.view());
+      this.#openBytes += bytes;
+      this.#totalBytes += bytes;
+      this.#counters.walBytes += bytes;
     } catch (error) {
       this.appendFailed(error);
     }
@@ -69,6 +83,7 @@ export class WriteAheadLog {
       if (this.#hasUnsyncedName) this.folder.sync();
       this.#hasUnsyncedRecords = false;
       this.#hasUnsyncedName = false;
+      this.#counters.walSyncs++;
       this.#observer.event?.('wal-synced');
     });
   }
@@ -78,7 +93,8 @@ export class WriteAheadLog {
     if (this.#writer === undefined) return;
     this.syncBeforeSwitch();
     this.close();
-    this.#closedNumbers.push(this.#number);
+    this.#closed.push({ number: this.#number, bytes: this.#openBytes });
+    this.#openBytes = 0;
     this.#number = this.#newFileNumber();
   }
 
@@ -89,9 +105,10 @@ export class WriteAheadLog {
 
   /** Forgets the closed files below `number`, and returns their numbers. */
   takeFilesBelow(number: number): number[] {
-    const taken = this.#closedNumbers.filter((closed) => closed < number);
-    this.#closedNumbers = this.#closedNumbers.slice(taken.length);
-    return taken;
+    const taken = this.#closed.filter((file) => file.number < number);
+    this.#closed = this.#closed.slice(taken.length);
+    for (const { bytes } of taken) this.#totalBytes -= bytes;
+    return taken.map((file) => file.number);
   }
 
   /** For recovery: begins the first file under its staging name. The records are durable; the name is not. */

@@ -1,6 +1,7 @@
 import type { EngineParts } from '../engine-parts.js';
 import type { Family } from '../family.js';
 import type { ItemCursor } from '../log/batch-format.js';
+import { withStamp } from '../value-ttl.js';
 import { NO_LOG } from './memtable.js';
 
 /** The WALs that recovery would need to find an item again. */
@@ -36,7 +37,11 @@ export class MemtableWriter {
     // Replay skips a family's flushed items by WAL number, so no WAL may hold items from both sides.
     wal.switchFile();
     const finalItem = hooks.sealing?.(family.handle, family.active.lastSequence);
-    if (finalItem !== undefined) family.active.addFinalItem(finalItem);
+    if (finalItem !== undefined) {
+      const { key, value } = finalItem;
+      // What a scheme notes about a flush must never expire.
+      family.active.addFinalItem({ key, value: family.stampsValues ? withStamp(value) : value });
+    }
     family.sealActive(wal.number);
     observer.event?.('memtable-sealed', family.handle);
   }

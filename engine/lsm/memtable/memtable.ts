@@ -2,9 +2,12 @@ import type { Comparator } from '../encoding/comparator.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';
 import { ValueType } from '../encoding/internal-key.js';
 import type { KeyValue } from '../hooks.js';
+import type { MemtableFactory } from '../options.js';
 import type { TableMetadata } from '../version/version-edit.js';
+import { ItemVector } from './item-vector.js';
 import { type ItemRanges, SkipList } from './skip-list.js';
 import { SkipListIterator } from './skip-list-iterator.js';
+import { VectorIterator } from './vector-iterator.js';
 
 /** Stands for a WAL number where there is no WAL. It is above all, so that it drops out of a minimum. */
 export const NO_LOG = Number.POSITIVE_INFINITY;
@@ -18,15 +21,19 @@ export class Memtable {
   hasUnloggedItems = false;
   /** Set when it is sealed: this WAL and all later ones hold none of its items. */
   nextLog = 0;
-  flushStarted = false;
+  flushQueued = false;
+  entries = 0;
+  deletions = 0;
   /** Set once its flush has written and synced all that there is to write, which may be no table. */
   flushedTables: readonly TableMetadata[] | undefined;
   readonly #comparator: Comparator;
-  #list: SkipList | undefined;
+  readonly #factory: MemtableFactory;
+  #list: SkipList | ItemVector | undefined;
   #finder: InternalIterator | undefined;
   #lastSequence = 0;
 
-  constructor(comparator: Comparator) {
+  constructor(comparator: Comparator, factory: MemtableFactory = 'skip-list') {
+    this.#factory = factory;
     this.#comparator = comparator;
   }
 
@@ -43,8 +50,11 @@ export class Memtable {
   }
 
   add(item: ItemRanges, sequence: number): void {
-    this.#list ??= new SkipList(this.#comparator);
+    this.#list ??=
+      this.#factory === 'vector' ? new ItemVector(this.#comparator) : new SkipList(this.#comparator);
     this.#list.insert(item, sequence);
+    this.entries++;
+    if (item.type === ValueType.deletion || item.type === ValueType.singleDeletion) this.deletions++;
     if (sequence > this.#lastSequence) this.#lastSequence = sequence;
   }
 
@@ -58,7 +68,8 @@ export class Memtable {
   }
 
   iterator(): InternalIterator {
-    return new SkipListIterator(this.#list ?? new SkipList(this.#comparator));
+    const list = this.#list ?? new SkipList(this.#comparator);
+    return list instanceof ItemVector ? new VectorIterator(list) : new SkipListIterator(list);
   }
 
   /** For point reads of a memtable that is not empty: an iterator after `seek`, which the next call reuses. */

@@ -12,8 +12,11 @@ import {
 import { EngineError } from '../errors.js';
 import type { Family } from '../family.js';
 import type { Health } from '../health.js';
+import { checkKey } from '../limits.js';
+import { withoutStamp } from '../value-ttl.js';
 import { HeldKey } from './held-key.js';
 import { foldMerges, isDeletion } from './item-meaning.js';
+import type { PrefixScope } from './prefix-scope.js';
 
 export interface IteratorSource {
   readonly family: Family;
@@ -23,6 +26,7 @@ export interface IteratorSource {
   readonly visibleSequence: number;
   readonly lowerBound: Uint8Array | undefined;
   readonly upperBound: Uint8Array | undefined;
+  readonly prefix: PrefixScope | undefined;
   /** Lets go of the tables that `items` reads. */
   release(): void;
 }
@@ -63,30 +67,33 @@ export class DatabaseIterator {
   /** A copy. */
   value(): Uint8Array {
     this.#checkValid();
-    return new Uint8Array(this.#value);
+    return new Uint8Array(this.#source.family.stampsValues ? withoutStamp(this.#value) : this.#value);
   }
 
   seekToFirst(): void {
     const { lowerBound } = this.#source;
-    this.#beginMove();
+    this.#beginSeek(undefined);
     if (lowerBound === undefined) this.#items.seekToFirst();
     else this.#items.seek(seekKey(lowerBound, MAX_SEQUENCE));
     this.#findForward();
+    this.#keepToPrefixFound();
   }
 
   seekToLast(): void {
     const { upperBound } = this.#source;
-    this.#beginMove();
+    this.#beginSeek(undefined);
     if (upperBound === undefined) this.#items.seekToLast();
     else this.#items.seekForPrev(seekKey(upperBound, MAX_SEQUENCE));
     this.#findBackward();
+    this.#keepToPrefixFound();
   }
 
   /** Moves to the first key at or after `key`. */
   seek(key: Uint8Array): void {
     const { lowerBound, visibleSequence } = this.#source;
+    checkKey(key);
     const isBelow = lowerBound !== undefined && this.#compare(key, key.length, lowerBound) < 0;
-    this.#beginMove();
+    this.#beginSeek(key);
     this.#items.seek(seekKey(isBelow ? lowerBound : key, visibleSequence));
     this.#findForward();
   }
@@ -94,8 +101,9 @@ export class DatabaseIterator {
   /** Moves to the last key at or before `key`. */
   seekForPrev(key: Uint8Array): void {
     const { upperBound } = this.#source;
+    checkKey(key);
     const isAbove = upperBound !== undefined && this.#compare(key, key.length, upperBound) >= 0;
-    this.#beginMove();
+    this.#beginSeek(key);
     this.#items.seekForPrev(isAbove ? seekKey(upperBound, MAX_SEQUENCE) : internalKey(key, 0, 0));
     this.#findBackward();
   }
@@ -125,10 +133,11 @@ export class DatabaseIterator {
 
   #findForward(): void {
     const items = this.#items;
-    const { upperBound, visibleSequence } = this.#source;
+    const { upperBound, visibleSequence, prefix } = this.#source;
     this.#isForward = true;
     while (items.valid) {
       if (upperBound !== undefined && this.#compareItem(upperBound) >= 0) return;
+      if (prefix !== undefined && !prefix.contains(items)) return;
       this.#sequence = sequenceOf(items.key, items.keyLength);
       if (this.#sequence > visibleSequence) {
         items.next();
@@ -161,10 +170,11 @@ export class DatabaseIterator {
   }
 
   #findBackward(): void {
-    const { lowerBound } = this.#source;
+    const { lowerBound, prefix } = this.#source;
     this.#isForward = false;
     while (this.#items.valid) {
       if (lowerBound !== undefined && this.#compareItem(lowerBound) < 0) return;
+      if (prefix !== undefined && !prefix.contains(this.#items)) return;
       this.#key.take(this.#items);
       const value = this.#foldBackward();
       if (value !== undefined) {
@@ -206,6 +216,15 @@ export class DatabaseIterator {
 
   #compare(key: Uint8Array, length: number, bound: Uint8Array): number {
     return this.#source.family.comparator.compare(key, 0, length, bound, 0, bound.length);
+  }
+
+  #beginSeek(key: Uint8Array | undefined): void {
+    this.#beginMove();
+    this.#source.prefix?.set(key);
+  }
+
+  #keepToPrefixFound(): void {
+    if (this.#valid) this.#source.prefix?.set(this.#key.view());
   }
 
   #beginMove(): void {

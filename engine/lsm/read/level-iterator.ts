@@ -5,7 +5,14 @@ import { compareInternal } from '../encoding/internal-key.js';
 import type { Level } from '../version/version.js';
 import type { TableMetadata } from '../version/version-edit.js';
 
-export type OpenTable = (table: TableMetadata) => InternalIterator;
+/** Where an iterator gets its tables, one at a time. */
+export interface TableSource {
+  open(table: TableMetadata): InternalIterator;
+  /** Lets go of the table that is open, if one is. */
+  leave(): void;
+  /** True if a seek that lands in this table can find nothing of use in its run. */
+  excludes(table: TableMetadata): boolean;
+}
 
 /** The items of tables that are in key order and do not overlap. It opens a table when it gets there. */
 export class LevelIterator implements InternalIterator {
@@ -14,14 +21,14 @@ export class LevelIterator implements InternalIterator {
   keyLength = 0;
   readonly #comparator: Comparator;
   readonly #tables: Level;
-  readonly #open: OpenTable;
+  readonly #source: TableSource;
   #index = -1;
   #current: InternalIterator | undefined;
 
-  constructor(comparator: Comparator, tables: Level, open: OpenTable) {
+  constructor(comparator: Comparator, tables: Level, source: TableSource) {
     this.#comparator = comparator;
     this.#tables = tables;
-    this.#open = open;
+    this.#source = source;
   }
 
   value(): Uint8Array {
@@ -39,12 +46,12 @@ export class LevelIterator implements InternalIterator {
   }
 
   seek(internalKey: Uint8Array): void {
-    this.#enter(this.#countTables('largest', internalKey, 0))?.seek(internalKey);
+    this.#land(this.#countTables('largest', internalKey, 0))?.seek(internalKey);
     this.#settleForward();
   }
 
   seekForPrev(internalKey: Uint8Array): void {
-    this.#enter(this.#countTables('smallest', internalKey, 1) - 1)?.seekForPrev(internalKey);
+    this.#land(this.#countTables('smallest', internalKey, 1) - 1)?.seekForPrev(internalKey);
     this.#settleBackward();
   }
 
@@ -65,15 +72,25 @@ export class LevelIterator implements InternalIterator {
     while (low < high) {
       const middle = (low + high) >>> 1;
       const edge = this.#tables[middle][bound];
-      if (compareInternal(this.#comparator, edge, edge.length, key, key.length) < limit) low = middle + 1;
+      if (Math.sign(compareInternal(this.#comparator, edge, edge.length, key, key.length)) < limit)
+        low = middle + 1;
       else high = middle;
     }
     return low;
   }
 
+  #land(index: number): InternalIterator | undefined {
+    const isOfUse = index >= 0 && index < this.#tables.length && !this.#source.excludes(this.#tables[index]);
+    return this.#enter(isOfUse ? index : -1);
+  }
+
   #enter(index: number): InternalIterator | undefined {
     if (index !== this.#index) {
-      this.#current = index >= 0 && index < this.#tables.length ? this.#open(this.#tables[index]) : undefined;
+      this.#source.leave();
+      // In case the open fails.
+      this.#current = undefined;
+      this.#index = -1;
+      if (index >= 0 && index < this.#tables.length) this.#current = this.#source.open(this.#tables[index]);
       this.#index = index;
     }
     return this.#current;
@@ -96,16 +113,4 @@ export class LevelIterator implements InternalIterator {
     this.key = current.key;
     this.keyLength = current.keyLength;
   }
-}
-
-/** One iterator for each sorted run among the tables of a level. */
-export function sortedRuns(
-  comparator: Comparator,
-  level: number,
-  tables: Level,
-  open: OpenTable,
-): InternalIterator[] {
-  if (tables.length === 0) return [];
-  const runs = level === 0 ? tables.map((table) => [table]) : [tables];
-  return runs.map((run) => new LevelIterator(comparator, run, open));
 }

@@ -1,9 +1,10 @@
 import type { InternalIterator } from '../encoding/internal-iterator.js';
 import { seekKey, typeOf, ValueType } from '../encoding/internal-key.js';
+import type { EngineParts } from '../engine-parts.js';
 import type { Family } from '../family.js';
 import type { Memtable } from '../memtable/memtable.js';
-import type { LiveTables } from '../version/live-tables.js';
-import { compareUserKeys, firstTableReaching, type Level } from '../version/version.js';
+import { fileIndexOf } from '../version/file-index.js';
+import { compareUserKeys, firstTableReaching } from '../version/version.js';
 import type { TableMetadata } from '../version/version-edit.js';
 import { hasUserKey } from './held-key.js';
 import { foldMerges, isDeletion } from './item-meaning.js';
@@ -11,23 +12,24 @@ import { foldMerges, isDeletion } from './item-meaning.js';
 /** One `get`. It searches from the newest source to the oldest; a search says whether it ended the hunt. */
 export class PointLookup {
   readonly #family: Family;
-  readonly #tables: LiveTables;
+  readonly #parts: EngineParts;
   readonly #key: Uint8Array;
   readonly #target: Uint8Array;
   #base: Uint8Array | undefined;
   /** Newest first. */
   #operands: Uint8Array[] | undefined;
 
-  constructor(family: Family, tables: LiveTables, key: Uint8Array, visibleSequence: number) {
+  constructor(parts: EngineParts, family: Family, key: Uint8Array, visibleSequence: number) {
     this.#family = family;
-    this.#tables = tables;
+    this.#parts = parts;
     this.#key = key;
     this.#target = seekKey(key, visibleSequence);
   }
 
   /** The value, which the caller must not change. */
   run(): Uint8Array | undefined {
-    if (!this.#searchMemtables()) this.#searchLevels();
+    if (this.#searchMemtables()) this.#parts.counters.memtableHits++;
+    else this.#searchLevels();
     if (this.#operands === undefined) return this.#base;
     return foldMerges(this.#family, this.#key, this.#base, this.#operands.reverse());
   }
@@ -51,26 +53,36 @@ export class PointLookup {
       const inRange =
         compareUserKeys(comparator, table.smallest, this.#target) <= 0 &&
         compareUserKeys(comparator, table.largest, this.#target) >= 0;
-      if (inRange && this.#searchTable(table)) return;
+      if (inRange && this.#searchTable(table, 0)) return;
     }
-    for (let level = 1; level < version.levels.length; level++) {
-      if (this.#searchSortedLevel(version.levels[level])) return;
+    let least = 0;
+    let most: number | undefined;
+    for (const { level, tables, fences } of fileIndexOf(comparator, version)) {
+      const first = firstTableReaching(comparator, tables, this.#target, least, most);
+      let index = first;
+      // RocksDB may spread one key's items over neighbouring tables.
+      for (
+        ;
+        index < tables.length && compareUserKeys(comparator, tables[index].smallest, this.#target) <= 0;
+        index++
+      ) {
+        if (this.#searchTable(tables[index], level)) return;
+      }
+      const stretch = 2 * first + (index > first ? 1 : 0);
+      least = fences[stretch];
+      most = fences[stretch + 1];
     }
   }
 
-  /** RocksDB may spread one key's items over neighbouring tables. */
-  #searchSortedLevel(level: Level): boolean {
-    const { comparator } = this.#family;
-    for (let index = firstTableReaching(comparator, level, this.#target); index < level.length; index++) {
-      if (compareUserKeys(comparator, level[index].smallest, this.#target) > 0) break;
-      if (this.#searchTable(level[index])) return true;
+  #searchTable(table: TableMetadata, level: number): boolean {
+    const { tableCache, counters } = this.#parts;
+    const reader = tableCache.reader(table, this.#family.readerOptions(level));
+    if (!reader.mayContain(this.#key)) {
+      counters.bloomFilterUseful++;
+      return false;
     }
-    return false;
-  }
-
-  #searchTable(table: TableMetadata): boolean {
-    const reader = this.#tables.reader(table, this.#family.tableOptions);
-    return reader.mayContain(this.#key) && this.#search(reader.find(this.#target));
+    counters.tablesSearched++;
+    return this.#search(reader.find(this.#target));
   }
 
   /** `items` stands at the first item that can be the key's. */

@@ -1,11 +1,14 @@
 import type { EngineParts } from '../engine-parts.js';
+import { EngineError } from '../errors.js';
 import type { Family } from '../family.js';
-import type { TableMetadata } from '../version/version-edit.js';
+import { checkKey } from '../limits.js';
+import { withoutStamp } from '../value-ttl.js';
 import { DatabaseIterator } from './database-iterator.js';
-import { sortedRuns } from './level-iterator.js';
 import { MergingIterator } from './merging-iterator.js';
 import { PointLookup } from './point-lookup.js';
+import { PrefixScope } from './prefix-scope.js';
 import type { Snapshot } from './snapshots.js';
+import { TableRuns } from './table-runs.js';
 
 export interface ReadOptions {
   readonly snapshot?: Snapshot;
@@ -16,6 +19,10 @@ export interface IteratorOptions extends ReadOptions {
   readonly lowerBound?: Uint8Array;
   /** The first key that is not seen. */
   readonly upperBound?: Uint8Array;
+  /** Keeps to the prefix of the key last sought, and skips the tables whose filters lack it. */
+  readonly prefixSameAsStart?: boolean;
+  /** False keeps a long scan from pushing other blocks out of the cache. */
+  readonly fillCache?: boolean;
 }
 
 /** Reads never let a job take a step and never change a file, so they go on after a failure. */
@@ -29,34 +36,84 @@ export class ReadPath {
   }
 
   get(family: Family, key: Uint8Array, options: ReadOptions): Uint8Array | undefined {
-    const value = new PointLookup(family, this.#parts.tables, key, this.#visibleSequence(options)).run();
-    return value === undefined ? undefined : new Uint8Array(value);
+    checkKey(key);
+    const { counters } = this.#parts;
+    const stored = new PointLookup(this.#parts, family, key, this.#visibleSequence(options)).run();
+    counters.keysRead++;
+    if (stored === undefined) return undefined;
+    const value = new Uint8Array(family.stampsValues ? withoutStamp(stored) : stored);
+    counters.keysFound++;
+    counters.bytesRead += value.length;
+    return value;
+  }
+
+  /** `families` has one for each key. Reads in the order of the keys, so that neighbours share tables and blocks. */
+  multiGet(
+    families: readonly Family[],
+    keys: readonly Uint8Array[],
+    options: ReadOptions,
+  ): (Uint8Array | undefined)[] {
+    if (families.length !== keys.length) {
+      throw new EngineError(
+        'invalid-argument',
+        `${keys.length} keys cannot have ${families.length} families`,
+      );
+    }
+    keys.forEach(checkKey);
+    const compare = (a: number, b: number) =>
+      families[a].id - families[b].id ||
+      families[a].comparator.compare(keys[a], 0, keys[a].length, keys[b], 0, keys[b].length);
+    const values = new Array<Uint8Array | undefined>(keys.length).fill(undefined);
+    for (const index of [...keys.keys()].sort(compare))
+      values[index] = this.get(families[index], keys[index], options);
+    return values;
   }
 
   /** It holds on to the memtables and the version of this moment, whatever is flushed or compacted later. */
   iterator(family: Family, options: IteratorOptions): DatabaseIterator {
-    const { tables, health } = this.#parts;
+    const { tables, tableCache, health } = this.#parts;
     const { comparator, version } = family;
     const visibleSequence = this.#visibleSequence(options);
-    const open = (table: TableMetadata) => tables.reader(table, family.tableOptions).iterator();
+    const prefix = options.prefixSameAsStart ? this.#prefixScope(family) : undefined;
+    const lowerBound = copyOfBound(options.lowerBound);
+    const upperBound = copyOfBound(options.upperBound);
+    const tableRuns = new TableRuns(tableCache, family, { fillCache: options.fillCache, prefix });
     const runs = [family.active, ...family.sealed]
       .filter((memtable) => !memtable.isEmpty)
       .map((memtable) => memtable.iterator());
-    for (const [level, members] of version.levels.entries())
-      runs.push(...sortedRuns(comparator, level, members, open));
+    for (const [level, members] of version.levels.entries()) runs.push(...tableRuns.of(level, members));
     tables.retain(version);
     return new DatabaseIterator({
       family,
       health,
       items: runs.length === 1 ? runs[0] : new MergingIterator(comparator, runs),
       visibleSequence,
-      lowerBound: options.lowerBound && new Uint8Array(options.lowerBound),
-      upperBound: options.upperBound && new Uint8Array(options.upperBound),
-      release: () => tables.release(version),
+      lowerBound,
+      upperBound,
+      prefix,
+      release() {
+        tableRuns.close();
+        tables.release(version);
+      },
     });
+  }
+
+  #prefixScope({ options, name }: Family): PrefixScope {
+    if (options.prefixExtractor !== undefined)
+      return new PrefixScope(options.prefixExtractor, this.#parts.counters);
+    throw new EngineError(
+      'invalid-argument',
+      `prefixSameAsStart needs a prefixExtractor in column family ${name}`,
+    );
   }
 
   #visibleSequence({ snapshot }: ReadOptions): number {
     return snapshot === undefined ? this.#lastSequence() : this.#parts.snapshots.sequenceOf(snapshot);
   }
+}
+
+function copyOfBound(bound: Uint8Array | undefined): Uint8Array | undefined {
+  if (bound === undefined) return undefined;
+  checkKey(bound);
+  return new Uint8Array(bound);
 }

@@ -11,6 +11,13 @@ export class Snapshots {
   /** In the order taken, which is that of their sequences. */
   readonly #held = new Set<Snapshot>();
 
+  /** The sequence of the newest, or 0. */
+  get newest(): number {
+    let newest = 0;
+    for (const snapshot of this.#held) newest = snapshot.sequence;
+    return newest;
+  }
+
   take(sequence: number): Snapshot {
     const snapshot: Snapshot = { sequence, release: () => void this.#held.delete(snapshot) };
     this.#held.add(snapshot);

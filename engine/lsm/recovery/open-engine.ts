@@ -1,43 +1,32 @@
-import type { FileLock, FileSystem } from '../../../faultfs/file-system.js';
+import type { FileLock } from '../../../faultfs/file-system.js';
 import type { EngineParts } from '../engine-parts.js';
 import { EngineError } from '../errors.js';
-import { Family } from '../family.js';
-import { optionsName } from '../file-names.js';
+import { CURRENT, type NumberedFile, optionsName } from '../file-names.js';
 import { DatabaseFolder } from '../folder.js';
 import { Health } from '../health.js';
-import type { ColumnFamily, DatabaseHooks, DatabaseObserver } from '../hooks.js';
 import type { LogDamage } from '../log/log-reader.js';
+import { WalArchive } from '../log/wal-archive.js';
 import { WriteAheadLog } from '../log/write-ahead-log.js';
-import {
-  type ColumnFamilyOptions,
-  type DatabaseOptions,
-  resolveDatabaseOptions,
-  resolveFamilyOptions,
-} from '../options.js';
+import { type ResolvedDatabaseOptions, resolveDatabaseOptions } from '../options.js';
 import { OptionsFile } from '../options-file.js';
 import { Snapshots } from '../read/snapshots.js';
-import type { Scheduler } from '../scheduler.js';
+import { Counters } from '../statistics.js';
 import { LiveTables } from '../version/live-tables.js';
-import type { StoredFamily, StoredState } from '../version/manifest-reader.js';
+import type { StoredState } from '../version/manifest-reader.js';
+import { TableCache } from '../version/table-cache.js';
 import { VersionSet } from '../version/version-set.js';
+import { checkStamps, requireClock, restoreFamily } from './family-setup.js';
+import type { OpenSettings } from './open-settings.js';
 import { Recovery } from './recovery.js';
 import { checkFirstWal, checkForDatabase, readStoredState } from './stored-state.js';
 import { WalReplay } from './wal-replay.js';
 
-export interface OpenSettings {
-  readonly fs: FileSystem;
-  readonly scheduler: Scheduler;
-  readonly hooks?: DatabaseHooks;
-  readonly observer?: DatabaseObserver;
-  readonly options?: Partial<DatabaseOptions>;
-  /** Asked for each family that is opened or created. */
-  readonly familyOptions?: (name: string) => Partial<ColumnFamilyOptions>;
-}
+export type { OpenSettings };
 
 export interface RecoveryReport {
   /** Items that went from the WAL into memtables. */
   readonly replayedItems: number;
-  /** The torn tail of the last WAL, where replay stopped. */
+  /** The torn tail of the last WAL, where replay stopped; or the first damage that it skipped. */
   readonly walDamage?: LogDamage;
   readonly manifestDamage?: LogDamage;
 }
@@ -58,27 +47,20 @@ export function openEngine(directory: string, settings: OpenSettings): OpenEngin
   findDirectory(folder, mayCreate);
   // Before the lock, which would leave a file in a folder that is not ours.
   checkForDatabase(folder, mayCreate);
+  if (options.errorIfExists && folder.has(CURRENT)) {
+    throw new EngineError('invalid-argument', `there is a database in ${folder.directory} already`);
+  }
   const lock = options.readOnly ? undefined : folder.lock();
   let parts: EngineParts | undefined;
   const free = () => freeAll(parts, lock);
   try {
     const files = folder.numberedFiles();
-    const stored = readStoredState(folder, files);
+    const stored = readStoredState(folder, files, options.paranoidChecks);
     const optionsFile = new OptionsFile(folder, files.findLast((file) => file.kind === 'options')?.number);
+    optionsFile.checkWalDirectory();
     parts = assembleParts(folder, options, settings, stored, optionsFile);
-    for (const family of [...stored.families.values()].sort((a, b) => a.id - b.id)) {
-      parts.versions.register(restoreFamily(family, newFamily(family, settings, options, optionsFile)));
-    }
-    const replay = new WalReplay(parts, stored, files);
-    checkFirstWal(folder, stored, replay.firstNumber);
-    replay.run();
-    if (!options.readOnly) {
-      const recovery = new Recovery(parts, files);
-      recovery.run(replay.lastSequence);
-      recovery.deleteOldFiles(optionsFile.number);
-      optionsFile.update(parts.versions.families, parts.versions.newFileNumber);
-      for (const number of optionsFile.takeReplaced()) folder.discard(optionsName(number));
-    }
+    const replay = restore(parts, settings, stored, files);
+    if (!options.readOnly) makeDurable(parts, replay, files);
     return { parts, recovery: report(replay, stored), lastSequence: replay.lastSequence, free };
   } catch (error) {
     free();
@@ -86,16 +68,53 @@ export function openEngine(directory: string, settings: OpenSettings): OpenEngin
   }
 }
 
-/** With the caller's options. Only a merge operator that the caller leaves open comes from the OPTIONS file. */
-export function newFamily(
-  handle: ColumnFamily,
+/** By rising id. It takes no lock, and reads only the MANIFEST. */
+export function listFamilies(fs: OpenSettings['fs'], directory: string): string[] {
+  const folder = new DatabaseFolder(fs, directory);
+  findDirectory(folder, false);
+  checkForDatabase(folder, false);
+  const { families } = readStoredState(folder, [], false);
+  return [...families.values()].sort((a, b) => a.id - b.id).map((family) => family.name);
+}
+
+function restore(
+  parts: EngineParts,
   settings: OpenSettings,
-  databaseOptions: DatabaseOptions,
-  optionsFile: OptionsFile,
-): Family {
-  const given = resolveFamilyOptions(handle.name, settings.familyOptions?.(handle.name));
-  const mergeOperator = given.mergeOperator ?? optionsFile.mergeOperatorOf(handle.name);
-  return new Family(handle, { ...given, mergeOperator }, databaseOptions);
+  stored: StoredState,
+  files: readonly NumberedFile[],
+): WalReplay {
+  requireClock(parts, 'walTtlSeconds', parts.options.walTtlSeconds);
+  const families = [...stored.families.values()].sort((a, b) => a.id - b.id);
+  for (const family of families) parts.versions.register(restoreFamily(parts, settings, family));
+  const replay = new WalReplay(parts, stored, files);
+  checkFirstWal(parts.folder, stored, replay.firstNumber);
+  replay.run();
+  for (const [index, family] of families.entries())
+    checkStamps(parts, parts.versions.families[index], family);
+  return replay;
+}
+
+function makeDurable(parts: EngineParts, replay: WalReplay, files: readonly NumberedFile[]): void {
+  const { optionsFile, versions, options, folder, archive } = parts;
+  const oldestReplayed = versions.minLogNumberToKeep;
+  // Before recovery makes these WALs obsolete, or a power cut could leave writes in the tables that the
+  // archive lacks. If recovery is cut short, the next one writes the copies again, from what it then finds.
+  for (const [number, records] of replay.replayedRecords) archive.rewrite(number, records);
+  const recovery = new Recovery(parts, files);
+  recovery.run(replay.lastSequence);
+  if (archive.isEnabled) archiveLeftOvers(archive, files, oldestReplayed);
+  recovery.deleteOldFiles(optionsFile.number);
+  optionsFile.update(versions.families, versions.newFileNumber, options);
+  for (const number of optionsFile.takeReplaced()) folder.discard(optionsName(number));
+  archive.purge();
+}
+
+/** Only after recovery, because the edit that made them obsolete need not have been durable until then. */
+function archiveLeftOvers(archive: WalArchive, files: readonly NumberedFile[], oldestReplayed: number): void {
+  const archived = archive.numbers();
+  for (const { name, kind, number } of files) {
+    if (kind === 'wal' && number < oldestReplayed && !archived.includes(number)) archive.moveIn(name, number);
+  }
 }
 
 function findDirectory({ fs, directory }: DatabaseFolder, mayCreate: boolean): void {
@@ -108,50 +127,40 @@ function findDirectory({ fs, directory }: DatabaseFolder, mayCreate: boolean): v
 
 function assembleParts(
   folder: DatabaseFolder,
-  options: DatabaseOptions,
-  { scheduler, hooks = {}, observer = {} }: OpenSettings,
+  options: ResolvedDatabaseOptions,
+  { scheduler, clock, hooks = {}, observer = {} }: OpenSettings,
   stored: StoredState,
   optionsFile: OptionsFile,
 ): EngineParts {
   const health = new Health(folder.directory, options.readOnly, scheduler);
-  const tables = new LiveTables(folder);
-  const versions = new VersionSet(stored, tables, observer);
-  const wal = new WriteAheadLog(folder, health, observer, versions.newFileNumber);
-  const snapshots = new Snapshots();
+  const counters = new Counters();
+  const tableCache = new TableCache(folder, options.maxOpenFiles, counters);
+  const tables = new LiveTables(tableCache);
+  const versions = new VersionSet(stored, tables, observer, options.maxManifestFileSize, counters);
   return {
     folder,
     options,
     scheduler,
+    clock,
     hooks,
     observer,
     health,
+    counters,
     versions,
     optionsFile,
     tables,
-    wal,
+    tableCache,
+    wal: new WriteAheadLog(folder, health, observer, versions.newFileNumber, counters),
+    archive: new WalArchive(folder, options, clock),
     prepared: new Map(),
-    snapshots,
+    snapshots: new Snapshots(),
   };
 }
 
-function restoreFamily(stored: StoredFamily, family: Family): Family {
-  if ((stored.comparator ?? family.comparator.name) !== family.comparator.name) {
-    throw new EngineError(
-      'not-supported',
-      `column family ${stored.name} needs the comparator ${stored.comparator}`,
-    );
-  }
-  const newTables = [...stored.tables.values()];
-  family.version = family.version.with({ familyId: family.id, newTables });
-  family.logNumber = stored.logNumber;
-  family.lastSequence = newTables.reduce((last, { table }) => Math.max(last, table.largestSequence), 0);
-  return family;
-}
-
-function report({ replayedItems, tornTail }: WalReplay, stored: StoredState): RecoveryReport {
+function report({ replayedItems, damage }: WalReplay, stored: StoredState): RecoveryReport {
   return {
     replayedItems,
-    ...(tornTail && { walDamage: tornTail }),
+    ...(damage && { walDamage: damage }),
     ...(stored.tornTail && { manifestDamage: stored.tornTail }),
   };
 }
@@ -160,7 +169,7 @@ function freeAll(parts: EngineParts | undefined, lock: FileLock | undefined): vo
   try {
     parts?.wal.close();
     parts?.versions.close();
-    parts?.tables.close();
+    parts?.tableCache.close();
   } finally {
     lock?.release();
   }

@@ -17,14 +17,19 @@ export function checkForDatabase(folder: DatabaseFolder, mayCreate: boolean): vo
 }
 
 /** What the current MANIFEST says, checked against the folder; or the state of a new database. */
-export function readStoredState(folder: DatabaseFolder, files: readonly NumberedFile[]): StoredState {
+export function readStoredState(
+  folder: DatabaseFolder,
+  files: readonly NumberedFile[],
+  checksTables = true,
+): StoredState {
   let state = emptyState();
   if (folder.has(CURRENT)) {
     const name = new CurrentFile(folder).read();
     const bytes = folder.read(name);
     state = new ManifestReader(bytes, folder.path(name)).read();
     state.manifest = { number: parseFileName(name)?.number ?? 0, size: bytes.length };
-    checkTables(folder, state, name);
+    // A missing table is what tells a MANIFEST that has rotted from one that is torn.
+    if (checksTables || state.tornTail !== undefined) checkTables(folder, state, name);
   }
   // Files that were created after the last edit have numbers that the MANIFEST does not know.
   state.nextFileNumber = Math.max(state.nextFileNumber, (files.at(-1)?.number ?? 0) + 1);

@@ -1,5 +1,5 @@
 import type { EngineParts } from '../engine-parts.js';
-import { corruption } from '../errors.js';
+import { corruption, EngineError } from '../errors.js';
 import type { NumberedFile } from '../file-names.js';
 import { decodeRecord, ItemCursor, type Items } from '../log/batch-format.js';
 import { type LogDamage, LogReader } from '../log/log-reader.js';
@@ -11,7 +11,10 @@ import type { StoredState } from '../version/manifest-reader.js';
 export class WalReplay {
   replayedItems = 0;
   lastSequence: number;
-  tornTail: LogDamage | undefined;
+  /** The first that was forgiven. */
+  damage: LogDamage | undefined;
+  /** Kept only for the archive. */
+  readonly replayedRecords: [walNumber: number, records: readonly Uint8Array[]][] = [];
   readonly #parts: EngineParts;
   readonly #stored: StoredState;
   readonly #memtables: MemtableWriter;
@@ -35,20 +38,42 @@ export class WalReplay {
   }
 
   run(): void {
-    const { folder } = this.#parts;
+    const { folder, archive } = this.#parts;
     for (const { name, number } of this.#files) {
       const path = folder.path(name);
       const log = new LogReader(folder.read(name));
-      for (let record = log.next(); record !== undefined; record = log.next())
-        this.#replay(record, number, path);
-      const offset = log.damageOffset;
-      if (offset === undefined) continue;
-      if (!this.isTornTail(number)) {
-        throw corruption(path, `the record at byte ${offset} cannot be read, though the file was synced`);
+      const records: Uint8Array[] | undefined = archive.isEnabled ? [] : undefined;
+      if (records !== undefined) this.replayedRecords.push([number, records]);
+      for (;;) {
+        for (let record = log.next(); record !== undefined; record = log.next()) {
+          this.#replay(record, number, path);
+          records?.push(record);
+        }
+        const offset = log.damageOffset;
+        if (offset === undefined) break;
+        this.#judgeDamage(log, number, { path, offset });
+        if (this.#parts.options.walRecoveryMode !== 'skip-any-corrupted-records') return;
+        log.skipDamage();
       }
-      this.tornTail = { path, offset };
-      return;
     }
+  }
+
+  /** Throws unless the recovery mode forgives the damage. */
+  #judgeDamage(log: LogReader, walNumber: number, { path, offset }: LogDamage): void {
+    const mode = this.#parts.options.walRecoveryMode;
+    const format = log.foreignFormatAt(offset);
+    if (format !== undefined) throw new EngineError('not-supported', `${path} is ${format}`);
+    const refusal = (why: string) => corruption(path, `the record at byte ${offset} cannot be read, ${why}`);
+    if (mode !== 'skip-any-corrupted-records' && !this.isTornTail(walNumber)) {
+      throw refusal('though the file was synced');
+    }
+    if (
+      mode === 'absolute-consistency' ||
+      (mode === 'tolerate-corrupted-tail-records' && !log.isCutShort(offset))
+    ) {
+      throw refusal(`which the walRecoveryMode ${mode} does not allow`);
+    }
+    this.damage ??= { path, offset };
   }
 
   /**

@@ -3,6 +3,7 @@ import { ByteWriter, EMPTY } from '../encoding/coding.js';
 import type { Comparator } from '../encoding/comparator.js';
 import { TRAILER_LENGTH, ValueType } from '../encoding/internal-key.js';
 import { EngineError } from '../errors.js';
+import { checkKey, checkValue } from '../limits.js';
 import { TableBuilder, type TableOrigin } from './table-builder.js';
 import { checkTableOptions, DEFAULT_TABLE_OPTIONS, type TableOptions } from './table-options.js';
 
@@ -84,6 +85,8 @@ export class SstFileWriter {
 
   #add(key: Uint8Array, type: ValueType, value: Uint8Array): void {
     this.#checkOpen();
+    checkKey(key);
+    checkValue(value);
     const last = this.#lastKey;
     if (this.#smallestKey === undefined) this.#smallestKey = new Uint8Array(key);
     else if (

@@ -27,6 +27,11 @@ export class TableBlocks {
     this.#filterHandle = file.metaindex.filter;
   }
 
+  /** Of the index and filter that it holds, unless the cache is charged for them. */
+  get heldBytes(): number {
+    return this.#pins ? 0 : (this.#index?.length ?? 0) + (this.#filter?.length ?? 0);
+  }
+
   index(): Uint8Array {
     if (this.#index !== undefined) return this.#index;
     const index = this.#indexOrFilter(this.file.footer.index);

@@ -76,6 +76,11 @@ export class TableReader {
     return this.#properties;
   }
 
+  /** Of the index and filter that it holds outside the block cache. */
+  get heldBytes(): number {
+    return this.#blocks.heldBytes;
+  }
+
   get formatVersion(): number {
     return this.#file.footer.formatVersion;
   }

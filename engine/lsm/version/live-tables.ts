@@ -1,21 +1,16 @@
-import { tableName } from '../file-names.js';
-import type { DatabaseFolder } from '../folder.js';
-import type { TableOptions } from '../table/table-options.js';
-import { TableReader } from '../table/table-reader.js';
-import type { Version } from './version.js';
-import type { TableMetadata } from './version-edit.js';
+import type { TableCache } from './table-cache.js';
+import type { Level, Version } from './version.js';
 
-/** Knows which tables some version still needs, and keeps their readers, opened on first use. */
+/** Knows which tables some version still needs. */
 export class LiveTables {
-  readonly #folder: DatabaseFolder;
+  readonly #cache: TableCache;
   readonly #versionHolders = new Map<Version, number>();
   /** By table number: how many held versions name it. */
   readonly #tableHolders = new Map<number, number>();
-  readonly #readers = new Map<number, TableReader>();
   #unneeded: number[] = [];
 
-  constructor(folder: DatabaseFolder) {
-    this.#folder = folder;
+  constructor(cache: TableCache) {
+    this.#cache = cache;
   }
 
   retain(version: Version): void {
@@ -30,8 +25,7 @@ export class LiveTables {
     for (const level of version.levels) {
       for (const { number } of level) {
         if (adjust(this.#tableHolders, number, -1) > 0) continue;
-        this.#readers.get(number)?.close();
-        this.#readers.delete(number);
+        this.#cache.evict(number);
         this.#unneeded.push(number);
       }
     }
@@ -41,33 +35,21 @@ export class LiveTables {
     return this.#tableHolders.has(number);
   }
 
+  /** `current`, and those before it that iterators still hold. */
+  heldVersions(current: Version): Version[] {
+    return [...this.#versionHolders.keys()].filter((version) => version.lineage === current.lineage);
+  }
+
+  /** For tables that were written and that no version will name. */
+  giveUp(tables: Level): void {
+    for (const { number } of tables) this.#unneeded.push(number);
+  }
+
   /** The numbers of the tables that lost their last version since this was last asked. */
   takeUnneeded(): number[] {
     const taken = this.#unneeded;
     this.#unneeded = [];
     return taken;
-  }
-
-  reader(table: TableMetadata, options: TableOptions): TableReader {
-    return this.#readers.get(table.number) ?? this.#open(table, options);
-  }
-
-  close(): void {
-    for (const reader of this.#readers.values()) reader.close();
-    this.#readers.clear();
-  }
-
-  #open(table: TableMetadata, options: TableOptions): TableReader {
-    const path = this.#folder.path(tableName(table.number));
-    const file = this.#folder.fs.openForReading(path);
-    try {
-      const reader = new TableReader(file, path, options);
-      this.#readers.set(table.number, reader);
-      return reader;
-    } catch (error) {
-      file.close();
-      throw error;
-    }
   }
 }
 

@@ -6,6 +6,7 @@ export interface StoredFamily {
   readonly id: number;
   readonly name: string;
   comparator?: string;
+  stampsValues?: boolean;
   logNumber: number;
   /** By table number. */
   readonly tables: Map<number, { readonly level: number; readonly table: TableMetadata }>;
@@ -85,6 +86,7 @@ export class ManifestReader {
     if (family === undefined) throw corruption(this.#path, `it edits the unknown column family ${id}`);
     if (edit.dropFamily) state.families.delete(id);
     family.comparator = edit.comparator ?? family.comparator;
+    if (edit.stampsValues) family.stampsValues = true;
     family.logNumber = Math.max(family.logNumber, edit.logNumber ?? 0);
     for (const { number } of edit.deletedTables ?? []) {
       if (!family.tables.delete(number))

@@ -2,6 +2,7 @@ import { manifestName } from '../file-names.js';
 import type { DatabaseFolder } from '../folder.js';
 import type { Health } from '../health.js';
 import { LogWriter } from '../log/log-writer.js';
+import { CurrentFile } from './current-file.js';
 import { encodeEdit, type VersionEdit } from './version-edit.js';
 
 /** Writes one MANIFEST: the whole state, then each change to it. */
@@ -63,6 +64,31 @@ export class ManifestWriter {
   syncFailed(error: unknown, _edits: readonly VersionEdit[]): void {
     this.#health.stop(error);
     throw error;
+  }
+
+  /**
+   * Hands over to a new MANIFEST that starts with `snapshot`. Until CURRENT is switched both describe
+   * the same state, so it does not matter which of them a crash or a failure leaves in effect.
+   */
+  rollOver(number: number, snapshot: readonly VersionEdit[]): ManifestWriter {
+    return this.#health.guard(() => {
+      const next = new ManifestWriter(this.folder, this.#health, number);
+      try {
+        next.writeSnapshot(snapshot);
+        next.syncName();
+        new CurrentFile(this.folder).switchTo(number);
+        this.close();
+      } catch (error) {
+        next.close();
+        throw error;
+      }
+      return next;
+    });
+  }
+
+  /** CURRENT is about to name this file, and its rename could outlive that name. */
+  syncName(): void {
+    this.folder.sync();
   }
 
   close(): void {

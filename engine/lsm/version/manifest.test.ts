@@ -60,7 +60,7 @@ test('an edit round-trips with every field', () => {
 
 test('an unknown tag is skipped only if it says that it may be', () => {
   assert.deepEqual(decodeEdit(Uint8Array.of(0x81, 0x40, 2, 7, 7, 2, 6), 'M'), { familyId: 0, logNumber: 6 });
-  assertFails('not-supported', /tag 400/, () => decodeEdit(Uint8Array.of(0x90, 0x03), 'M'));
+  assertFails('not-supported', /a blob file/, () => decodeEdit(Uint8Array.of(0x90, 0x03), 'M'));
 });
 
 test('random damage to an edit gives typed errors only', () => {

@@ -11,6 +11,8 @@ export interface TableMetadata {
   readonly largest: Uint8Array;
   readonly smallestSequence: number;
   readonly largestSequence: number;
+  /** In seconds: when the oldest of its data was flushed. Known only under a clock. */
+  readonly oldestAncestorTime?: number;
 }
 
 /** One record of the MANIFEST: a change to one family, and to the counters of the database. */
@@ -20,6 +22,8 @@ export interface VersionEdit {
   addFamily?: string;
   dropFamily?: boolean;
   comparator?: string;
+  /** The family's values end in the time of their write. */
+  stampsValues?: boolean;
   /** All that the family wrote to WALs below this number is in tables. */
   logNumber?: number;
   /** No WAL below this number is needed, by any family or prepare. */
@@ -49,13 +53,23 @@ const Tag = {
   dropFamily: 202,
   maxFamilyId: 203,
   remainingInGroup: 300,
+  /** Our own, which RocksDB skips. */
+  stampsValues: 0x3f00,
 } as const;
 
 /** A tag with this bit is followed by a length, and may be skipped by a reader that does not know it. */
 const IGNORABLE_TAG = 1 << 13;
 const END_OF_TABLE_FIELDS = 1;
+const OLDEST_ANCESTOR_TIME_FIELD = 5;
 /** A field of a table with this bit must not be skipped. */
 const REQUIRED_TABLE_FIELD = 1 << 6;
+
+const FOREIGN_TAGS: Readonly<Record<number, string>> = {
+  7: "a table in LevelDB's form",
+  102: 'a table in another of the db_paths',
+  400: 'a blob file',
+  401: 'a blob file',
+};
 
 const NUMBER_FIELDS = [
   'logNumber',
@@ -82,19 +96,27 @@ export function encodeEdit(edit: VersionEdit): Uint8Array {
     writer.lengthPrefixed(utf8(value));
   };
   name(Tag.comparator, edit.comparator);
+  if (edit.stampsValues) name(Tag.stampsValues, '');
   for (const field of NUMBER_FIELDS) number(Tag[field], edit[field]);
   for (const deleted of edit.deletedTables ?? []) {
     number(Tag.deletedFile, deleted.level);
     writer.varint(deleted.number);
   }
   for (const { level, table } of edit.newTables ?? []) {
-    number(Tag.newFile2, level);
+    const time = table.oldestAncestorTime;
+    number(time === undefined ? Tag.newFile2 : Tag.newFile4, level);
     writer.varint(table.number);
     writer.varint(table.size);
     writer.lengthPrefixed(table.smallest);
     writer.lengthPrefixed(table.largest);
     writer.varint(table.smallestSequence);
     writer.varint(table.largestSequence);
+    if (time === undefined) continue;
+    const field = new ByteWriter();
+    field.varint(time);
+    writer.varint(OLDEST_ANCESTOR_TIME_FIELD);
+    writer.lengthPrefixed(field.view());
+    writer.varint(END_OF_TABLE_FIELDS);
   }
   if (edit.familyId !== 0) number(Tag.familyId, edit.familyId);
   name(Tag.addFamily, edit.addFamily);
@@ -122,6 +144,10 @@ function readField(edit: VersionEdit, tag: number, reader: ByteReader, path: str
     case Tag.addFamily:
       edit.addFamily = text(reader.lengthPrefixed());
       return;
+    case Tag.stampsValues:
+      reader.lengthPrefixed();
+      edit.stampsValues = true;
+      return;
     case Tag.dropFamily:
       edit.dropFamily = true;
       return;
@@ -132,8 +158,10 @@ function readField(edit: VersionEdit, tag: number, reader: ByteReader, path: str
     case Tag.newFile2:
     case Tag.newFile4:
       edit.newTables ??= [];
-      edit.newTables.push({ level: readLevel(reader, path), table: readTable(reader, path) });
-      if (tag === Tag.newFile4) skipTableFields(reader, path);
+      edit.newTables.push({
+        level: readLevel(reader, path),
+        table: readTable(reader, path, tag === Tag.newFile4),
+      });
       return;
     case Tag.previousLogNumber:
       reader.varint();
@@ -144,7 +172,10 @@ function readField(edit: VersionEdit, tag: number, reader: ByteReader, path: str
       return;
     default:
       if ((tag & IGNORABLE_TAG) === 0) {
-        throw new EngineError('not-supported', `${path} holds an edit with tag ${tag}`);
+        throw new EngineError(
+          'not-supported',
+          `${path} holds ${FOREIGN_TAGS[tag] ?? `an edit with tag ${tag}`}`,
+        );
       }
       reader.lengthPrefixed();
   }
@@ -156,26 +187,32 @@ function readLevel(reader: ByteReader, path: string): number {
   return level;
 }
 
-function readTable(reader: ByteReader, path: string): TableMetadata {
+function readTable(reader: ByteReader, path: string, hasFields: boolean): TableMetadata {
   const table = {
     number: reader.varint(),
     size: reader.varint(),
-    smallest: reader.lengthPrefixed(),
-    largest: reader.lengthPrefixed(),
+    // Copies, because views would keep the whole MANIFEST in memory.
+    smallest: new Uint8Array(reader.lengthPrefixed()),
+    largest: new Uint8Array(reader.lengthPrefixed()),
     smallestSequence: reader.varint(),
     largestSequence: reader.varint(),
   };
   if (Math.min(table.smallest.length, table.largest.length) < TRAILER_LENGTH) {
     throw corruption(path, `table ${table.number} has a bound that is not an internal key`);
   }
-  return table;
+  const oldestAncestorTime = hasFields ? readTableFields(reader, path) : 0;
+  return oldestAncestorTime === 0 ? table : { ...table, oldestAncestorTime };
 }
 
-function skipTableFields(reader: ByteReader, path: string): void {
+/** Returns the table's time, the only one of them that is used here; 0 if it has none. */
+function readTableFields(reader: ByteReader, path: string): number {
+  let time = 0;
   for (let field = reader.varint(); field !== END_OF_TABLE_FIELDS; field = reader.varint()) {
     if ((field & REQUIRED_TABLE_FIELD) !== 0) {
       throw new EngineError('not-supported', `${path} describes a table with field ${field}`);
     }
-    reader.lengthPrefixed();
+    const value = reader.lengthPrefixed();
+    if (field === OLDEST_ANCESTOR_TIME_FIELD) time = new ByteReader(value, path).varint();
   }
+  return time;
 }

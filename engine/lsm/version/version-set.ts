@@ -1,6 +1,7 @@
 import { EngineError } from '../errors.js';
 import type { Family } from '../family.js';
 import type { ColumnFamily, DatabaseObserver } from '../hooks.js';
+import type { Counters } from '../statistics.js';
 import type { LiveTables } from './live-tables.js';
 import type { ManifestExtent, StoredState } from './manifest-reader.js';
 import type { ManifestWriter } from './manifest-writer.js';
@@ -14,6 +15,10 @@ export class VersionSet {
   readonly #tables: LiveTables;
   readonly #observer: DatabaseObserver;
   readonly #storedManifest: ManifestExtent;
+  readonly #maxManifestFileSize: number;
+  readonly #counters: Counters;
+  readonly #replacedManifests: number[] = [];
+  #totalWriteBufferBytes = 0;
   #manifest: ManifestWriter | undefined;
   #nextFileNumber: number;
   #lastFlushedSequence: number;
@@ -21,7 +26,15 @@ export class VersionSet {
   #maxFamilyId: number;
 
   /** Starts with the counters of `stored` and no family. */
-  constructor(stored: StoredState, tables: LiveTables, observer: DatabaseObserver) {
+  constructor(
+    stored: StoredState,
+    tables: LiveTables,
+    observer: DatabaseObserver,
+    maxManifestFileSize: number,
+    counters: Counters,
+  ) {
+    this.#maxManifestFileSize = maxManifestFileSize;
+    this.#counters = counters;
     this.#tables = tables;
     this.#observer = observer;
     this.#storedManifest = stored.manifest ?? { number: 0, size: 0 };
@@ -37,6 +50,11 @@ export class VersionSet {
 
   get manifestExtent(): ManifestExtent {
     return this.#manifest ?? this.#storedManifest;
+  }
+
+  /** What the memtables of all families may hold together. */
+  get totalWriteBufferBytes(): number {
+    return this.#totalWriteBufferBytes;
   }
 
   get maxFamilyId(): number {
@@ -60,6 +78,7 @@ export class VersionSet {
     this.families.push(family);
     this.#byId.set(family.id, family);
     this.#maxFamilyId = Math.max(this.#maxFamilyId, family.id);
+    this.#totalWriteBufferBytes += writeBufferBytes(family);
     this.#tables.retain(family.version);
   }
 
@@ -67,6 +86,26 @@ export class VersionSet {
   create(family: Family): void {
     this.#log([{ ...describe(family), maxFamilyId: family.id }]);
     this.register(family);
+    this.#observer.event?.('manifest-synced', family.handle);
+  }
+
+  /**
+   * When it returns, the family is gone for good. No job may be at work on it. Its items count as flushed,
+   * so that their sequences are not handed out again once their WALs have gone.
+   */
+  drop(family: Family, minLogNumberToKeep: number): void {
+    const edit = {
+      familyId: family.id,
+      dropFamily: true,
+      lastSequence: family.lastSequence,
+      minLogNumberToKeep,
+    };
+    this.#log([edit]);
+    this.apply(edit);
+    this.families.splice(this.families.indexOf(family), 1);
+    this.#byId.delete(family.id);
+    this.#totalWriteBufferBytes -= writeBufferBytes(family);
+    this.#tables.release(family.version);
     this.#observer.event?.('manifest-synced', family.handle);
   }
 
@@ -113,12 +152,23 @@ export class VersionSet {
     return [...edits, this.#stamp({ familyId: 0, ...counters })];
   }
 
+  /** The numbers of the MANIFESTs that were rolled over since this was last asked. */
+  takeReplacedManifests(): number[] {
+    return this.#replacedManifests.splice(0);
+  }
+
   close(): void {
     this.#manifest?.close();
   }
 
   #log(edits: readonly VersionEdit[]): void {
     if (this.#manifest === undefined) throw new EngineError('read-only', 'no MANIFEST is open for writing');
+    if (this.#manifest.size >= this.#maxManifestFileSize) {
+      const full = this.#manifest;
+      this.#manifest = full.rollOver(this.newFileNumber(), this.snapshot());
+      this.#replacedManifests.push(full.number);
+      this.#counters.manifestRollOvers++;
+    }
     this.#manifest.commit(edits.map((edit) => this.#stamp(edit)));
   }
 
@@ -132,11 +182,16 @@ export class VersionSet {
   }
 }
 
+function writeBufferBytes({ options }: Family): number {
+  return options.writeBufferSize * options.maxWriteBufferNumber;
+}
+
 function describe(family: Family): VersionEdit {
   return {
     familyId: family.id,
     addFamily: family.id === 0 ? undefined : family.name,
     comparator: family.comparator.name,
+    stampsValues: family.stampsValues,
     logNumber: family.logNumber,
   };
 }

@@ -8,15 +8,18 @@ export type Level = readonly TableMetadata[];
 export class Version {
   /** Level 0 is newest first, and its tables overlap. The other levels are in key order, and do not. */
   readonly levels: readonly Level[];
+  /** The same for all versions of one family. */
+  readonly lineage: object;
   readonly #comparator: Comparator;
 
-  private constructor(comparator: Comparator, levels: readonly Level[]) {
+  private constructor(comparator: Comparator, levels: readonly Level[], lineage: object) {
+    this.lineage = lineage;
     this.#comparator = comparator;
     this.levels = levels;
   }
 
   static empty(comparator: Comparator, levelCount: number): Version {
-    return new Version(comparator, new Array<Level>(levelCount).fill([]));
+    return new Version(comparator, new Array<Level>(levelCount).fill([]), {});
   }
 
   /** A table below the last level adds levels, so that lowering `numLevels` hides nothing. */
@@ -30,7 +33,7 @@ export class Version {
         .concat(newTables.filter((each) => each.level === level).map((each) => each.table))
         .sort(level === 0 ? newestFirst : (a, b) => this.#bySmallestKey(a, b));
     }
-    return new Version(this.#comparator, levels);
+    return new Version(this.#comparator, levels, this.lineage);
   }
 
   #bySmallestKey(a: TableMetadata, b: TableMetadata): number {
@@ -51,10 +54,19 @@ export function compareUserKeys(comparator: Comparator, a: Uint8Array, b: Uint8A
   return comparator.compare(a, 0, a.length - TRAILER_LENGTH, b, 0, b.length - TRAILER_LENGTH);
 }
 
-/** In a level below 0: the index of the first table that does not end before `internalKey`'s user key. */
-export function firstTableReaching(comparator: Comparator, level: Level, internalKey: Uint8Array): number {
-  let low = 0;
-  let high = level.length;
+/**
+ * In a level below 0: the index of the first table that does not end before `internalKey`'s user key.
+ * The caller may know that it lies from `least` to `most`.
+ */
+export function firstTableReaching(
+  comparator: Comparator,
+  level: Level,
+  internalKey: Uint8Array,
+  least = 0,
+  most = level.length,
+): number {
+  let low = least;
+  let high = most;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (compareUserKeys(comparator, level[middle].largest, internalKey) < 0) low = middle + 1;
