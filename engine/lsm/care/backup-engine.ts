@@ -1,4 +1,5 @@
 import type { FileSystem } from '../../../faultfs/file-system.js';
+import { type Clock, nowSeconds } from '../clock.js';
 import type { Database } from '../database.js';
 import { EngineError } from '../errors.js';
 import { DatabaseFolder } from '../folder.js';
@@ -8,8 +9,8 @@ import { writeBackupFiles } from './backup-writer.js';
 import { withLiveSet } from './live-set.js';
 
 export interface BackupEngineOptions {
-  /** Gives the time of a backup, in milliseconds since 1970. Without it, each has the timestamp 0. */
-  readonly nowMs?: () => number;
+  /** Without it, each backup has the timestamp 0. */
+  readonly clock?: Clock;
 }
 
 export interface CreateBackupOptions {
@@ -34,12 +35,12 @@ export interface BackupInfo {
  */
 export class BackupEngine {
   readonly #folder: BackupFolder;
-  readonly #nowMs: () => number;
+  readonly #clock: Clock | undefined;
 
   /** Changes nothing. The folder is made by the first backup. */
-  constructor(fs: FileSystem, backupDirectory: string, { nowMs = () => 0 }: BackupEngineOptions = {}) {
+  constructor(fs: FileSystem, backupDirectory: string, { clock }: BackupEngineOptions = {}) {
     this.#folder = BackupFolder.at(fs, backupDirectory);
-    this.#nowMs = nowMs;
+    this.#clock = clock;
   }
 
   /** Returns the id of the backup, which is then durable. */
@@ -50,7 +51,7 @@ export class BackupEngine {
       folder.change(() => {
         folder.collectGarbage();
         const id = (folder.ids().at(-1) ?? 0) + 1;
-        const timestamp = Math.floor(this.#nowMs() / 1000);
+        const timestamp = nowSeconds(this.#clock) ?? 0;
         const files = writeBackupFiles(folder, id, live);
         folder.publish(id, { timestamp, sequence: database.lastSequence, appMetadata, files });
         return id;

@@ -26,7 +26,7 @@ function backedUp(): { fs: SimulatedFileSystem; contents: string; table: string 
 test('backups share tables, and each restores its own moment', () => {
   const fs = new SimulatedFileSystem();
   const database = open(fs);
-  const engine = new BackupEngine(fs, 'backups', { nowMs: () => 5999 });
+  const engine = new BackupEngine(fs, 'backups', { clock: { nowMs: () => 5999 } });
   fill(database);
   const first = contentsOf(database);
   write(database, 'u=unlogged', { disableWAL: true });

@@ -2,11 +2,10 @@ import { posix } from 'node:path';
 import type { FileSystem } from '../../../faultfs/file-system.js';
 import { text, utf8 } from '../encoding/coding.js';
 import { EngineError } from '../errors.js';
-import { CURRENT, parseFileName, temporaryName } from '../file-names.js';
+import { ARCHIVE, CURRENT, parseFileName, temporaryName } from '../file-names.js';
 import type { DatabaseFolder } from '../folder.js';
 import { writeNewFile } from './file-copy.js';
 
-const ARCHIVE = 'archive';
 const ROCKSDB_EXTRA = /^(IDENTITY|LOCK|LOG|LOG\.old\.\d+|\d{6,}\.blob)$/;
 const LOCK_CLAIM = /^LOCK(\.\d+\.[\w-]+\.[\da-f]{8})?$/;
 const CURRENT_CONTENTS = /^(?:MANIFEST-\d+|unfinished (restore|destroy))\n$/;

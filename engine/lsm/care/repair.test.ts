@@ -123,15 +123,19 @@ test('a missing table is reported', () => {
   assert.match(assertRepairs(fs, sound.contents.replace('other:x=v4 ', '')).warnings[0], /sst is missing/);
 });
 
-test('a closed WAL that is damaged gives what can be read, and later WALs count', () => {
+test('damage in a closed WAL costs the rest of its block, but no later block or WAL', () => {
   const sound = new SimulatedFileSystem();
   const database = open(sound);
-  for (const change of ['a=1', 'b=2', 'c=3', 'other:x=4']) write(database, change);
+  for (const change of ['a=1', 'b=2', `long=${'.'.repeat(2 ** 15)}`, 'c=3', 'other:x=4'])
+    write(database, change);
   database.flush([familyOf(database, 'other')]);
   write(database, 'd=5');
   database.close();
   const [wal] = filesOf(sound, /log$/);
-  const { lost } = assertRepairs(rotted(sound, `db/${wal}`, 35), 'default:a=1 default:d=5 other:x=4');
+  const { lost } = assertRepairs(
+    rotted(sound, `db/${wal}`, 35),
+    'default:a=1 default:c=3 default:d=5 other:x=4',
+  );
   assert.deepEqual(
     lost.map(({ name }) => name),
     [wal],

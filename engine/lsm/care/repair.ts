@@ -7,8 +7,10 @@ import { holdsDatabase, unfinishedWork, whileLocked } from './own-files.js';
 import { type FamilyIdentity, identifyFamilies } from './repair/family-identities.js';
 import { type RebuiltFamily, rebuildFamily } from './repair/family-rebuild.js';
 import { keepCopies, LOST, REPLACED } from './repair/lost-folder.js';
-import { installState } from './repair/new-state.js';
+import { installState, type NewState } from './repair/new-state.js';
 import { type Survey, surveyFolder } from './repair/survey.js';
+import type { FoundTable } from './repair/table-remains.js';
+import { guessWarnings, lostOptionsWarnings } from './repair/warnings.js';
 import { comparatorNamed } from './table-scan.js';
 
 export interface RepairOptions {
@@ -65,48 +67,36 @@ class Repair {
     );
     this.#lost = new Map([...tables.damage, ...wals.damage]);
     if (manifest.name && manifest.damage) this.#lost.set(manifest.name, manifest.damage);
-    for (const name of options.damaged) this.#lost.set(name, `${folder.path(name)} is no OPTIONS file`);
-    this.#warnings = [
-      ...missing.map((name) => `${folder.path(name)} is missing, though ${manifest.name} names it`),
-      ...tables.warnings,
-    ];
+    for (const name of options.damaged) this.#lost.set(name, `${folder.path(name)} is damaged`);
+    this.#warnings = missing.map(
+      (name) => `${folder.path(name)} is missing, though ${manifest.name} names it`,
+    );
   }
 
   run(): RepairReport {
     const folder = this.#folder;
-    const { files, manifest, isManifestWhole, tables, wals, options } = this.#survey;
+    const { files, missing, tables, wals } = this.#survey;
     if (!holdsDatabase(folder) && tables.tables.length === 0 && wals.items.size === 0)
       throw noDatabase(folder);
-    const loggedIds = [...wals.items.keys()];
-    const evidence = {
-      manifest,
-      isManifestWhole,
-      tables: tables.tables,
-      described: options.families,
-      loggedIds,
-    };
-    const { families: identities, maxFamilyId } = identifyFamilies(evidence, (it) => this.#warnings.push(it));
-    // Before the first write, so that a repair which lacks a comparator changes nothing.
-    for (const family of identities) this.#comparatorOf(family);
-    const families = identities.map((family) => ({ ...family, ...this.#rebuild(family, identities) }));
-    const inUse = families.flatMap(({ newTables }) => newTables.map(({ table }) => table));
-    const lastSequence = inUse.reduce(
-      (last, table) => Math.max(last, table.largestSequence),
-      Math.max(manifest.state?.lastSequence ?? 0, wals.lastSequence),
+    const state = this.#newState();
+    const used = new Set(
+      state.families.flatMap(({ newTables }) => newTables.map(({ table }) => tableName(table.number))),
     );
-    const used = new Set(inUse.map(({ number }) => tableName(number)));
+    const lost = [...this.#lost.keys()].sort();
     const replaced = files
       .filter(({ kind, name }) => kind !== 'options' && kind !== 'temporary' && !used.has(name))
       .flatMap(({ name }) => (this.#lost.has(name) ? [] : name));
-    const lost = [...this.#lost.keys()].sort();
-    this.#setAside(lost, replaced);
-    const needsOptions = options.families.length === 0;
-    if (needsOptions) this.#warnOfOperators(identities);
-    const state = { families, maxFamilyId, lastSequence, prepared: wals.prepared, needsOptions };
+    if (missing.length > 0 || lost.some((name) => /\.(sst|log)$/.test(name))) {
+      this.#warnings.push('where items are lost, older values may show, and batches may be there in part');
+    }
+    // Before CURRENT switches, because from then on any open deletes the files that the MANIFEST does not name.
+    if (!folder.has(LOST)) folder.fs.makeDirectory(folder.path(LOST));
+    keepCopies(folder, REPLACED, replaced);
+    keepCopies(folder, LOST, lost);
     installState(folder, state, this.#newFileNumber);
     for (const name of [...lost, ...replaced]) folder.discard(name);
     return {
-      families: families.map(({ name, newTables }) => ({ name, tables: newTables.length })),
+      families: state.families.map(({ name, newTables }) => ({ name, tables: newTables.length })),
       lost: lost.map((name) => ({ name, reason: this.#lost.get(name) as string })),
       replaced,
       warnings: this.#warnings,
@@ -115,55 +105,76 @@ class Repair {
 
   readonly #newFileNumber = (): number => this.#nextFileNumber++;
 
-  #rebuild(family: FamilyIdentity, all: readonly FamilyIdentity[]): RebuiltFamily {
-    const { manifest, tables, wals, options } = this.#survey;
-    const own = tables.tables.filter(({ familyId, properties }) => {
-      const fitting = all.filter(({ comparatorName }) => comparatorName === properties.comparatorName);
-      return (
-        fitting.includes(family) && (familyId === undefined ? fitting.length === 1 : familyId === family.id)
-      );
-    });
-    const stored = manifest.state?.families.get(family.id);
-    const rebuilt = rebuildFamily(
-      { stored, tables: own, logged: wals.items.get(family.id) ?? [] },
-      {
-        folder: this.#folder,
+  /** Writes the tables that it needs. */
+  #newState(): NewState {
+    const {
+      manifest,
+      isManifestWhole,
+      tables: { tables },
+      wals,
+      options,
+    } = this.#survey;
+    const evidence = {
+      manifest,
+      isManifestWhole,
+      tables,
+      described: options.families,
+      loggedIds: [...wals.items.keys()],
+    };
+    const { families: identities, maxFamilyId } = identifyFamilies(evidence, (it) => this.#warnings.push(it));
+    // Before the first write, so that a repair which lacks a comparator changes nothing.
+    for (const family of identities) this.#comparatorOf(family);
+    const owners = tables.map((table) => this.#ownerOf(table, identities));
+    const families = identities.map((family) => ({
+      ...family,
+      ...this.#rebuild(
         family,
-        comparator: this.#comparatorOf(family),
-        newFileNumber: this.#newFileNumber,
-      },
+        tables.filter((_, index) => owners[index] === family),
+      ),
+    }));
+    const lastSequence = families
+      .flatMap(({ newTables }) => newTables)
+      .reduce(
+        (last, { table }) => Math.max(last, table.largestSequence),
+        Math.max(manifest.state?.lastSequence ?? 0, wals.lastSequence),
+      );
+    const needsOptions = options.families.length === 0;
+    if (needsOptions) this.#warnings.push(...lostOptionsWarnings(identities));
+    return { families, maxFamilyId, lastSequence, prepared: wals.prepared, needsOptions };
+  }
+
+  /** Undefined if the family was dropped, or cannot be told. Only the second is a loss. */
+  #ownerOf(table: FoundTable, families: readonly FamilyIdentity[]): FamilyIdentity | undefined {
+    const candidates = families.filter(({ id }) => id === (table.familyId ?? id));
+    const fitting = candidates.filter(
+      ({ comparatorName }) => comparatorName === table.properties.comparatorName,
     );
-    if (rebuilt.isGuessed) {
-      const isListed =
-        options.families.length === 0 || options.families.some(({ name }) => name === family.name);
-      const hasMerges = own.some(({ properties }) => properties.numMergeOperands > 0);
-      this.#warnings.push(
-        `column family ${family.name} is rebuilt from tables that no MANIFEST vouches for${isListed ? '' : ', and may have been dropped'}: ` +
-          `if one was obsolete, deleted keys may be back${hasMerges ? ' and merges may count twice' : ''}`,
+    if (fitting.length === 1) return fitting[0];
+    if (candidates.length > 0) {
+      this.#lost.set(
+        tableName(table.metadata.number),
+        `${table.source.path} is sound, but its column family is unknown`,
       );
     }
+    return undefined;
+  }
+
+  #rebuild(family: FamilyIdentity, tables: readonly FoundTable[]): RebuiltFamily {
+    const { manifest, wals } = this.#survey;
+    const remains = {
+      stored: manifest.state?.families.get(family.id),
+      tables,
+      logged: wals.items.get(family.id) ?? [],
+    };
+    const comparator = this.#comparatorOf(family);
+    const rebuilt = rebuildFamily(remains, {
+      folder: this.#folder,
+      family,
+      comparator,
+      newFileNumber: this.#newFileNumber,
+    });
+    if (rebuilt.isGuessed) this.#warnings.push(...guessWarnings(family, tables, this.#survey));
     return rebuilt;
-  }
-
-  /** Before CURRENT switches, because from then on any open deletes the files that the MANIFEST does not name. */
-  #setAside(lost: string[], replaced: string[]): void {
-    for (const { familyId, metadata, source } of this.#survey.tables.tables) {
-      if (familyId !== undefined || !replaced.includes(tableName(metadata.number))) continue;
-      this.#warnings.push(`${source.path} names no column family, and is used only if just one fits it`);
-    }
-    const folder = this.#folder;
-    if (!folder.has(LOST)) folder.fs.makeDirectory(folder.path(LOST));
-    keepCopies(folder, REPLACED, replaced);
-    keepCopies(folder, LOST, lost);
-  }
-
-  #warnOfOperators(families: readonly FamilyIdentity[]): void {
-    for (const { name, mergeOperatorName } of families) {
-      if (mergeOperatorName !== 'StringAppendOperator') continue;
-      this.#warnings.push(
-        `the delimiter of column family ${name} is lost; give its merge operator at the next open`,
-      );
-    }
   }
 
   #comparatorOf({ name, comparatorName }: FamilyIdentity): Comparator {

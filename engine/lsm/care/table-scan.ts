@@ -1,6 +1,6 @@
 import type { FileSystem } from '../../../faultfs/file-system.js';
 import { ByteWriter, EMPTY } from '../encoding/coding.js';
-import { BYTEWISE, type Comparator, REVERSE_BYTEWISE } from '../encoding/comparator.js';
+import { BUILT_IN_COMPARATORS, BYTEWISE, type Comparator } from '../encoding/comparator.js';
 import { compareInternal, MAX_SEQUENCE, sequenceOf, typeOf, userKeyOf } from '../encoding/internal-key.js';
 import { corruption, EngineError } from '../errors.js';
 import { isDeletion } from '../read/item-meaning.js';
@@ -31,7 +31,7 @@ export type TableBounds = Pick<
 
 /** One of `custom`, or a built-in one. */
 export function comparatorNamed(name: string, custom: readonly Comparator[], user: string): Comparator {
-  const comparator = [...custom, BYTEWISE, REVERSE_BYTEWISE].find((each) => each.name === name);
+  const comparator = [...custom, ...Object.values(BUILT_IN_COMPARATORS)].find((each) => each.name === name);
   if (comparator === undefined)
     throw new EngineError('not-supported', `${user} needs the comparator ${name}`);
   return comparator;

@@ -53,14 +53,14 @@ function misdescribed(change: (table: TableMetadata) => Partial<TableMetadata> &
   return problemsIn(fs);
 }
 
-test('a flipped bit in a table, a WAL, the MANIFEST or CURRENT is found, and nothing is written', () => {
+test('a flipped bit in any file is found, and nothing is written', () => {
   const fs = new SimulatedFileSystem();
   createFilled(fs);
   const done = fs.recording.operations.length;
   assert.equal(problemsIn(fs), '');
   assert.equal(fs.recording.operations.length, done);
-  for (const path of filesOf(fs, /^[^O]/).map((name) => `db/${name}`)) {
-    for (let offset = 0; offset < fs.readFile(path).length; offset += 11) {
+  for (const path of fs.list('db').map((name) => `db/${name}`)) {
+    for (let offset = path.includes('OPTIONS') ? 9 : 0; offset < fs.readFile(path).length; offset += 11) {
       const damaged = new SimulatedFileSystem(withRot(fs.image(), { path, offset, bit: offset % 8 }));
       assert.ok(problemsIn(damaged).includes(path), `${path} at ${offset}`);
     }

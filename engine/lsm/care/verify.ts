@@ -5,7 +5,7 @@ import { corruption, EngineError } from '../errors.js';
 import { tableName } from '../file-names.js';
 import { DatabaseFolder } from '../folder.js';
 import { decodeRecord } from '../log/batch-format.js';
-import { LogReader } from '../log/log-reader.js';
+import { OptionsFile } from '../options-file.js';
 import { checkForDatabase } from '../recovery/stored-state.js';
 import { CurrentFile } from '../version/current-file.js';
 import { ManifestReader, type StoredFamily } from '../version/manifest-reader.js';
@@ -13,6 +13,7 @@ import { Version } from '../version/version.js';
 import type { TableMetadata } from '../version/version-edit.js';
 import { keyHistories } from './key-histories.js';
 import { neededWals } from './needed-wals.js';
+import { soundRecords, tornOrDamaged } from './sound-records.js';
 import { comparatorNamed, itemsOf, scanTable, type TableSource } from './table-scan.js';
 
 export interface VerifyReport {
@@ -24,7 +25,7 @@ export interface VerifyReport {
 }
 
 /**
- * Reads all of the MANIFEST and of each table and WAL that it needs, and changes nothing. A torn tail is a
+ * Reads all of the MANIFEST, of OPTIONS and of each table and WAL in use, and changes nothing. A torn tail is a
  * problem too, since rot looks the same. Throws if CURRENT or the MANIFEST cannot say which files count.
  */
 export function verifyDatabase(
@@ -42,7 +43,9 @@ export function verifyDatabase(
   if (state.tornTail !== undefined)
     verifier.problems.push(tornOrDamaged(state.tornTail.path, state.tornTail.offset));
   for (const family of state.families.values()) verifier.family(family, state.lastSequence);
-  const wals = neededWals(folder.numberedFiles(), state).map(({ name }) => name);
+  const files = folder.numberedFiles();
+  verifier.options(files.findLast(({ kind }) => kind === 'options')?.number);
+  const wals = neededWals(files, state).map(({ name }) => name);
   for (const name of wals) verifier.wal(name);
   const tables = [...state.families.values()].flatMap((family) => [...family.tables.keys()].map(tableName));
   const bytes = [manifest, ...tables, ...wals].reduce((sum, name) => sum + (folder.sizeOf(name) ?? 0), 0);
@@ -73,12 +76,18 @@ class Verifier {
     });
   }
 
+  options(number: number | undefined): void {
+    this.#passes(() => {
+      const file = new OptionsFile(this.#folder, number);
+      file.load();
+      file.checkWalDirectory();
+    });
+  }
+
   wal(name: string): void {
     this.#passes(() => {
       const path = this.#folder.path(name);
-      const log = new LogReader(this.#folder.read(name));
-      for (let record = log.next(); record !== undefined; record = log.next()) decodeRecord(record, path);
-      if (log.damageOffset !== undefined) throw tornOrDamaged(path, log.damageOffset);
+      for (const record of soundRecords(this.#folder.read(name), path)) decodeRecord(record, path);
     });
   }
 
@@ -156,8 +165,4 @@ class Verifier {
       return false;
     }
   }
-}
-
-function tornOrDamaged(path: string, offset: number): EngineError {
-  return new EngineError('corruption', `${path} is torn or damaged at byte ${offset}`);
 }

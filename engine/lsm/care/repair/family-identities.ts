@@ -9,6 +9,9 @@ export interface FamilyIdentity {
   readonly comparatorName: string;
   /** As its tables give it; empty if none does. */
   readonly mergeOperatorName: string;
+  readonly stampsValues: boolean;
+  /** Such a family does not open with a table below level 0. */
+  readonly isFifo: boolean;
 }
 
 export interface FamilyEvidence {
@@ -107,5 +110,7 @@ function describe(id: number, name: string, { manifest, tables, described }: Fam
     described.find((family) => family.name === name)?.comparatorName ??
     BYTEWISE.name;
   const mergeOperatorName = own.findLast((table) => table.mergeOperatorName !== '')?.mergeOperatorName ?? '';
-  return { id, name, comparatorName, mergeOperatorName };
+  const stampsValues = manifest.edits.some((edit) => edit.familyId === id && edit.stampsValues);
+  const isFifo = described.some((family) => family.name === name && family.isFifo);
+  return { id, name, comparatorName, mergeOperatorName, stampsValues, isFifo };
 }

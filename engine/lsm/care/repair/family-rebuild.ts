@@ -50,7 +50,10 @@ export function rebuildFamily(remains: FamilyRemains, plan: SeriesPlan): Rebuilt
     items: () => itemsOf(source),
     isLogged: false,
   }));
-  const merged = write([...runs, ...loggedRuns], MERGED_TABLE_BYTES);
+  const merged = write(
+    [...runs, ...loggedRuns],
+    plan.family.isFifo ? Number.POSITIVE_INFINITY : MERGED_TABLE_BYTES,
+  );
   return { newTables: merged.map((table) => ({ level: merged.length > 1 ? 1 : 0, table })), isGuessed };
 }
 

@@ -39,8 +39,14 @@ export function installState(folder: DatabaseFolder, state: NewState, newFileNum
 
 function snapshot(state: NewState, logNumber: number, nextFileNumber: number): VersionEdit[] {
   const { families, lastSequence, maxFamilyId } = state;
-  const edits = families.flatMap(({ id, name, comparatorName, newTables }): VersionEdit[] => [
-    { familyId: id, addFamily: id === 0 ? undefined : name, comparator: comparatorName, logNumber },
+  const edits = families.flatMap(({ id, name, comparatorName, stampsValues, newTables }): VersionEdit[] => [
+    {
+      familyId: id,
+      addFamily: id === 0 ? undefined : name,
+      comparator: comparatorName,
+      stampsValues,
+      logNumber,
+    },
     ...(newTables.length === 0 ? [] : [{ familyId: id, newTables }]),
   ]);
   return [

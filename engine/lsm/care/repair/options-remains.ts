@@ -1,10 +1,13 @@
 import { text, utf8 } from '../../encoding/coding.js';
+import { EngineError } from '../../errors.js';
 import type { NumberedFile } from '../../file-names.js';
 import type { DatabaseFolder } from '../../folder.js';
+import { OptionsFile } from '../../options-file.js';
 
 export interface DescribedFamily {
   readonly name: string;
   readonly comparatorName: string | undefined;
+  readonly isFifo: boolean;
 }
 
 export interface OptionsRemains {
@@ -16,17 +19,31 @@ export interface OptionsRemains {
 
 export function readOptionsRemains(folder: DatabaseFolder, files: readonly NumberedFile[]): OptionsRemains {
   const damaged: string[] = [];
-  for (const { name } of files.filter(({ kind }) => kind === 'options').reverse()) {
+  for (const { name, number } of files.filter(({ kind }) => kind === 'options').reverse()) {
     const contents = text(folder.read(name));
     const families = contents.split(/^(?=\[)/m).flatMap((section) => {
       const escaped = /^\[CFOptions "(.*)"\]$/m.exec(section)?.[1];
       const comparatorName = /^ *comparator=(.+)$/m.exec(section)?.[1];
-      return escaped === undefined ? [] : [{ name: escaped.replace(/\\(.)/g, '$1'), comparatorName }];
+      const isFifo = /^ *compaction_style=kCompactionStyleFIFO$/m.test(section);
+      return escaped === undefined ? [] : [{ name: escaped.replace(/\\(.)/g, '$1'), comparatorName, isFifo }];
     });
-    if (families[0]?.name === 'default' && !contents.includes('\0')) return { families, damaged };
+    const isShaped = families[0]?.name === 'default' && !contents.includes('\0');
+    if (isShaped && checksumHolds(new OptionsFile(folder, number))) return { families, damaged };
     damaged.push(name);
   }
   return { families: [], damaged };
+}
+
+/** Also refuses a database whose WALs lie in another folder, since a repair would disown them. */
+function checksumHolds(file: OptionsFile): boolean {
+  file.checkWalDirectory();
+  try {
+    file.load();
+    return true;
+  } catch (error) {
+    if (!(error instanceof EngineError) || error.code !== 'corruption') throw error;
+    return false;
+  }
 }
 
 /** Enough of an OPTIONS file to carry the merge operators to the next open, which writes a full one. */

@@ -12,6 +12,8 @@ export interface FoundTable {
   readonly metadata: TableMetadata;
   readonly properties: TableProperties;
   readonly source: TableSource;
+  /** It was ingested, and only a lost edit knew when. */
+  readonly isSequenceGuessed: boolean;
 }
 
 /** What an edit said of a table. */
@@ -26,7 +28,6 @@ export class TableRemains {
   readonly tables: FoundTable[] = [];
   /** By file name. */
   readonly damage = new Map<string, string>();
-  readonly warnings: string[] = [];
   readonly #folder: DatabaseFolder;
   readonly #comparators: readonly Comparator[];
 
@@ -50,27 +51,23 @@ export class TableRemains {
     const path = this.#folder.path(tableName(number));
     const properties = propertiesOf(fs, path);
     const comparator = comparatorNamed(properties.comparatorName, this.#comparators, path);
-    const globalSequence = named?.table.largestSequence ?? this.#globalSequence(properties, path);
+    const known = named?.table.largestSequence ?? (properties.storedGlobalSequence || undefined);
+    const isSequenceGuessed = known === undefined && properties.externalFileVersion !== 0;
+    const globalSequence = isSequenceGuessed ? this.#guessSequence() : known;
     const source = { fs, path, comparator, globalSequence };
     const bounds = scanTable(source);
     if (bounds === undefined) return;
-    const metadata = { ...named?.table, ...bounds, number, size: fs.stat(path)?.size ?? 0 };
+    const oldestAncestorTime = named?.table.oldestAncestorTime ?? (properties.creationTime || undefined);
+    const metadata = { ...bounds, oldestAncestorTime, number, size: fs.stat(path)?.size ?? 0 };
     if (named !== undefined && !isSameTable(metadata, named.table)) {
       throw corruption(path, 'it is not the table that the MANIFEST describes');
     }
     const ownId = properties.columnFamilyId === UNKNOWN_COLUMN_FAMILY ? undefined : properties.columnFamilyId;
-    this.tables.push({ familyId: named?.familyId ?? ownId, metadata, properties, source });
+    this.tables.push({ familyId: named?.familyId ?? ownId, metadata, properties, source, isSequenceGuessed });
   }
 
-  #globalSequence(
-    { externalFileVersion, storedGlobalSequence }: TableProperties,
-    path: string,
-  ): number | undefined {
-    if (externalFileVersion === 0) return undefined;
-    if (storedGlobalSequence !== 0) return storedGlobalSequence;
-    this.warnings.push(
-      `${path} was ingested, and only the MANIFEST knew when: it now counts as just newer than all tables with lower numbers`,
-    );
+  /** For an ingested table: whatever has a lower number was there before it. */
+  #guessSequence(): number {
     return 1 + this.tables.reduce((last, { metadata }) => Math.max(last, metadata.largestSequence), 0);
   }
 }

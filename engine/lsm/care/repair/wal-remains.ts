@@ -4,6 +4,7 @@ import type { NumberedFile } from '../../file-names.js';
 import type { DatabaseFolder } from '../../folder.js';
 import { decodeRecord, ItemCursor, type Items } from '../../log/batch-format.js';
 import { LogReader } from '../../log/log-reader.js';
+import { refuseForeignFormat, tornOrDamaged } from '../sound-records.js';
 import type { Item } from '../table-scan.js';
 
 export interface LoggedItem extends Item {
@@ -33,19 +34,26 @@ export class WalRemains {
     return this.#lastSequence;
   }
 
-  #read({ name, number }: NumberedFile): void {
-    const path = this.#folder.path(name);
-    const log = new LogReader(this.#folder.read(name));
-    for (let record = log.next(); record !== undefined; record = log.next()) {
-      try {
-        this.#take(decodeRecord(record, path), number);
-      } catch (error) {
-        if (!(error instanceof EngineError) || error.code !== 'corruption') throw error;
-        this.damage.set(name, error.message);
-      }
+  #read(wal: NumberedFile): void {
+    const path = this.#folder.path(wal.name);
+    const log = new LogReader(this.#folder.read(wal.name));
+    for (;;) {
+      for (let record = log.next(); record !== undefined; record = log.next()) this.#salvage(record, wal);
+      const offset = log.damageOffset;
+      if (offset === undefined) return;
+      refuseForeignFormat(log, offset, path);
+      if (!this.damage.has(wal.name)) this.damage.set(wal.name, tornOrDamaged(path, offset).message);
+      log.skipDamage();
     }
-    if (log.damageOffset !== undefined)
-      this.damage.set(name, `${path} cannot be read past byte ${log.damageOffset}`);
+  }
+
+  #salvage(record: Uint8Array, { name, number }: NumberedFile): void {
+    try {
+      this.#take(decodeRecord(record, this.#folder.path(name)), number);
+    } catch (error) {
+      if (!(error instanceof EngineError) || error.code !== 'corruption') throw error;
+      this.damage.set(name, error.message);
+    }
   }
 
   #take({ sequence, operations }: ReturnType<typeof decodeRecord>, logNumber: number): void {
