@@ -1,8 +1,9 @@
 import type { DatabaseIterator } from '../../../engine/lsm/read/database-iterator.js';
 import { command } from '../command.js';
 import { EXIT } from '../exit-codes.js';
-import { textOption } from '../options.js';
-import { familyNamed, readDatabase, withDirectory } from './open-database.js';
+import { hexOf } from './byte-text.js';
+import { FAMILY_OPTION, hexOption, withDirectory } from './db-options.js';
+import { familyNamed, readDatabase } from './open-database.js';
 import { printAll } from './standard-output.js';
 
 export const listCommand = command(
@@ -20,8 +21,8 @@ export const scanCommand = command(
   "Print a column family's keys and values, as ldb scan does",
   (parser) =>
     withDirectory(parser)
-      .option('column-family', { ...textOption('Which one'), default: 'default' })
-      .option('hex', { type: 'boolean', default: false, describe: 'Print keys and values in hexadecimal' })
+      .option('column-family', FAMILY_OPTION)
+      .option('hex', hexOption())
       .example('$0 db scan store/db --column-family link_primary --hex', ''),
   ({ dir, columnFamily, hex }) => {
     readDatabase(dir, (database) =>
@@ -32,8 +33,7 @@ export const scanCommand = command(
 );
 
 function* rowsOf(iterator: DatabaseIterator, hex: boolean): Generator<Uint8Array> {
-  const shown = (bytes: Uint8Array): Uint8Array =>
-    hex ? Buffer.from(`0x${Buffer.from(bytes).toString('hex').toUpperCase()}`) : bytes;
+  const shown = (bytes: Uint8Array): Uint8Array => (hex ? Buffer.from(hexOf(bytes)) : bytes);
   const [between, end] = [Buffer.from(' : '), Buffer.from('\n')];
   for (iterator.seekToFirst(); iterator.valid; iterator.next())
     yield* [shown(iterator.key()), between, shown(iterator.value()), end];
