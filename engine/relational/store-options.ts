@@ -1,4 +1,5 @@
 import type { FileSystem } from '../../faultfs/file-system.js';
+import type { Clock } from '../lsm/clock.js';
 import type { ColumnFamily, DatabaseEventName, DatabaseObserver } from '../lsm/hooks.js';
 import type { ColumnFamilyOptions, DatabaseOptions } from '../lsm/options.js';
 import type { Scheduler } from '../lsm/scheduler.js';
@@ -27,6 +28,8 @@ export interface StoreOptions extends Partial<BinlogOptions> {
   readonly scheme: SchemeDefinition;
   /** Gives a new store its identity. */
   readonly randomBytes: (length: number) => Uint8Array;
+  /** For the engine's options that go by age. */
+  readonly clock?: Clock;
   readonly observer?: StoreObserver;
   readonly databaseOptions?: Partial<DatabaseOptions>;
   readonly familyOptions?: (name: string) => Partial<ColumnFamilyOptions>;

@@ -43,6 +43,7 @@ export function recoverStore(directory: string, options: StoreOptions): Pipeline
     fs,
     scheduler,
     observer,
+    clock: options.clock,
     hooks: forwardTo(() => scheme),
     // The binlog is created last, so with a binlog there must be an engine.
     options: { ...options.databaseOptions, createIfMissing: binlog === undefined },

@@ -1,3 +1,4 @@
+import { AtomicFlush } from '../../engine/lsm/compaction/atomic-flush.js';
 import { parseFileName, tableName, walName } from '../../engine/lsm/file-names.js';
 import { WalRetention } from '../../engine/lsm/log/wal-retention.js';
 import { WriteAheadLog } from '../../engine/lsm/log/write-ahead-log.js';
@@ -5,10 +6,8 @@ import { Recovery } from '../../engine/lsm/recovery/recovery.js';
 import { CurrentFile } from '../../engine/lsm/version/current-file.js';
 import { ManifestReader } from '../../engine/lsm/version/manifest-reader.js';
 import { ManifestWriter } from '../../engine/lsm/version/manifest-writer.js';
-import { WritePath } from '../../engine/lsm/write-path.js';
 import { Binlog } from '../../engine/relational/binlog/binlog.js';
 import { CommitPipeline } from '../../engine/relational/commit-pipeline.js';
-import { ActiveFlushScheme } from '../../engine/schemes/active-flush.js';
 import { FileSystemError } from '../../faultfs/file-system.js';
 import type { PlantedBug } from './planted-bug.js';
 
@@ -162,22 +161,11 @@ export const PUBLIC_BUGS: readonly PlantedBug[] = [
   {
     name: 'atomic-flush-skips-family',
     source: 'facebook/rocksdb#11148',
-    planted: 'The flush of all families leaves out the newest writes of one that is flushing already.',
-    differs: "the engine has no atomic flush, so it is planted in act-N's flush of all families.",
-    setting: { scheme: 'act-10' },
-    plant: (replace) => {
-      let isFlushingAll = false;
-      replace(ActiveFlushScheme, 'finishGroup', (_, real) => {
-        isFlushingAll = true;
-        try {
-          real();
-        } finally {
-          isFlushingAll = false;
-        }
-      });
-      replace(WritePath, 'seal', (_, real, family) => {
-        if (!isFlushingAll || family.sealed.length === 0) real(family);
-      });
-    },
+    planted: 'An atomic flush leaves out the newer writes of a family that is flushing already.',
+    setting: { scheme: 'wal-off', workload: 'engine' },
+    plant: (replace) =>
+      replace(AtomicFlush, 'chooseFamilies', (_, real, families, asked) =>
+        real(families, asked).filter((family) => asked.includes(family) || family.sealed.length === 0),
+      ),
   },
 ];

@@ -178,8 +178,8 @@ test('a damaged database gets one line that names the file', (context) => {
     powercut(folder, 'workload', '--workload', 'kv', '--transactions', '5', '--dir', 'store').status,
     0,
   );
-  const scan = () => powercut(folder, 'db', 'scan', 'store/db', '--column-family', 'owner_primary');
-  assert.equal(scan().stdout.match(/k0\d\d/g).length, 40);
+  const scan = () => powercut(folder, 'db', 'scan', 'store/db', '--column-family', 'owner_primary', '--hex');
+  assert.equal(scan().stdout.match(/^0x0000/gm).length, 40);
   for (const name of readdirSync(join(folder, 'store/db')).filter((it) => it.endsWith('.sst'))) {
     writeFileSync(
       join(folder, 'store/db', name),

@@ -30,7 +30,7 @@ export const OUTPUT_OPTIONS = {
 
 /** Those that `crash` and `workload` share. */
 export const STORE_OPTIONS = {
-  workload: textOption(WORKLOAD_NAMES.join(' or '), 'linkbench'),
+  workload: textOption(`One of ${WORKLOAD_NAMES.join(', ')}`, 'linkbench'),
   transactions: numberOption('Committed write transactions after the load', 200),
   seed: numberOption('Fixes the requests, the interleaving and the faults', 1),
   load: numberOption("Size of the load: LinkBench's ids, kv's keys", '50 ids, 40 keys'),

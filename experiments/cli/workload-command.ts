@@ -3,7 +3,6 @@ import { FILE_KINDS } from '../../analysis/results.js';
 import { DATABASE_DIRECTORY } from '../../engine/relational/store-recovery.js';
 import { RealFileSystem } from '../../faultfs/real-file-system.js';
 import { StoreHost } from '../driver/store-host.js';
-import { WorkloadDriver } from '../driver/workload-driver.js';
 import { parsePlan } from '../plan/parse-plan.js';
 import { runSettings } from '../plan/run-settings.js';
 import { UsageError } from '../usage-error.js';
@@ -56,10 +55,8 @@ export const workloadCommand = command(
     };
     try {
       host.recover();
-      const driver = new WorkloadDriver(host.store, settings, { generation: 0, onCommit });
-      driver.load();
-      driver.run(plan.transactions);
-      host.store.waitForBackgroundWork();
+      host.work(0, plan.transactions, onCommit);
+      host.subject.waitForBackgroundWork();
       host.close();
     } finally {
       host.abandon();

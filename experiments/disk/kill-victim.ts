@@ -3,9 +3,7 @@ import { appendFileSync } from 'node:fs';
 import type { Interceptor } from '../../faultfs/intercepted-file-system.js';
 import { RealFileSystem } from '../../faultfs/real-file-system.js';
 import { StoreHost } from '../driver/store-host.js';
-import { WorkloadDriver } from '../driver/workload-driver.js';
 import { Ledger } from '../oracle/ledger.js';
-import { tableShapes } from '../oracle/table-shapes.js';
 import { runSettings } from '../plan/run-settings.js';
 import { changesDisk, type JournalEntry, type VictimOrders } from './kill-journal.js';
 
@@ -46,11 +44,8 @@ if (!orders.recoverOnly) {
     acknowledged: (tsn) => write({ acknowledged: tsn, promised: ledger.expectation.promised }),
   });
   host.ledger = ledger;
-  const watch = { ledger, shapes: tableShapes(settings.workload) };
-  const driver = new WorkloadDriver(host.store, settings, { generation: 0, watch });
-  driver.load();
-  driver.run(orders.plan.transactions);
-  host.store.waitForBackgroundWork();
+  host.work(0);
+  host.subject.waitForBackgroundWork();
   host.close();
 }
 die();

@@ -5,7 +5,6 @@ import type { Failure, TimelineEntry } from '../../analysis/results.js';
 import { fingerprint, readImage } from '../../faultfs/disk-image.js';
 import { RealFileSystem } from '../../faultfs/real-file-system.js';
 import { StoreHost } from '../driver/store-host.js';
-import { WorkloadDriver } from '../driver/workload-driver.js';
 import { kindsOf } from '../failures/cause.js';
 import { failureRecord } from '../failures/failure-record.js';
 import { note, RECENT_ENTRIES } from '../failures/timeline.js';
@@ -141,12 +140,7 @@ function checkOnDisk(
   const workOn = (ledger: Ledger): Verdict => {
     try {
       host.ledger = ledger;
-      const driver = new WorkloadDriver(host.store, settings, {
-        generation: 1,
-        watch: { ledger, shapes: oracle.shapes },
-      });
-      driver.load();
-      driver.run(settings.plan.roundTransactions);
+      host.work(1, settings.plan.roundTransactions);
     } catch (error) {
       return failedVerdict('run-failed', `committing failed: ${errorText(error)}`);
     }

@@ -1,18 +1,20 @@
 import type { Phase } from '../../analysis/results.js';
 import { SeededScheduler } from '../../engine/lsm/seeded-scheduler.js';
-import { SegmentDirectory } from '../../engine/relational/binlog/segment-directory.js';
-import { Store } from '../../engine/relational/store.js';
 import type { StoreObserver } from '../../engine/relational/store-options.js';
-import { BINLOG_DIRECTORY } from '../../engine/relational/store-recovery.js';
 import { sleep, slowDisk } from '../../faultfs/faults/slow-disk.js';
 import type { FileSystem } from '../../faultfs/file-system.js';
 import { InterceptedFileSystem, type Interceptor } from '../../faultfs/intercepted-file-system.js';
 import { IoCounter } from '../../faultfs/io-counter.js';
 import type { Random } from '../../faultfs/random.js';
 import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
+import { EngineSubject } from '../engine-workload/engine-subject.js';
 import { countedKind } from '../file-kinds.js';
+import { loadLength } from '../oracle/history.js';
 import type { Ledger } from '../oracle/ledger.js';
-import { databaseOptions, familyOptions, type RunSettings } from '../plan/run-settings.js';
+import { ENGINE_WORKLOAD } from '../plan/plan-schema.js';
+import type { RunSettings } from '../plan/run-settings.js';
+import { binlogEndIn, StoreSubject } from './store-subject.js';
+import type { Subject } from './subject.js';
 
 export interface HostOptions {
   readonly disk: FileSystem;
@@ -37,12 +39,12 @@ const TURN_MS = 0.5;
 export class StoreHost {
   readonly counter = new IoCounter(countedKind);
   readonly scheduler: SeededScheduler;
-  /** Hears of the items that commits put into memtables. */
+  /** If there is one, it hears of all that is asked and answered. */
   ledger: Ledger | undefined;
   readonly #settings: RunSettings;
   readonly #options: HostOptions;
   readonly #fs: FileSystem;
-  #store: Store | undefined;
+  #subject: Subject | undefined;
   #foreground: Phase = 'open';
   #replayedItems = 0;
   #simulatedDelayMs = 0;
@@ -56,12 +58,12 @@ export class StoreHost {
     this.#fs = layers.reduce((fs, layer) => new InterceptedFileSystem(fs, layer), options.disk);
   }
 
-  get store(): Store {
-    return this.#store as Store;
+  get subject(): Subject {
+    return this.#subject as Subject;
   }
 
   get isOpen(): boolean {
-    return this.#store !== undefined;
+    return this.#subject !== undefined;
   }
 
   /** All that happens in a recovery counts as `open`, its flushes too. */
@@ -75,8 +77,8 @@ export class StoreHost {
     this.#replayedItems = 0;
     const bytesBefore = this.counter.total('bytesRead');
     const startMs = performance.now() + this.#simulatedDelayMs;
-    if (this.#store === undefined) this.#store = this.#open();
-    else this.#store.resume();
+    if (this.#subject === undefined) this.#subject = this.#open();
+    else this.#subject.resume();
     const milliseconds = performance.now() + this.#simulatedDelayMs - startMs;
     this.#foreground = 'commit';
     return {
@@ -86,47 +88,51 @@ export class StoreHost {
     };
   }
 
-  /** The last whole transaction in the binlog, read past every fault and count. */
-  binlogEnd(): number {
+  /** Loads what is not loaded yet, then commits `more` transactions, or all that the plan still lacks. */
+  work(generation: number, more?: number, onCommit?: () => void): void {
+    const driver = this.subject.driver({ generation, ledger: this.ledger, onCommit });
+    driver.load();
+    const history = this.ledger?.expectation.history ?? [];
+    driver.run(more ?? this.#settings.plan.transactions - Math.max(0, history.length - loadLength(history)));
+  }
+
+  /** The last whole transaction in the binlog, read past every fault and count. Undefined without a binlog. */
+  binlogEnd(): number | undefined {
     const { disk, directory = '.' } = this.#options;
-    const path = `${directory}/${BINLOG_DIRECTORY}`.replace(/^\.\//, '');
-    const segments = disk.stat(path) && new SegmentDirectory(disk, path);
-    if (segments?.newest === undefined) return 0;
-    const { header, transactions } = segments.load(segments.newest);
-    return header.firstTsn + transactions.length - 1;
+    return this.#settings.plan.workload === ENGINE_WORKLOAD ? undefined : binlogEndIn(disk, directory);
   }
 
   close(): void {
     this.#foreground = 'close';
-    const store = this.store;
-    this.#store = undefined;
-    store.close();
+    const { subject } = this;
+    this.#subject = undefined;
+    subject.close();
   }
 
   abandon(): void {
-    this.#store?.abandon();
-    this.#store = undefined;
+    this.#subject?.abandon();
+    this.#subject = undefined;
   }
 
-  #open(): Store {
-    const settings = this.#settings;
-    return Store.open(this.#options.directory ?? '.', {
-      fs: this.#fs,
-      scheduler: this.scheduler,
-      scheme: settings.scheme,
-      randomBytes: (length) => settings.random.fork('identity').bytes(length),
-      syncBinlog: settings.plan.syncBinlog,
-      binlogSegmentBytes: settings.binlogSegmentBytes,
-      databaseOptions: databaseOptions(settings),
-      familyOptions: (name) => familyOptions(settings, name),
-      observer: {
-        event: this.#options.onEvent,
-        inserted: (familyId, key, lsn) => {
-          if (this.#foreground === 'open') this.#replayedItems++;
-          else this.ledger?.sawItem(familyId, key, lsn);
-        },
+  #open(): Subject {
+    const { disk, directory = '.', onEvent } = this.#options;
+    const isEngine = this.#settings.plan.workload === ENGINE_WORKLOAD;
+    const observer: StoreObserver = {
+      event: onEvent,
+      inserted: (familyId, key, lsn) => {
+        if (this.#foreground === 'open') this.#replayedItems++;
+        else if (!isEngine) this.ledger?.sawItem(familyId, key, lsn);
       },
-    });
+    };
+    const parts = {
+      settings: this.#settings,
+      fs: this.#fs,
+      disk,
+      directory,
+      scheduler: this.scheduler,
+      observer,
+    };
+    return isEngine ? new EngineSubject(parts) : new StoreSubject(parts);
   }
 
   #wait(ms: number): void {

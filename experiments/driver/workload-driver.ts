@@ -4,42 +4,28 @@ import type { Store } from '../../engine/relational/store.js';
 import { runAlone, runClients, type Steps } from '../../engine/transactions/steps.js';
 import type { Request } from '../../workloads/workload.js';
 import { type AskedTransaction, type Change, loadLength } from '../oracle/history.js';
-import type { Ledger } from '../oracle/ledger.js';
 import { schemaRow, type TableShapes } from '../oracle/table-shapes.js';
 import { WatchedTransaction } from '../oracle/watched-transaction.js';
 import type { RunSettings } from '../plan/run-settings.js';
-
-/** Lets the oracle see what is asked and answered. */
-export interface Watch {
-  readonly ledger: Ledger;
-  readonly shapes: TableShapes;
-}
-
-export interface DriverOptions {
-  /** 0 for a first run, and one more after each crash, so that new keys stay new. */
-  readonly generation: number;
-  readonly watch?: Watch;
-  readonly onCommit?: () => void;
-}
+import type { Driver, DriverOptions } from './subject.js';
 
 /** Takes a store through schema, load and requests. With a ledger, it goes on from wherever that stands. */
-export class WorkloadDriver {
+export class WorkloadDriver implements Driver {
   readonly #store: Store;
   readonly #settings: RunSettings;
   readonly #options: DriverOptions;
-  /** Write transactions after the load that have been submitted. */
-  #submitted = 0;
+  readonly #shapes: TableShapes;
   #failure: { readonly error: unknown } | undefined;
 
-  constructor(store: Store, settings: RunSettings, options: DriverOptions) {
+  constructor(store: Store, settings: RunSettings, shapes: TableShapes, options: DriverOptions) {
+    this.#shapes = shapes;
     this.#store = store;
     this.#settings = settings;
     this.#options = options;
   }
 
-  /** Creates the tables and loads them, as far as that is not done. */
   load(): void {
-    const history = this.#options.watch?.ledger.expectation.history ?? [];
+    const history = this.#options.ledger?.expectation.history ?? [];
     if (loadLength(history) <= history.length) return;
     const done = history.length;
     const { workload, random } = this.#settings;
@@ -58,16 +44,14 @@ export class WorkloadDriver {
     }
   }
 
-  /** Runs requests until `count` more writes have committed. After an error the clients stop, and it is thrown. */
   run(count: number): void {
     const { workload, random, clients, plan } = this.#settings;
-    const { generation, watch } = this.#options;
-    const history = watch?.ledger.expectation.history ?? [];
-    this.#submitted = Math.max(0, history.length - loadLength(history));
-    this.#failure = undefined;
-    const goal = this.#submitted + count;
+    const { generation, ledger } = this.#options;
+    const history = ledger?.expectation.history ?? [];
+    // Write requests after the load that have committed or may yet.
+    let drawn = Math.max(0, history.length - loadLength(history));
+    const goal = drawn + count;
     const requests = workload.requests(random.fork('requests', generation), generation);
-    let drawn = this.#submitted;
     const client = function* (this: WorkloadDriver): Steps {
       while (drawn < goal && this.#failure === undefined) {
         try {
@@ -88,20 +72,16 @@ export class WorkloadDriver {
       Array.from({ length: clients }, () => client.call(this)),
       (ready) => turns.below(ready),
     );
-    this.#throwFailure();
-  }
-
-  #throwFailure(): void {
     if (this.#failure !== undefined) throw this.#failure.error;
   }
 
   /** Returns whether it committed anything. */
   *#execute(request: Request, endsLoad: boolean): Steps<boolean> {
-    const { watch } = this.#options;
+    const { ledger } = this.#options;
     for (;;) {
       const transaction = this.#store.begin();
       try {
-        const watched = watch && new WatchedTransaction(transaction, watch.ledger, watch.shapes);
+        const watched = ledger && new WatchedTransaction(transaction, ledger, this.#shapes);
         yield* request.run(watched ?? transaction);
         if (this.#failure !== undefined) return false;
         const changes = watched?.changes ?? [];
@@ -117,7 +97,7 @@ export class WorkloadDriver {
   }
 
   *#commit(asked: AskedTransaction | undefined, steps: Steps<Commit | undefined>): Steps<boolean> {
-    const ledger = asked && this.#options.watch?.ledger;
+    const ledger = asked && this.#options.ledger;
     if (asked) ledger?.submit(asked);
     let commit: Commit | undefined;
     try {

@@ -52,6 +52,11 @@ export class Ledger {
     return { ...this.expectation, promised: this.#acknowledged };
   }
 
+  /** As of the last acknowledged transaction. */
+  get rows(): ReadonlyMap<string, string> {
+    return this.#rows;
+  }
+
   /** Call it straight before the commit, so that this order is the commit order. */
   submit(transaction: AskedTransaction): void {
     this.#history.push(transaction);

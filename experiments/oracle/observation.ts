@@ -16,7 +16,8 @@ export interface Observation {
   readonly rows: ReadonlyMap<string, string>;
   readonly tables: ReadonlyMap<string, ObservedTable>;
   readonly items: readonly SeenItem[];
-  readonly enginePosition: number;
+  /** Missing where there is no binlog to have a position in. */
+  readonly enginePosition?: number;
   /** Rows that a scan shows twice, or that a point read gives otherwise than the scan. */
   readonly inconsistentReads: readonly string[];
 }

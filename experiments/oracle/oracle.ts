@@ -1,5 +1,7 @@
 import type { RowDifference, Violation, ViolationKind } from '../../analysis/results.js';
 import type { Workload } from '../../workloads/workload.js';
+import { ENGINE_WORKLOAD } from '../plan/plan-schema.js';
+import type { RunSettings } from '../plan/run-settings.js';
 import { type AskedTransaction, type Expectation, loadLength } from './history.js';
 import { indexDifferences } from './index-check.js';
 import { movedItems, withRecoveredItems } from './lsn-check.js';
@@ -20,12 +22,12 @@ export function failedVerdict(kind: ViolationKind, message: string): Verdict {
 
 /** Judges what a store shows against what the workload asked for. It never reads a file or decodes a byte. */
 export class Oracle {
-  readonly shapes: TableShapes;
+  readonly #shapes: TableShapes;
   readonly #workload: Workload;
   readonly #checksLsns: boolean;
 
   constructor(workload: Workload, checksLsns: boolean) {
-    this.shapes = tableShapes(workload);
+    this.#shapes = tableShapes(workload);
     this.#workload = workload;
     this.#checksLsns = checksLsns;
   }
@@ -38,7 +40,8 @@ export class Oracle {
 
     const distances = distancesToPrefixes(seen.rows, expectation);
     const position = seen.enginePosition;
-    const equalPrefix = distances[position] === 0 ? position : distances.lastIndexOf(0);
+    const equalPrefix =
+      position !== undefined && distances[position] === 0 ? position : distances.lastIndexOf(0);
     const least = distances.slice(promised).reduce((one, other) => Math.min(one, other));
     const prefix = equalPrefix >= promised ? equalPrefix : distances.indexOf(least, promised);
 
@@ -62,7 +65,7 @@ export class Oracle {
     }
 
     const strayEntries = [...seen.tables].flatMap(([name, table]) =>
-      indexDifferences(name, table, this.shapes.get(name) as TableShape),
+      indexDifferences(name, table, this.#shapes.get(name) as TableShape),
     );
     if (strayEntries.length > 0) {
       const places = [...new Set(strayEntries.map(({ table }) => table))].join(', ');
@@ -74,7 +77,7 @@ export class Oracle {
         'log-mismatch',
         `the engine's position is transaction ${position}, and the binlog ends at ${binlogEnd}`,
       );
-    } else if (equalPrefix >= 0 && equalPrefix !== position) {
+    } else if (equalPrefix >= 0 && equalPrefix !== (position ?? equalPrefix)) {
       report(
         'log-mismatch',
         `the rows are those of transaction ${equalPrefix}, and the log's position is ${position}`,
@@ -104,4 +107,8 @@ export class Oracle {
   recoveredHistory(seen: Observation, { history }: Expectation, { prefix }: Verdict): AskedTransaction[] {
     return withRecoveredItems(seen.items, history, prefix);
   }
+}
+
+export function oracleFor({ workload, scheme, plan }: RunSettings): Oracle {
+  return new Oracle(workload, scheme.keepsLsns && plan.workload !== ENGINE_WORKLOAD);
 }

@@ -1,8 +1,10 @@
 import type { z } from 'zod';
 import { EngineError } from '../../engine/lsm/errors.js';
 import { UsageError } from '../usage-error.js';
-import { type Plan, planSchema } from './plan-schema.js';
+import { ENGINE_WORKLOAD, type Plan, planSchema } from './plan-schema.js';
 import { checkEngineOptions } from './run-settings.js';
+
+const ENGINE_SCHEMES = ['wal', 'wal-off', 'wal-off-unsafe'];
 
 /** Says where a setting came from, such as `--max-states` or `a.json: parts[0].maxStates`. */
 export type Locate = (path: readonly PropertyKey[]) => string;
@@ -34,6 +36,24 @@ export function parsePlan(input: unknown, locate: Locate = dottedPath): Plan {
   }
   if (plan.crashes !== undefined && (plan.runs ?? 1) > 1)
     refuse('runs', 'scripted crashes belong to one run');
+  if (plan.workload === ENGINE_WORKLOAD) {
+    if (!ENGINE_SCHEMES.includes(plan.scheme)) {
+      refuse(
+        'scheme',
+        `the workload engine has no binlog, so it runs under ${ENGINE_SCHEMES.join(', ')} only`,
+      );
+    }
+    const damages = (fault: Plan['faults'][number]): boolean =>
+      typeof fault === 'string'
+        ? fault === 'bitrot'
+        : fault.kind === 'bitrot' || (fault.kind === 'fsync' && fault.behaviour === 'late');
+    if (plan.faults.some(damages)) {
+      refuse(
+        'faults',
+        'without a binlog, damage anywhere in the last WAL looks like a torn tail; use another workload',
+      );
+    }
+  }
   try {
     checkEngineOptions(plan);
   } catch (error) {

@@ -23,7 +23,9 @@ export const EVENT_NAMES = [
   'compaction-installed',
 ] as const;
 
-export const WORKLOAD_NAMES = WORKLOADS.map((workload) => workload.name);
+/** It runs on the bare engine, with no tables and no binlog. */
+export const ENGINE_WORKLOAD = 'engine';
+export const WORKLOAD_NAMES = [...WORKLOADS.map((workload) => workload.name), ENGINE_WORKLOAD];
 
 function shown(value: unknown): string {
   return typeof value === 'number' ? String(value) : (JSON.stringify(value) ?? 'nothing').slice(0, 60);

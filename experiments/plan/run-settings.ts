@@ -13,7 +13,7 @@ import { findScheme } from '../../engine/schemes/registry.js';
 import { Random } from '../../faultfs/random.js';
 import { WORKLOADS } from '../../workloads/registry.js';
 import type { Workload, WorkloadDefinition } from '../../workloads/workload.js';
-import type { Plan } from './plan-schema.js';
+import { ENGINE_WORKLOAD, type Plan } from './plan-schema.js';
 
 type Options = Readonly<Record<string, Json>>;
 
@@ -34,28 +34,70 @@ export interface RunSettings {
 
 /** Small enough that 200 transactions bring flushes in every busy family, and compactions. */
 export const DEFAULT_WRITE_BUFFER_SIZE = 4096;
-const SET_BY_THE_STORE = ['createIfMissing', 'readOnly', 'mergeOperator', 'blockCache'];
+const SET_BY_THE_STORE = ['createIfMissing', 'errorIfExists', 'readOnly', 'mergeOperator', 'comparator'];
+
+/** Options that no answer may depend on. Each later run draws all of the first kind, and a few of the second. */
+const ALWAYS_VARIED: Readonly<Record<string, readonly Json[]>> = {
+  writeBufferSize: [512, 1024, 1024, 2048, 4096],
+  maxWriteBufferNumber: [1, 2, 3, 6],
+  level0FileNumCompactionTrigger: [2, 3, 4],
+  maxBackgroundFlushes: [1, 2, 4],
+};
+const SOMETIMES_VARIED: Readonly<Record<string, readonly Json[]>> = {
+  maxBackgroundCompactions: [2],
+  maxSubcompactions: [2, 4],
+  compactionStyle: ['universal'],
+  levelCompactionDynamicLevelBytes: [true],
+  ttl: [5, 20],
+  atomicFlush: [true],
+  minWriteBufferNumberToMerge: [2],
+  memtableFactory: ['vector'],
+  maxTotalWalSize: [2048, 8192],
+  walTtlSeconds: [5],
+  maxManifestFileSize: [1, 1500],
+  // Not zlib, whose bytes differ between builds of Node.
+  compression: ['snappy', 'lz4'],
+  bottommostCompression: ['snappy', 'lz4'],
+  blockRestartInterval: [1, 4],
+  bloomBitsPerKey: [0, 4],
+  prefixExtractor: ['capped:5'],
+  paranoidFileChecks: [true],
+  maxOpenFiles: [12],
+  cacheIndexAndFilterBlocks: [true],
+  blockCache: ['none', { kind: 'clock', capacity: 2048 }, { capacity: 2048 }],
+};
+const CHANCE_OF_VARYING = 0.2;
+
+const NO_TABLES: WorkloadDefinition = {
+  name: ENGINE_WORKLOAD,
+  description: '',
+  defaultLoad: 10,
+  create: () => ({
+    tables: [],
+    load: () => [],
+    requests: () => {
+      throw new TypeError('the bare engine has a driver of its own');
+    },
+    brokenInvariants: () => [],
+  }),
+};
 
 export function runSettings(plan: Plan, run: number): RunSettings {
   // Run 0 is the same under every model, so that costs compare. The others may as well cover more ground.
   const random = run === 0 ? new Random(plan.seed, run) : new Random(plan.seed, run, plan.model);
   const vary = random.fork('options');
   const choose = <T>(usual: T, others: readonly T[]): T => (run === 0 ? usual : vary.pick(others));
-  const varied = {
-    writeBufferSize: choose(DEFAULT_WRITE_BUFFER_SIZE, [512, 1024, 1024, 2048, 4096]),
-    maxWriteBufferNumber: choose(3, [1, 2, 3, 6]),
-    level0FileNumCompactionTrigger: choose(4, [2, 3, 4]),
-    maxBackgroundFlushes: choose(2, [1, 2, 4]),
-    maxBackgroundCompactions: choose(1, [1, 2]),
-    blockRestartInterval: choose(16, [1, 4, 16]),
-    bloomBitsPerKey: choose(10, [0, 4, 10]),
-    ...plan.engine,
+  const usual = {
+    writeBufferSize: DEFAULT_WRITE_BUFFER_SIZE,
+    maxWriteBufferNumber: 3,
+    maxBackgroundFlushes: 2,
   };
-  const bufferBytes = Number(varied.writeBufferSize) || DEFAULT_WRITE_BUFFER_SIZE;
+  const chosen = { ...(run === 0 ? usual : drawOptions(vary)), ...plan.engine };
+  const bufferBytes = Number(chosen.writeBufferSize) || DEFAULT_WRITE_BUFFER_SIZE;
   const segmentBytes = Math.min(2 ** 26, bufferBytes * choose(4, [1, 4, 16]));
   const stepsPerTurn = choose(1, [0.05, 0.3, 1, 4]);
   const clients = choose(1, [1, 1, 2, 4]);
-  const definition = WORKLOADS.find(({ name }) => name === plan.workload) as WorkloadDefinition;
+  const definition = WORKLOADS.find(({ name }) => name === plan.workload) ?? NO_TABLES;
   const load = plan.load ?? definition.defaultLoad;
   return {
     plan,
@@ -63,7 +105,7 @@ export function runSettings(plan: Plan, run: number): RunSettings {
     scheme: findScheme(plan.scheme) as SchemeDefinition,
     workload: definition.create({ ...plan, load }, random.fork('workload')),
     load,
-    clients: plan.clients ?? clients,
+    clients: definition === NO_TABLES ? 1 : (plan.clients ?? clients),
     stepsPerTurn: plan.stepsPerTurn ?? stepsPerTurn,
     binlogSegmentBytes: plan.binlogSegmentBytes ?? segmentBytes,
     // The other sizes follow the memtable's, in RocksDB's default proportions.
@@ -71,10 +113,18 @@ export function runSettings(plan: Plan, run: number): RunSettings {
       blockSize: Math.min(4096, Math.max(256, bufferBytes >> 3)),
       targetFileSizeBase: bufferBytes,
       maxBytesForLevelBase: 4 * bufferBytes,
-      ...varied,
+      ...chosen,
     },
     random,
   };
+}
+
+function drawOptions(random: Random): Options {
+  const varied = [
+    ...Object.entries(ALWAYS_VARIED),
+    ...Object.entries(SOMETIMES_VARIED).filter(() => random.chance(CHANCE_OF_VARYING)),
+  ];
+  return Object.fromEntries(varied.map(([name, values]) => [name, random.pick(values)]));
 }
 
 export function databaseOptions({ engine }: RunSettings): Partial<DatabaseOptions> {

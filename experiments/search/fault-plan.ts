@@ -5,6 +5,7 @@ import { kindOfPath, STORE_FILE_KINDS, type StoreFileKind } from '../file-kinds.
 import {
   AFTERMATHS,
   type Aftermath,
+  ENGINE_WORKLOAD,
   type FaultKind,
   type Plan,
   type ScriptedFault,
@@ -92,7 +93,12 @@ export function matcher(
  * Aims faults at the calls of the same run without faults. Each pair of call and kind of file is as likely
  * as any other, or the few writes to the MANIFEST would drown among those to the logs.
  */
-export function drawFaults(kind: DrawnKind, calls: readonly TracedCall[], random: Random): RunFault[] {
+export function drawFaults(
+  plan: Plan,
+  kind: DrawnKind,
+  calls: readonly TracedCall[],
+  random: Random,
+): RunFault[] {
   const targets = CALLS_STRUCK[kind]
     .flatMap((name) => STORE_FILE_KINDS.map((file) => ({ name, matches: matcher(name, file) })))
     .map((target) => ({ ...target, count: calls.filter(target.matches).length }))
@@ -104,7 +110,8 @@ export function drawFaults(kind: DrawnKind, calls: readonly TracedCall[], random
     return { fault, matches, nth: random.between(1, count), afterwards: random.pick(AFTERMATHS) };
   };
   // A late report damages synced data, after which the run need not be able to go on. So it comes alone.
-  if (kind === 'fsync' && random.chance(1 / SYNC_FAILURES.length)) return [draw({ kind, behaviour: 'late' })];
+  if (kind === 'fsync' && plan.workload !== ENGINE_WORKLOAD && random.chance(1 / SYNC_FAILURES.length))
+    return [draw({ kind, behaviour: 'late' })];
   return Array.from({ length: FAULTS_PER_RUN }, () => {
     if (kind === 'enospc') return draw({ kind, staysFull: random.chance(0.5) });
     if (kind === 'fsync')

@@ -3,7 +3,6 @@ import { FileSystemError } from '../../faultfs/file-system.js';
 import type { RecoveryCost, StoreHost } from '../driver/store-host.js';
 import type { AskedTransaction, Expectation } from '../oracle/history.js';
 import { WrongAnswer } from '../oracle/ledger.js';
-import { observe } from '../oracle/observation.js';
 import { failedVerdict, type Oracle, type Verdict } from '../oracle/oracle.js';
 
 export interface CheckedRecovery {
@@ -27,15 +26,25 @@ export function checkRecovery(
 ): CheckedRecovery {
   let cost: RecoveryCost | undefined;
   try {
-    const binlogEnd = host.binlogEnd();
+    const binlogEnd = survivingBinlogEnd(host);
     cost = host.recover();
-    const seen = unseen(() => observe(host.store, oracle.shapes));
-    const verdict = oracle.judge(seen, expectation, binlogEnd);
+    const seen = unseen(() => host.subject.observe());
+    const verdict = oracle.judge(seen, expectation, binlogEnd ?? host.binlogEnd());
     if (verdict.violations.length > 0) return { verdict, cost };
     return { verdict, cost, history: oracle.recoveredHistory(seen, expectation, verdict) };
   } catch (error) {
     const action = cost === undefined ? 'recovery' : 'reading the recovered store';
     return { verdict: failedVerdict('open-failed', `${action} failed: ${errorText(error)}`), cost, error };
+  }
+}
+
+/** Damage is for the store's own recovery to report. */
+function survivingBinlogEnd(host: StoreHost): number | undefined {
+  try {
+    return host.binlogEnd();
+  } catch (error) {
+    if (error instanceof EngineError) return undefined;
+    throw error;
   }
 }
 

@@ -1,13 +1,10 @@
 import type { FileKind } from '../../analysis/results.js';
 import { FILE_KINDS } from '../../analysis/results.js';
-import { EngineError } from '../../engine/lsm/errors.js';
 import { FaultInjector, ProcessDeath, type Strike } from '../../faultfs/faults/fault-injector.js';
 import { FileSystemError } from '../../faultfs/file-system.js';
-import { WorkloadDriver } from '../driver/workload-driver.js';
-import { loadLength, NOTHING_YET } from '../oracle/history.js';
+import { NOTHING_YET } from '../oracle/history.js';
 import { type Ledger, WrongAnswer } from '../oracle/ledger.js';
-import { observe } from '../oracle/observation.js';
-import { failedVerdict, Oracle, type Verdict } from '../oracle/oracle.js';
+import { failedVerdict, type Oracle, oracleFor, type Verdict } from '../oracle/oracle.js';
 import type { Aftermath } from '../plan/plan-schema.js';
 import type { RunSettings } from '../plan/run-settings.js';
 import type { RunFault } from './fault-plan.js';
@@ -57,7 +54,7 @@ class RunRecorder {
   constructor(settings: RunSettings, faults: readonly RunFault[]) {
     this.#settings = settings;
     this.#faults = faults;
-    this.#oracle = new Oracle(settings.workload, settings.scheme.keepsLsns);
+    this.#oracle = oracleFor(settings);
     this.#injector = new FaultInjector(faults, settings.random.fork('fault details'), (strike) => {
       this.#strikes.push({ ...strike, cut: this.#trace.cut });
       this.#trace.note(`fault: ${describeStrike(strike)}`);
@@ -127,13 +124,9 @@ class RunRecorder {
   #work(): Verdict | undefined {
     const { host } = this.#trace;
     const ledger = host.ledger as Ledger;
-    const watch = { ledger, shapes: this.#oracle.shapes };
-    const driver = new WorkloadDriver(host.store, this.#settings, { generation: this.#generation++, watch });
-    driver.load();
-    const { history } = ledger.expectation;
-    driver.run(this.#settings.plan.transactions - (history.length - loadLength(history)));
+    host.work(this.#generation++);
     // Else a scheme that happens to be behind with its flushes would look cheaper.
-    host.store.waitForBackgroundWork();
+    host.subject.waitForBackgroundWork();
     this.#costs = this.#countCosts();
     const verdict = this.#checkLiveStore();
     if (verdict !== undefined) return verdict;
@@ -149,27 +142,16 @@ class RunRecorder {
     if (!host.isOpen || this.#injector.dead) return undefined;
     for (let turn = 0; turn < TURNS_AFTER_FAILURE; turn++) host.scheduler.offerTurn();
     if (this.#injector.dead) return undefined;
-    if (host.store.failure !== undefined && !this.#refusesWrites()) {
+    if (host.subject.failure !== undefined && !host.subject.refusesWrites()) {
       return failedVerdict('run-failed', 'the store has failed, and yet it took a write');
     }
     return this.#checkLiveStore();
   }
 
-  #refusesWrites(): boolean {
-    try {
-      const columns = [{ name: 'id', type: 'int32' }] as const;
-      const primaryKey = { columns: ['id'], columnFamily: 'default' };
-      this.#trace.host.store.createTable({ name: 'probe', columns, primaryKey });
-      return false;
-    } catch (error) {
-      return error instanceof EngineError && error.code === 'read-only';
-    }
-  }
-
   #checkLiveStore(): Verdict | undefined {
     const { host } = this.#trace;
     try {
-      const seen = this.#unseen(() => observe(host.store, this.#oracle.shapes));
+      const seen = this.#unseen(() => host.subject.observe());
       const verdict = this.#oracle.judge(seen, (host.ledger as Ledger).liveExpectation);
       if (verdict.violations.length === 0) return undefined;
       const message = 'the running store shows wrong data';
@@ -184,7 +166,7 @@ class RunRecorder {
     const { host, disk } = this.#trace;
     this.#injector.freeSpace();
     if (host.isOpen && !this.#injector.dead) {
-      if (host.store.failure === undefined) return false;
+      if (host.subject.failure === undefined) return false;
       if (aftermath === 'resume') {
         this.#trace.note('resume the store');
         return true;

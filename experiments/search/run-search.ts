@@ -31,7 +31,7 @@ export class RunSearch {
     if (faults.type === 'drawn' && this.recorded.failure === undefined) {
       this.recorded = recordRun(
         settings,
-        drawFaults(faults.kind, this.recorded.trace.calls, settings.random.fork('faults')),
+        drawFaults(plan, faults.kind, this.recorded.trace.calls, settings.random.fork('faults')),
       );
     }
     const { trace, strikes, oracle } = this.recorded;

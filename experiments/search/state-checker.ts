@@ -5,7 +5,6 @@ import { type DiskImage, fingerprint } from '../../faultfs/disk-image.js';
 import { withChangedFile } from '../../faultfs/faults/bit-rot.js';
 import { Random } from '../../faultfs/random.js';
 import type { RecoveryCost } from '../driver/store-host.js';
-import { WorkloadDriver } from '../driver/workload-driver.js';
 import type { AskedTransaction, Expectation } from '../oracle/history.js';
 import { failedVerdict, type Oracle, type Verdict } from '../oracle/oracle.js';
 import type { RunSettings } from '../plan/run-settings.js';
@@ -187,14 +186,9 @@ export class StateChecker {
     history: readonly AskedTransaction[],
     round: number,
   ): CheckedRecovery | undefined {
-    const watch = { ledger: trace.startLedger(history), shapes: this.#oracle.shapes };
-    const driver = new WorkloadDriver(trace.host.store, this.#settings, {
-      generation: FIRST_LATER_GENERATION + round,
-      watch,
-    });
+    trace.startLedger(history);
     try {
-      driver.load();
-      driver.run(this.#settings.plan.roundTransactions);
+      trace.host.work(FIRST_LATER_GENERATION + round, this.#settings.plan.roundTransactions);
       return undefined;
     } catch (error) {
       return { verdict: failedVerdict('run-failed', `committing failed: ${errorText(error)}`), error };

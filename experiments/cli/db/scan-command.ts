@@ -32,9 +32,19 @@ export const scanCommand = command(
   },
 );
 
+/** Without `hex`, ldb prints a key or value only up to its first zero byte. So does this, but it says so. */
 function* rowsOf(iterator: DatabaseIterator, hex: boolean): Generator<Uint8Array> {
-  const shown = (bytes: Uint8Array): Uint8Array => (hex ? Buffer.from(hexOf(bytes)) : bytes);
+  let hasCut = false;
+  const shown = (bytes: Uint8Array): Uint8Array => {
+    if (hex) return Buffer.from(hexOf(bytes));
+    const zero = bytes.indexOf(0);
+    if (zero >= 0 && !hasCut)
+      console.error('powercut: keys and values end at a zero byte here; --hex shows them whole');
+    hasCut ||= zero >= 0;
+    return zero < 0 ? bytes : bytes.subarray(0, zero);
+  };
   const [between, end] = [Buffer.from(' : '), Buffer.from('\n')];
-  for (iterator.seekToFirst(); iterator.valid; iterator.next())
+  for (iterator.seekToFirst(); iterator.valid; iterator.next()) {
     yield* [shown(iterator.key()), between, shown(iterator.value()), end];
+  }
 }
