@@ -6,7 +6,8 @@ import { BINLOG_DIRECTORY } from '../../engine/relational/store-recovery.js';
 import type { FileSystem } from '../../faultfs/file-system.js';
 import { type Observation, observe } from '../oracle/observation.js';
 import { type TableShapes, tableShapes } from '../oracle/table-shapes.js';
-import { databaseOptions, familyOptions, type RunSettings } from '../plan/run-settings.js';
+import { databaseOptions, familyOptions } from '../plan/engine-options.js';
+import type { RunSettings } from '../plan/run-settings.js';
 import type { Driver, DriverOptions, Subject, SubjectParts } from './subject.js';
 import { WorkloadDriver } from './workload-driver.js';
 

@@ -5,7 +5,7 @@ import { EngineError } from '../../engine/lsm/errors.js';
 import type { FileSystem } from '../../faultfs/file-system.js';
 import type { Driver, DriverOptions, Subject, SubjectParts } from '../driver/subject.js';
 import type { Observation } from '../oracle/observation.js';
-import { databaseOptions, familyOptions } from '../plan/run-settings.js';
+import { databaseOptions, familyOptions } from '../plan/engine-options.js';
 import { type DrivenEngine, EngineDriver, keysOf } from './engine-driver.js';
 import { copiesIn, pointReadMismatches, readRows, rowsIn } from './engine-rows.js';
 import { FAMILIES, type FamilyName, FOLDERS } from './layout.js';

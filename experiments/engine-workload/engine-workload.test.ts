@@ -14,7 +14,7 @@ const enginePlan = (settings) =>
 
 test('a run of the default length uses every feature', () => {
   const { trace, failure } = recordRun(
-    runSettings(enginePlan({ transactions: 200, engine: { maxManifestFileSize: 3000 } }), 0),
+    runSettings(enginePlan({ transactions: 200, engine: { maxManifestFileSize: 500 } }), 0),
   );
   assert.equal(failure, undefined);
   const done = trace.expectation.history.map(({ description }) => description).join('\n');

@@ -1,8 +1,8 @@
 import type { z } from 'zod';
-import { EngineError } from '../../engine/lsm/errors.js';
 import { UsageError } from '../usage-error.js';
+import { problemWith } from './engine-options.js';
 import { ENGINE_WORKLOAD, type Plan, planSchema } from './plan-schema.js';
-import { checkEngineOptions } from './run-settings.js';
+import { familiesOf, runSettings } from './run-settings.js';
 
 const ENGINE_SCHEMES = ['wal', 'wal-off', 'wal-off-unsafe'];
 
@@ -54,13 +54,13 @@ export function parsePlan(input: unknown, locate: Locate = dottedPath): Plan {
       );
     }
   }
-  try {
-    checkEngineOptions(plan);
-  } catch (error) {
-    if (error instanceof EngineError)
-      refuse(Object.keys(plan.families).length > 0 ? 'families' : 'engine', error.message);
-    throw error;
-  }
+  const settings = runSettings(plan, 0);
+  const families = familiesOf(settings);
+  const stranger = Object.keys(plan.families).find((name) => !families.includes(name));
+  if (stranger !== undefined)
+    refuse('families', `unknown column family "${stranger}"; use one of ${families.join(', ')}`);
+  const problem = problemWith(settings);
+  if (problem !== undefined) refuse(problem.startsWith('column family') ? 'families' : 'engine', problem);
   return plan;
 }
 

@@ -1,21 +1,12 @@
-import type { Json } from '../../analysis/results.js';
-import { EngineError } from '../../engine/lsm/errors.js';
-import {
-  type ColumnFamilyOptions,
-  type DatabaseOptions,
-  DEFAULT_DATABASE_OPTIONS,
-  resolveDatabaseOptions,
-  resolveFamilyOptions,
-} from '../../engine/lsm/options.js';
 import type { SchemeDefinition } from '../../engine/relational/persistence-scheme.js';
 import { SYSTEM_FAMILY } from '../../engine/relational/system-family.js';
 import { findScheme } from '../../engine/schemes/registry.js';
 import { Random } from '../../faultfs/random.js';
 import { WORKLOADS } from '../../workloads/registry.js';
 import type { Workload, WorkloadDefinition } from '../../workloads/workload.js';
+import { FAMILIES } from '../engine-workload/layout.js';
+import { type EngineOptions, variedOptions } from './engine-options.js';
 import { ENGINE_WORKLOAD, type Plan } from './plan-schema.js';
-
-type Options = Readonly<Record<string, Json>>;
 
 /** What one recorded run uses. Run 0 has the plan's own settings, and later ones vary what it left open. */
 export interface RunSettings {
@@ -27,46 +18,13 @@ export interface RunSettings {
   readonly clients: number;
   readonly stepsPerTurn: number;
   readonly binlogSegmentBytes: number;
-  readonly engine: Options;
+  readonly engine: EngineOptions;
   /** Never depends on the scheme, so that every scheme gets the same requests, faults and options. */
   readonly random: Random;
 }
 
 /** Small enough that 200 transactions bring flushes in every busy family, and compactions. */
 export const DEFAULT_WRITE_BUFFER_SIZE = 4096;
-const SET_BY_THE_STORE = ['createIfMissing', 'errorIfExists', 'readOnly', 'mergeOperator', 'comparator'];
-
-/** Options that no answer may depend on. Each later run draws all of the first kind, and a few of the second. */
-const ALWAYS_VARIED: Readonly<Record<string, readonly Json[]>> = {
-  writeBufferSize: [512, 1024, 1024, 2048, 4096],
-  maxWriteBufferNumber: [1, 2, 3, 6],
-  level0FileNumCompactionTrigger: [2, 3, 4],
-  maxBackgroundFlushes: [1, 2, 4],
-};
-const SOMETIMES_VARIED: Readonly<Record<string, readonly Json[]>> = {
-  maxBackgroundCompactions: [2],
-  maxSubcompactions: [2, 4],
-  compactionStyle: ['universal'],
-  levelCompactionDynamicLevelBytes: [true],
-  ttl: [5, 20],
-  atomicFlush: [true],
-  minWriteBufferNumberToMerge: [2],
-  memtableFactory: ['vector'],
-  maxTotalWalSize: [2048, 8192],
-  walTtlSeconds: [5],
-  maxManifestFileSize: [1, 1500],
-  // Not zlib, whose bytes differ between builds of Node.
-  compression: ['snappy', 'lz4'],
-  bottommostCompression: ['snappy', 'lz4'],
-  blockRestartInterval: [1, 4],
-  bloomBitsPerKey: [0, 4],
-  prefixExtractor: ['capped:5'],
-  paranoidFileChecks: [true],
-  maxOpenFiles: [12],
-  cacheIndexAndFilterBlocks: [true],
-  blockCache: ['none', { kind: 'clock', capacity: 2048 }, { capacity: 2048 }],
-};
-const CHANCE_OF_VARYING = 0.2;
 
 const NO_TABLES: WorkloadDefinition = {
   name: ENGINE_WORKLOAD,
@@ -91,8 +49,9 @@ export function runSettings(plan: Plan, run: number): RunSettings {
     writeBufferSize: DEFAULT_WRITE_BUFFER_SIZE,
     maxWriteBufferNumber: 3,
     maxBackgroundFlushes: 2,
+    ...plan.engine,
   };
-  const chosen = { ...(run === 0 ? usual : drawOptions(vary)), ...plan.engine };
+  const chosen = run === 0 ? usual : variedOptions(usual, plan, vary);
   const bufferBytes = Number(chosen.writeBufferSize) || DEFAULT_WRITE_BUFFER_SIZE;
   const segmentBytes = Math.min(2 ** 26, bufferBytes * choose(4, [1, 4, 16]));
   const stepsPerTurn = choose(1, [0.05, 0.3, 1, 4]);
@@ -119,42 +78,12 @@ export function runSettings(plan: Plan, run: number): RunSettings {
   };
 }
 
-function drawOptions(random: Random): Options {
-  const varied = [
-    ...Object.entries(ALWAYS_VARIED),
-    ...Object.entries(SOMETIMES_VARIED).filter(() => random.chance(CHANCE_OF_VARYING)),
-  ];
-  return Object.fromEntries(varied.map(([name, values]) => [name, random.pick(values)]));
-}
-
-export function databaseOptions({ engine }: RunSettings): Partial<DatabaseOptions> {
-  return Object.fromEntries(Object.entries(engine).filter(([name]) => name in DEFAULT_DATABASE_OPTIONS));
-}
-
-export function familyOptions({ engine, plan }: RunSettings, family: string): Partial<ColumnFamilyOptions> {
-  const shared = Object.entries(engine).filter(([name]) => !(name in DEFAULT_DATABASE_OPTIONS));
-  return { ...Object.fromEntries(shared), ...plan.families[family] };
-}
-
-/** Fails with the engine's own words before any work is done. */
-export function checkEngineOptions(plan: Plan): void {
-  const settings = runSettings(plan, 0);
-  const { tables, lateIndex } = settings.workload;
+/** The column families that the run will have. */
+export function familiesOf({ workload: { tables, lateIndex }, plan }: RunSettings): string[] {
+  if (plan.workload === ENGINE_WORKLOAD) return Object.keys(FAMILIES);
   const indexes = [
     ...tables.flatMap((table) => [table.primaryKey, ...(table.indexes ?? [])]),
     lateIndex?.index,
   ];
-  const families = [SYSTEM_FAMILY, ...indexes.flatMap((index) => index?.columnFamily ?? [])];
-  const stranger = Object.keys(plan.families).find((name) => !families.includes(name));
-  if (stranger !== undefined) {
-    throw new EngineError(
-      'invalid-argument',
-      `unknown column family "${stranger}"; use one of ${families.join(', ')}`,
-    );
-  }
-  const given = [plan.engine, ...Object.values(plan.families)].flatMap(Object.keys);
-  const fixed = given.find((name) => SET_BY_THE_STORE.includes(name));
-  if (fixed !== undefined) throw new EngineError('invalid-argument', `${fixed} is set by the store`);
-  resolveDatabaseOptions(databaseOptions(settings));
-  for (const family of families) resolveFamilyOptions(family, familyOptions(settings, family));
+  return [...new Set([SYSTEM_FAMILY, ...indexes.flatMap((index) => index?.columnFamily ?? [])])];
 }

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { describeOperation } from '../../faultfs/operation.js';
+import { problemWith } from '../plan/engine-options.js';
 import { parsePlan } from '../plan/parse-plan.js';
 import { runSettings } from '../plan/run-settings.js';
 import { kindsFound, searchHere, smallPlan } from '../search.fixture.js';
@@ -157,4 +158,18 @@ test('after each scripted fault and aftermath, the run reaches its last transact
       );
     }
   }
+});
+
+test('later runs vary only what the plan leaves open, and only in ways that the engine takes', () => {
+  const plan = smallPlan({
+    scheme: 'wal',
+    engine: { level0SlowdownWritesTrigger: 4, level0StopWritesTrigger: 4, compression: 'zlib' },
+  });
+  const runs = Array.from({ length: 200 }, (_, run) => runSettings(plan, run));
+  assert.deepEqual(new Set(runs.map(problemWith)), new Set([undefined]));
+  assert.deepEqual(new Set(runs.map(({ engine }) => engine.compression)), new Set(['zlib']));
+  assert.deepEqual(
+    new Set(runs.map(({ engine }) => engine.compactionStyle)),
+    new Set([undefined, 'universal']),
+  );
 });
