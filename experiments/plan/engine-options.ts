@@ -86,8 +86,10 @@ export function variedOptions(usual: EngineOptions, plan: Plan, random: Random):
     ...Object.entries(ALWAYS_VARIED),
     ...Object.entries(SOMETIMES_VARIED).filter(() => random.chance(CHANCE_OF_VARYING)),
   ];
-  return varied.reduce((options, [name, values]) => {
+  let options = usual;
+  for (const [name, values] of varied) {
     const engine = { ...options, [name]: random.pick(values), ...plan.engine };
-    return problemWith({ engine, plan }) === undefined ? engine : options;
-  }, usual);
+    if (problemWith({ engine, plan }) === undefined) options = engine;
+  }
+  return options;
 }
