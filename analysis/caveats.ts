@@ -112,6 +112,6 @@ function undecidable(results: readonly Result[]): string[] {
   if (states === 0) return [];
   return [
     `Undecidable, and not counted as violations: ${counted(states, 'state')} with damage in the last synced ` +
-      'write of a log, which the format cannot tell from a torn tail.',
+      'write of the binlog, which the format cannot tell from a torn tail. The commits in that write are lost.',
   ];
 }

@@ -109,7 +109,7 @@ function replayedItems(comparison: Comparison, colourOf: SchemeColour): Frame | 
   if (bars.length === 0) return null;
   return {
     title: 'Items replayed in recovery',
-    subtitles: ['Bar: median over the crash states. Line: maximum.', ...costNotes(comparison)],
+    subtitles: ['Bar: median over the measured crashes. Line: maximum.', ...costNotes(comparison)],
     rows: entries.map((entry) => {
       const { median, max } = entry.result.replayedItems;
       const figure = `median ${formatCount(median)}, max ${formatCount(max)}`;

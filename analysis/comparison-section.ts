@@ -52,7 +52,8 @@ ${notes([
 <h3>Cost of recovery</h3>
 ${htmlTable(entries, marked, [REPLAY_COLUMNS, recoveryReadColumns(entries), TIME_COLUMNS], dimmed)}
 ${notes([
-  'Items and bytes are over the states whose recovery ended, nested and damaged ones aside.',
+  'In a search, items and bytes are measured after the same evenly spaced transactions for each scheme, in the ' +
+    'first run and with all unsynced writes lost. Scripted crashes and kills are measured where they fall.',
   ...timeCaveats(comparison),
 ])}`;
 }

@@ -24,8 +24,8 @@ const COVERAGE_NOTES = {
     'the states. A follow-up round is more commits, another crash and another recovery, and is not among them.',
   damage:
     'Synced data was damaged on purpose. Harmless: recovery gave the right answer. Detected: it was refused ' +
-    'with a corruption error that names the file. Undecidable: the damage lay in the last synced write of a ' +
-    'log, which the format cannot tell from a torn tail, so data may be lost there without an error; such ' +
+    'with a corruption error that names the file. Undecidable: the damage lay in the last synced write of the ' +
+    'binlog, which the format cannot tell from a torn tail, so the commits in it are lost without an error; such ' +
     'states are counted apart and are not violations. Any other outcome is a violation.',
 } as const;
 

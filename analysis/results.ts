@@ -78,7 +78,7 @@ export interface Result {
     readonly harmless: number;
     /** Refused with a corruption error that names the file. */
     readonly detected: number;
-    /** In the last synced write of a log, where the format cannot tell damage from a torn tail. */
+    /** In the binlog's last synced write, which is then dropped like a torn tail, with its commits. */
     readonly undecidable: number;
   };
   /** Failed states, grouped by cause, the largest group first. */
@@ -93,7 +93,7 @@ export interface Result {
   readonly flushes: Readonly<Record<string, number>>;
   readonly compactions: number;
 
-  /** Over the states whose recovery ended, nested and damaged ones aside. */
+  /** After evenly spaced transactions of the first run, or at the scripted crashes or kills. */
   readonly replayedItems: Spread;
   readonly recoveryBytesRead: Spread;
 }
@@ -134,7 +134,7 @@ export interface Timing {
   /** `recovery` is one open after a crash, `search` is a result's whole crash search. */
   readonly measure: 'recovery' | 'search';
   readonly medium: 'simulator' | 'disk';
-  /** For a recovery: the transactions acknowledged before the crash. */
+  /** For a recovery: the transactions after the load that were acknowledged before the crash. */
   readonly transactions: number;
   readonly milliseconds: number;
 }

@@ -29,9 +29,11 @@ function fail(error: unknown): never {
 
 // Node's own exit code for a stray error is 1, which here would mean a violation.
 process.on('uncaughtException', fail);
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') fail(error);
-});
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') fail(error);
+  });
+}
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 const parser = yargs(hideBin(process.argv));

@@ -1,10 +1,9 @@
 import type { ResultFiles } from '../analysis/result-files.js';
 import { type Failure, FORMAT_VERSION, type Result, type Summary, type Timing } from '../analysis/results.js';
-import { timeRecoveries } from './disk/timed-recoveries.js';
 import type { Experiment } from './plan/experiment-file.js';
 import type { Plan } from './plan/plan-schema.js';
 import { searchedRuns } from './search/fault-plan.js';
-import type { RunReport, StateReport } from './search/run-report.js';
+import type { RunReport } from './search/run-report.js';
 import { tally } from './search/tally.js';
 import { WorkerPool } from './worker-pool.js';
 
@@ -26,7 +25,6 @@ const FAILURES_PER_RESULT = 6;
 /** States that shrinking may check. */
 const FIRST_CAUSE_EFFORT = 600;
 const OTHER_CAUSE_EFFORT = 100;
-const TIMINGS_PER_RESULT = 200;
 
 /** Runs every plan of an experiment. All but the timings is the same for any number of jobs. */
 export async function runExperiment(
@@ -53,12 +51,12 @@ export async function runExperiment(
   };
   try {
     await Promise.all([takePlans(), takePlans()]);
+    const files = resultFilesOf({ name, description, distinctStates: fingerprints.size }, outcomes);
+    // Only now, with the other threads idle, does nothing of ours compete for the processor.
+    return { ...files, timings: [...(await pool.run('time', { plans })), ...files.timings] };
   } finally {
     await pool.close();
   }
-  const files = resultFilesOf({ name, description, distinctStates: fingerprints.size }, outcomes);
-  // Only now, with the threads gone, does nothing of ours compete for the processor.
-  return { ...files, timings: [...timeRecoveries(plans, options.scratch), ...files.timings] };
 }
 
 /** Tallies the reports of the plan that gives result number `index`, and explains its failures. */
@@ -69,7 +67,7 @@ export async function concludePlan(
   pool: WorkerPool,
   bug?: string,
 ): Promise<PlanOutcome> {
-  const { result, states, examples } = tally(plan, reports);
+  const { result, examples } = tally(plan, reports);
   const explanations = examples
     .slice(0, FAILURES_PER_RESULT)
     .map((failed, at) =>
@@ -79,7 +77,7 @@ export async function concludePlan(
     (failure, at) => [`${bug ?? `${plan.scheme}-${index + 1}`}-${at + 1}`, failure] as const,
   );
   const causes = result.causes.map((cause, at) => ({ ...cause, failure: failures[at]?.[0] ?? null }));
-  return { result: { ...result, causes }, timings: timingsOf(plan, index, reports, states), failures };
+  return { result: { ...result, causes }, timings: timingsOf(plan, index, reports), failures };
 }
 
 export function resultFilesOf(
@@ -104,20 +102,13 @@ function startRuns(plan: Plan, pool: WorkerPool): Promise<RunReport>[] {
   );
 }
 
-/** An even sample of the recoveries, and the time that all threads together spent on the search. */
-function timingsOf(
-  plan: Plan,
-  result: number,
-  reports: readonly RunReport[],
-  states: readonly StateReport[],
-): Timing[] {
+/** The measured recoveries, and the time that all threads together spent on the search. */
+function timingsOf(plan: Plan, result: number, reports: readonly RunReport[]): Timing[] {
   const common = { result, scheme: plan.scheme, medium: plan.sigkills > 0 ? 'disk' : 'simulator' } as const;
-  const costs = states.flatMap(({ cost }) => cost ?? []);
-  const stride = Math.ceil(costs.length / TIMINGS_PER_RESULT);
   const searchMs = reports.reduce((sum, report) => sum + report.milliseconds, 0);
   return [
-    ...costs
-      .filter((_, at) => at % stride === 0)
+    ...reports
+      .flatMap(({ recoveries }) => recoveries)
       .map(
         ({ transactions, milliseconds }) =>
           ({ ...common, measure: 'recovery', transactions, milliseconds }) as const,

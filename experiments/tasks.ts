@@ -1,8 +1,10 @@
 /** What a worker thread can be asked to do. Each task gives the same answer on any thread. */
-import type { Failure } from '../analysis/results.js';
+
+import type { Failure, Timing } from '../analysis/results.js';
 import { huntUntilFailure } from './bugs/hunt.js';
 import { withBug } from './bugs/planted-bugs.js';
 import { explainKill, killAndCheck } from './disk/real-kill.js';
+import { timeRecoveries } from './disk/timed-recoveries.js';
 import { explainFailure } from './failures/explain-failure.js';
 import type { Plan } from './plan/plan-schema.js';
 import type { FailedState, RunReport } from './search/run-report.js';
@@ -34,4 +36,8 @@ export function explain(task: { plan: Plan; failed: FailedState; effort: number 
   const { plan, failed, effort, scratch, bug } = task;
   if (plan.sigkills > 0) return explainKill(plan, failed.run, failed.cause, scratch);
   return withBug(bug, () => explainFailure(plan, failed, effort, bug));
+}
+
+export function time({ plans, scratch }: { plans: readonly Plan[] } & TaskContext): Timing[] {
+  return timeRecoveries(plans, scratch);
 }

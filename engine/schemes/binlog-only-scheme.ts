@@ -22,7 +22,8 @@ export abstract class BinlogOnlyScheme implements PersistenceScheme {
 
   installingFlush(_family: ColumnFamily, lastSequence: number): void {
     // There is no undo. If the table outlived the binlog's tail, part of a lost transaction would stay.
-    this.context.binlog.syncThroughLsn(lastSequence);
+    // That goes for rot in the last record too, since nothing in a table says which transactions it holds.
+    this.context.binlog.vouchThroughLsn(lastSequence);
   }
 
   newestPersistedTsn(): number {

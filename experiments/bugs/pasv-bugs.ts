@@ -1,7 +1,6 @@
 import { FlushJob } from '../../engine/lsm/compaction/flush-job.js';
 import { WritePath } from '../../engine/lsm/write-path.js';
 import { Binlog } from '../../engine/relational/binlog/binlog.js';
-import { BinlogOnlyScheme } from '../../engine/schemes/binlog-only-scheme.js';
 import { Epochs } from '../../engine/schemes/pasv/epochs.js';
 import { PasvScheme } from '../../engine/schemes/pasv/pasv.js';
 import type { PlantedBug } from './planted-bug.js';
@@ -35,7 +34,7 @@ export const PASV_BUGS: readonly PlantedBug[] = [
     source: 'PASV case 5',
     planted: 'A flush is installed without a sync of the binlog, which is not synced at commit.',
     setting: { ...PASV, syncBinlog: 0 },
-    plant: (replace) => replace(BinlogOnlyScheme, 'installingFlush', () => {}),
+    plant: (replace) => replace(PasvScheme, 'installingFlush', () => {}),
   },
   {
     name: 'lsns-recounted',

@@ -81,6 +81,12 @@ test('run, replay, export and report work together, and replace only their own f
   assert.equal(powercut(folder, 'report', 'out').status, 0);
   assert.equal(textOf(folder, 'out/report.html'), report);
 
+  cpSync(join(folder, 'out'), join(folder, 'copy'), {
+    recursive: true,
+    filter: (path) => !path.endsWith('.powercut'),
+  });
+  assertRefused(powercut(folder, 'report', 'copy'), /copy\/\w+\.csv is in the way/);
+
   writeFileSync(join(folder, 'out/failures/notes.txt'), 'mine');
   writeFileSync(
     join(folder, 'mine.json'),
@@ -160,6 +166,7 @@ test('bad input gets one line that names the cause, and changes nothing', (conte
     [['crash', '--jobs', '0'], /--jobs/],
     [['crash', '--colour'], /Unknown argument: colour/],
     [['crash', '--out', 'mine'], /mine is not empty and was not made by powercut/],
+    [['crash', '--out', 'mine/summary.json/x'], /a file is in the way/],
     [['workload', '--dir', 'mine'], /mine is not empty/],
     [['run', 'absent.json'], /absent\.json: no such file/],
     [['replay', 'absent.json'], /absent\.json: no such file/],

@@ -1,4 +1,7 @@
 import {
+  accessSync,
+  constants,
+  existsSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
@@ -14,21 +17,34 @@ import { UsageError } from '../usage-error.js';
 /** Marks a folder as powercut's, and lists the files that the next run may replace. */
 const MARKER = '.powercut';
 const OWN_FILE = /^((charts|failures)\/)?\w[\w.+-]*$/;
-const INTERRUPTED = 130;
+const SIGNAL_EXITS = { SIGINT: 130, SIGTERM: 143 } as const;
+const BAD_PLACES: Readonly<Record<string, string>> = {
+  EEXIST: 'a file is in the way',
+  ENOTDIR: 'a file is in the way',
+  ENOENT: 'cannot be created',
+  ENAMETOOLONG: 'the name is too long',
+  EACCES: 'permission denied',
+  EPERM: 'permission denied',
+  EROFS: 'read-only file system',
+};
 
 /** Makes `path` an empty folder, unless something is in the way. */
-export function claimEmptyFolder(path: string, why = 'is not empty; name a new or empty folder'): void {
+export function claimEmptyFolder(path: string): void {
+  if (writableFolder(path).length > 0)
+    throw new UsageError(`${path} is not empty; name a new or empty folder`);
+}
+
+/** Creates it if need be, and returns the names in it. */
+function writableFolder(path: string): string[] {
   if (path === '') throw new UsageError('the name of a folder must not be empty');
   try {
     mkdirSync(path, { recursive: true });
+    accessSync(path, constants.W_OK);
+    return readdirSync(path);
   } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    if (code === 'EEXIST' || code === 'ENOTDIR') throw new UsageError(`${path}: a file is in the way`);
-    if (code === 'EACCES' || code === 'EROFS' || code === 'ENOENT')
-      throw new UsageError(`${path}: cannot be created (${code})`);
-    throw error;
+    const cause = BAD_PLACES[(error as NodeJS.ErrnoException).code ?? ''];
+    throw cause === undefined ? error : new UsageError(`${path}: ${cause}`);
   }
-  if (readdirSync(path).length > 0) throw new UsageError(`${path} ${why}`);
 }
 
 /** A folder of results. It replaces what powercut wrote there before, and nothing else. */
@@ -38,27 +54,31 @@ export class OutputFolder {
   /** Refuses a folder that has files in it and was not made by powercut. */
   static claim(path: string): OutputFolder {
     const folder = new OutputFolder(path);
-    if (folder.#ownFiles() === undefined) {
-      claimEmptyFolder(path, 'is not empty and was not made by powercut; name another folder');
-      folder.#setOwnFiles([]);
+    const [names, own] = [readdirSync(path), folder.#ownFiles()];
+    // A folder in which only a report was made has the marker, and results that are somebody else's.
+    if (
+      own === undefined ? names.length > 0 : names.includes('summary.json') && !own.includes('summary.json')
+    ) {
+      throw new UsageError(`${path} is not empty and was not made by powercut; name another folder`);
     }
+    if (own === undefined) folder.#setOwnFiles([]);
     return folder;
   }
 
-  /** For a folder whose results have just been read, which shows that it is powercut's. */
   constructor(path: string) {
     this.path = path;
+    writableFolder(path);
   }
 
   async withScratch<T>(use: (scratch: string) => Promise<T>): Promise<T> {
     const scratch = mkdtempSync(join(this.path, '.scratch-'));
     const remove = (): void => rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
-    const interrupt = (): never => process.exit(INTERRUPTED);
-    process.once('exit', remove).once('SIGINT', interrupt);
+    const interrupt = (signal: keyof typeof SIGNAL_EXITS): never => process.exit(SIGNAL_EXITS[signal]);
+    process.once('exit', remove).once('SIGINT', interrupt).once('SIGTERM', interrupt);
     try {
       return await use(scratch);
     } finally {
-      process.off('exit', remove).off('SIGINT', interrupt);
+      process.off('exit', remove).off('SIGINT', interrupt).off('SIGTERM', interrupt);
       remove();
     }
   }
@@ -69,6 +89,14 @@ export class OutputFolder {
    */
   write(texts: ReadonlyMap<string, string>, isOutdated = (_name: string): boolean => true): void {
     const before = this.#ownFiles() ?? [];
+    const foreign = [...texts.keys()].find(
+      (name) => !before.includes(name) && existsSync(join(this.path, name)),
+    );
+    if (foreign !== undefined) {
+      throw new UsageError(
+        `${join(this.path, foreign)} is in the way, and powercut did not write it there; move it`,
+      );
+    }
     const staging = mkdtempSync(join(this.path, '.scratch-'));
     try {
       const names = [...texts.keys()];
@@ -89,7 +117,6 @@ export class OutputFolder {
 
   #ownFiles(): string[] | undefined {
     const marker = join(this.path, MARKER);
-    if (!statSync(this.path, { throwIfNoEntry: false })?.isDirectory()) return undefined;
     if (!statSync(marker, { throwIfNoEntry: false })?.isFile()) return undefined;
     return readFileSync(marker, 'utf8')
       .split('\n')

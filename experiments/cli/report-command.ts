@@ -12,7 +12,8 @@ export const reportCommand = command(
       .positional('dir', { type: 'string', demandOption: true, describe: 'An output folder of crash or run' })
       .example('$0 report powercut-out', 'Rebuild the report of the last run'),
   async ({ dir }) => {
-    await writeReport(new OutputFolder(dir), readResultFiles(dir));
+    const files = readResultFiles(dir);
+    await writeReport(new OutputFolder(dir), files);
     return EXIT.held;
   },
 );

@@ -41,7 +41,9 @@ export async function writeReport(
   const { renderReport } = await import('../../analysis/report.js');
   folder.write(await renderReport(files), (name) => name.startsWith('charts/'));
   console.log(`${table.trimEnd()}\n`);
-  const [failure] = files.failures.keys();
+  const [failure] = files.summary.results.flatMap(({ causes }) =>
+    causes.flatMap((cause) => cause.failure ?? []),
+  );
   if (failure !== undefined)
     console.log(`See a failure: powercut replay ${join(folder.path, 'failures', `${failure}.json`)}`);
   console.log(`Report: ${resolve(folder.path, 'report.html')}`);

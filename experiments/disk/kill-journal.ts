@@ -21,7 +21,8 @@ export type JournalEntry =
   | { readonly applied: number; readonly items: readonly SeenItem[] }
   | { readonly acknowledged: number; readonly promised: number }
   | { readonly call: string; readonly phase: Phase }
-  | { readonly killedIn: Phase };
+  | { readonly killedIn: Phase }
+  | { readonly failed: string; readonly byMachine: boolean };
 
 export function readJournal(path: string): JournalEntry[] {
   const lines = readFileSync(path, 'utf8').split('\n');

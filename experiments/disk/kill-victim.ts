@@ -1,10 +1,13 @@
 /** A program: runs a workload on the real disk, and sends itself SIGKILL at the call that it was told. */
+
 import { appendFileSync } from 'node:fs';
+import { FileSystemError } from '../../faultfs/file-system.js';
 import type { Interceptor } from '../../faultfs/intercepted-file-system.js';
 import { RealFileSystem } from '../../faultfs/real-file-system.js';
 import { StoreHost } from '../driver/store-host.js';
 import { Ledger } from '../oracle/ledger.js';
 import { runSettings } from '../plan/run-settings.js';
+import { errorText } from '../search/recovery-check.js';
 import { changesDisk, type JournalEntry, type VictimOrders } from './kill-journal.js';
 
 const orders = JSON.parse(process.argv[2]) as VictimOrders;
@@ -35,6 +38,10 @@ const host: StoreHost = new StoreHost(settings, {
   directory: orders.directory,
   random: settings.random.fork('scheduler'),
   interceptors: [trap],
+});
+process.on('uncaughtException', (error) => {
+  write({ failed: errorText(error), byMachine: error instanceof FileSystemError && error.code !== 'ENOENT' });
+  process.exit(1);
 });
 host.recover();
 if (!orders.recoverOnly) {

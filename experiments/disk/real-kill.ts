@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Failure, TimelineEntry } from '../../analysis/results.js';
@@ -13,6 +14,7 @@ import { Ledger } from '../oracle/ledger.js';
 import { failedVerdict, type Verdict } from '../oracle/oracle.js';
 import type { Plan } from '../plan/plan-schema.js';
 import { runSettings } from '../plan/run-settings.js';
+import { transactionsAfterLoad } from '../search/even-crashes.js';
 import { type CheckedRecovery, checkRecovery, errorText, HUNG_VERDICT } from '../search/recovery-check.js';
 import { type RecordedRun, recordRun } from '../search/run-recorder.js';
 import type { RunReport } from '../search/run-report.js';
@@ -41,7 +43,7 @@ interface Kill extends CheckedRecovery {
 export function killAndCheck(plan: Plan, run: number, scratch: string): RunReport {
   const startMs = performance.now();
   const { recorded, journal, state, verdict, cost } = kill(plan, run, scratch);
-  const { promised, submitted } = state.expectation;
+  const { submitted } = state.expectation;
   const kinds = kindsOf(verdict);
   const failed =
     kinds.length === 0
@@ -52,13 +54,14 @@ export function killAndCheck(plan: Plan, run: number, scratch: string): RunRepor
     fingerprint: fingerprint(state.image, promisesOf(state.expectation)),
     nested: false,
     rounds: kinds.length === 0 || kinds[0] === 'not-reusable' ? 1 : 0,
-    cost: cost && { ...cost, transactions: promised },
     failed,
   };
   return {
     run,
     costs: recorded.costs,
     strikes: [],
+    delays: recorded.trace.host.delays,
+    recoveries: cost === undefined ? [] : [{ ...cost, transactions: transactionsAfterLoad(state) }],
     phases: journal.flatMap((entry) => ('killedIn' in entry ? entry.killedIn : [])).slice(-1),
     ...{ possiblePoints: 1, exhaustivePoints: 1, choicesTried: 1, choicesPossibleLog10: 0 },
     states: [report],
@@ -92,15 +95,16 @@ function kill(plan: Plan, run: number, scratch: string): Kill {
   const random = recorded.settings.random.fork('kill');
   return withScratchFolder(scratch, (folder) => {
     const orders = { plan, run, directory: join(folder, 'store'), journal: join(folder, 'journal') };
-    const killAmong = (calls: number, recoverOnly: boolean): void =>
+    const killAmong = (calls: number, recoverOnly: boolean): Verdict | undefined =>
       runVictim({
         ...orders,
         nth: random.between(1, calls),
         when: random.pick(['before', 'after']),
         recoverOnly,
       });
-    killAmong(recorded.trace.calls.filter(changesDisk).length, false);
-    if (random.chance(1 / 3)) killAmong(CALLS_IN_RECOVERY, true);
+    const verdict =
+      killAmong(recorded.trace.calls.filter(changesDisk).length, false) ??
+      (random.chance(1 / 3) ? killAmong(CALLS_IN_RECOVERY, true) : undefined);
     const journal = readJournal(orders.journal);
     const expectation = expectationOf(journal);
     const disk = new RealFileSystem();
@@ -111,19 +115,28 @@ function kill(plan: Plan, run: number, scratch: string): Kill {
       recorded,
       journal,
       state: { image, expectation },
-      ...checkOnDisk(recorded, orders.directory, expectation),
+      ...(verdict === undefined ? checkOnDisk(recorded, orders.directory, expectation) : { verdict }),
     };
   });
 }
 
-function runVictim(orders: VictimOrders): void {
-  const { signal, stderr, error } = spawnSync(process.execPath, [VICTIM, JSON.stringify(orders)], {
-    encoding: 'utf8',
-    timeout: 20 * orders.plan.timeoutMs,
+/** What went wrong in the child before it could be killed, if anything. */
+function runVictim(orders: VictimOrders): Verdict | undefined {
+  const { plan, journal, directory, recoverOnly } = orders;
+  appendFileSync(journal, '');
+  const timeout = Math.min(2 ** 31 - 1, plan.timeoutMs * (2 + Math.ceil(plan.transactions / 100)));
+  const { signal, error } = spawnSync(process.execPath, [VICTIM, JSON.stringify(orders)], {
+    timeout,
+    stdio: 'ignore',
   });
-  if (signal === 'SIGKILL') return;
+  if (signal === 'SIGKILL') return undefined;
+  const kind = recoverOnly ? 'open-failed' : 'run-failed';
+  if ((error as NodeJS.ErrnoException)?.code === 'ETIMEDOUT') return failedVerdict(kind, 'the process hung');
+  const last = readJournal(journal).at(-1);
+  if (last !== undefined && 'failed' in last && !last.byMachine)
+    return failedVerdict(kind, last.failed.replaceAll(`${directory}/`, ''));
   throw new Error(
-    `the process to be killed ended by itself: ${error?.message ?? /^\w*(Error|Answer).*/m.exec(stderr)?.[0] ?? signal}`,
+    `the process to be killed ended by itself: ${last && 'failed' in last ? last.failed : (error?.message ?? signal)}`,
   );
 }
 
@@ -147,7 +160,7 @@ function checkOnDisk(
     host.abandon();
     return checkRecovery(host, oracle, ledger.expectation).verdict;
   };
-  const checked = new Watchdog(settings.plan.timeoutMs).guard(() => {
+  const checked = new Watchdog(settings.plan.timeoutMs).guardOnce(() => {
     const first = checkRecovery(host, oracle, expectation);
     return first.history === undefined
       ? first

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Timing } from '../../analysis/results.js';
+import type { Timing, ViolationKind } from '../../analysis/results.js';
 import { writeImage } from '../../faultfs/disk-image.js';
 import { FileSystemError } from '../../faultfs/file-system.js';
 import { RealFileSystem } from '../../faultfs/real-file-system.js';
@@ -7,21 +7,22 @@ import { StoreHost } from '../driver/store-host.js';
 import { kindsOf } from '../failures/cause.js';
 import type { Plan } from '../plan/plan-schema.js';
 import { runSettings } from '../plan/run-settings.js';
+import { evenCrashes, type MeasuredCrash } from '../search/even-crashes.js';
 import { checkRecovery } from '../search/recovery-check.js';
 import { type RecordedRun, recordRun } from '../search/run-recorder.js';
-import { candidateCuts } from '../search/scripted-crashes.js';
-import { type State, StateChecker, stateAfter } from '../search/state-checker.js';
+import { StateChecker } from '../search/state-checker.js';
+import { Watchdog } from '../search/watchdog.js';
 import { withScratchFolder } from './scratch-folder.js';
 
 const REPETITIONS = 3;
 
-interface Subject {
+interface TimedCrash extends MeasuredCrash {
   readonly result: number;
   readonly recorded: RecordedRun;
-  /** Its place among its plan's crashes, and how many transactions after the load it follows. */
+  /** Among its plan's crashes. */
   readonly place: number;
-  readonly transactions: number;
-  readonly state: State;
+  /** The checks that its recovery breaks on the simulator. */
+  readonly kinds: readonly ViolationKind[];
 }
 
 /**
@@ -29,12 +30,12 @@ interface Subject {
  * recovery of those files on the real disk. The schemes take turns, after one round that only warms up.
  */
 export function timeRecoveries(plans: readonly Plan[], scratch: string): Timing[] {
-  const subjects = plans.flatMap(subjectsOf).sort((one, other) => one.place - other.place);
+  const crashes = plans.flatMap(crashesOf).sort((one, other) => one.place - other.place);
   const timings: Timing[] = [];
   for (let repetition = 0; repetition <= REPETITIONS; repetition++) {
-    for (const subject of subjects) {
-      const { result, transactions } = subject;
-      const milliseconds = timeRecovery(subject, scratch);
+    for (const crash of crashes) {
+      const { result, transactions } = crash;
+      const milliseconds = timeRecovery(crash, scratch);
       if (repetition === 0 || milliseconds === undefined) continue;
       timings.push({
         result,
@@ -49,36 +50,35 @@ export function timeRecoveries(plans: readonly Plan[], scratch: string): Timing[
   return timings.sort((one, other) => one.result - other.result);
 }
 
-function subjectsOf(plan: Plan, result: number): Subject[] {
+/** A recovery that hangs on the simulator, as the search reports, is not tried on the disk. */
+function crashesOf(plan: Plan, result: number): TimedCrash[] {
   if (plan.timedRecoveries === 0) return [];
   const recorded = recordRun(runSettings(plan, 0));
-  const { trace } = recorded;
-  const cuts = candidateCuts(trace, { transaction: 1 });
-  const count = Math.min(plan.timedRecoveries, cuts.length);
-  return Array.from({ length: count }, (_, place) => {
-    // Mid-way in each stretch, so that round numbers do not land on the flush points of act-N.
-    const transactions = Math.ceil(((place + 0.5) * cuts.length) / count);
-    const [point] = trace.pointsAt([cuts[transactions - 1]]);
-    const state = stateAfter({ during: 'run', trace, point, choice: point.losing(() => true) });
-    return { result, recorded, place, transactions, state };
+  const checker = new StateChecker(recorded.settings, recorded.oracle);
+  return evenCrashes(recorded.trace, plan.timedRecoveries).flatMap((crash, place) => {
+    const finding = checker.judge(crash.state);
+    return finding?.hung
+      ? []
+      : { ...crash, result, recorded, place, kinds: finding ? kindsOf(finding.verdict) : [] };
   });
 }
 
-/** Undefined if the store does not open, which the search reports. */
+/** Undefined if the store does not open. */
 function timeRecovery(
-  { recorded: { settings, oracle }, state }: Subject,
+  { recorded: { settings, oracle }, state, kinds }: TimedCrash,
   scratch: string,
 ): number | undefined {
   return withScratchFolder(scratch, (directory) => {
     const disk = new RealFileSystem();
     writeImage(state.image, disk, directory);
     const host = new StoreHost(settings, { disk, directory, random: settings.random.fork('timing') });
-    const { verdict, cost, error } = checkRecovery(host, oracle, state.expectation);
+    const checked = new Watchdog(settings.plan.timeoutMs).guardOnce(() =>
+      checkRecovery(host, oracle, state.expectation),
+    );
     host.abandon();
-    const simulated = new StateChecker(settings, oracle).judge(state)?.verdict;
-    if (isDeepStrictEqual(kindsOf(verdict), simulated === undefined ? [] : kindsOf(simulated)))
-      return cost?.milliseconds;
-    if (error instanceof FileSystemError) throw error;
+    if (checked !== undefined && isDeepStrictEqual(kindsOf(checked.verdict), kinds))
+      return checked.cost?.milliseconds;
+    if (checked?.error instanceof FileSystemError) throw checked.error;
     throw new Error(`the real disk and the simulator disagree on a recovery under ${settings.plan.scheme}`);
   });
 }

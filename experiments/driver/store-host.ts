@@ -41,6 +41,8 @@ export class StoreHost {
   readonly scheduler: SeededScheduler;
   /** If there is one, it hears of all that is asked and answered. */
   ledger: Ledger | undefined;
+  /** Calls that the fault `slow` has delayed. */
+  delays = 0;
   readonly #settings: RunSettings;
   readonly #options: HostOptions;
   readonly #fs: FileSystem;
@@ -136,6 +138,7 @@ export class StoreHost {
   }
 
   #wait(ms: number): void {
+    this.delays++;
     if (this.#options.disk instanceof SimulatedFileSystem) {
       this.#simulatedDelayMs += ms;
       this.scheduler.holdBack(ms / TURN_MS);

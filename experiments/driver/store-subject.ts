@@ -4,6 +4,7 @@ import { SegmentDirectory } from '../../engine/relational/binlog/segment-directo
 import { Store } from '../../engine/relational/store.js';
 import { BINLOG_DIRECTORY } from '../../engine/relational/store-recovery.js';
 import type { FileSystem } from '../../faultfs/file-system.js';
+import type { Expectation } from '../oracle/history.js';
 import { type Observation, observe } from '../oracle/observation.js';
 import { type TableShapes, tableShapes } from '../oracle/table-shapes.js';
 import { databaseOptions, familyOptions } from '../plan/engine-options.js';
@@ -49,8 +50,8 @@ export class StoreSubject implements Subject {
     return new WorkloadDriver(this.#store, this.#settings, this.#shapes, { ...options, onCommit });
   }
 
-  observe(): Observation {
-    return observe(this.#store, this.#shapes);
+  observe(expectation: Expectation): Observation {
+    return observe(this.#store, this.#shapes, expectation);
   }
 
   refusesWrites(): boolean {

@@ -1,6 +1,7 @@
 import type { Scheduler } from '../../engine/lsm/scheduler.js';
 import type { StoreObserver } from '../../engine/relational/store-options.js';
 import type { FileSystem } from '../../faultfs/file-system.js';
+import type { Expectation } from '../oracle/history.js';
 import type { Ledger } from '../oracle/ledger.js';
 import type { Observation } from '../oracle/observation.js';
 import type { RunSettings } from '../plan/run-settings.js';
@@ -36,7 +37,8 @@ export interface Subject {
   /** Why it needs a recovery before it can write again, if it does. */
   readonly failure: Error | undefined;
   driver(options: DriverOptions): Driver;
-  observe(): Observation;
+  /** `expectation` only says where it is worth looking twice. */
+  observe(expectation: Expectation): Observation;
   /** Tries a write, which a subject that has failed must refuse. */
   refusesWrites(): boolean;
   waitForBackgroundWork(): void;

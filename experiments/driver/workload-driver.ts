@@ -106,9 +106,10 @@ export class WorkloadDriver implements Driver {
       if (asked && this.#store.failure === undefined) ledger?.withdraw(asked);
       throw error;
     }
-    // With a sync at each commit, the store's own word on durability is not needed, and not taken.
-    const durable = this.#settings.plan.syncBinlog === 1 || commit?.durable === true;
-    if (asked) ledger?.acknowledge(asked, commit?.tsn ?? 0, durable);
+    // The store may promise more than its settings do, but its word never makes the promise less.
+    const { plan, clients } = this.#settings;
+    const unsyncedAtMost = plan.syncBinlog === 0 ? Number.POSITIVE_INFINITY : (plan.syncBinlog - 1) * clients;
+    if (asked) ledger?.acknowledge(asked, commit?.tsn ?? 0, commit?.durable ? 0 : unsyncedAtMost);
     if (commit !== undefined) this.#options.onCommit?.();
     return commit !== undefined;
   }

@@ -88,7 +88,8 @@ export class EngineDriver implements Driver {
       throw error;
     }
     const first = ledger.expectation.submitted - asked.length + 1;
-    for (const [at, stage] of asked.entries()) ledger.acknowledge(stage, first + at, durability !== 'logged');
+    for (const [at, stage] of asked.entries())
+      ledger.acknowledge(stage, first + at, durability === 'logged' ? Number.POSITIVE_INFINITY : 0);
     engine.seconds = secondsIn(ledger.rows);
     this.#options.onCommit?.();
   }

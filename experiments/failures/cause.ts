@@ -30,6 +30,7 @@ export function kindsOf({ violations }: Verdict): ViolationKind[] {
   return HEADLINE_ORDER.filter((kind) => violations.some((violation) => violation.kind === kind));
 }
 
+export const HANGS = 'the store hangs';
 export const POWER_ON = 'with the power on';
 
 /** For a failure that needed no power cut. */
@@ -42,7 +43,7 @@ export function liveCause(verdict: Verdict): string {
 /** Failures have one cause if, once shrunk, they break the same check and have lost the same kinds of operation. */
 export function causeOf(checker: StateChecker, first: Crash, state: State, finding: Finding): string {
   const [found] = kindsOf(finding.verdict);
-  if (finding.hung) return `${found}: the store hangs`;
+  if (finding.hung) return `${found}: ${HANGS}`;
   if (state.damage !== undefined)
     return `${found} after damage to synced bytes of ${withoutNumbers(state.damage.path)}`;
   const shrunk = shrinkLastCrash(checker, first, finding);

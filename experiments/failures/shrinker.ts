@@ -5,8 +5,8 @@ import { runSettings } from '../plan/run-settings.js';
 import { faultsOfRun, SCRIPTED_RUN } from '../search/fault-plan.js';
 import type { FailedState } from '../search/run-report.js';
 import { RunSearch } from '../search/run-search.js';
-import type { Crash, Finding, State } from '../search/state-checker.js';
-import { causeOf, liveCause, POWER_ON } from './cause.js';
+import { type Crash, type Finding, HUNG, type State } from '../search/state-checker.js';
+import { causeOf, HANGS, liveCause, POWER_ON } from './cause.js';
 
 /** One way to make a cause show. Without a crash, the run fails by itself. */
 export interface Witness {
@@ -40,11 +40,20 @@ export function shrinkFailure(
   const { run, cause, cut, choice } = failed;
   const place = { plan, run, search: new RunSearch(plan, run) };
   const point = place.search.points.find((candidate) => candidate.cut === cut);
+  if (point && choice && cause.endsWith(HANGS)) {
+    // Each hang costs a time limit, and need not come again on a machine that is less busy.
+    const crash = place.search.crashAt(point, choice);
+    const hung = {
+      ...place,
+      transactions: failed.transactions,
+      crashed: { crash, state: place.search.stateOf(crash), finding: HUNG },
+    };
+    return { original: hung, smallest: hung };
+  }
   const original = point && choice ? tryCrash(place, point, choice, cause) : liveWitness(place, cause);
   if (original === undefined)
     throw new Error(`a failure did not come again, so the search is not deterministic: ${cause}`);
-  // Each hang costs a time limit.
-  if (original.crashed?.finding.hung || cause.endsWith('hung')) return { original, smallest: original };
+  if (cause.endsWith('hung')) return { original, smallest: original };
   const isScripted = run === SCRIPTED_RUN || plan.crashes !== undefined;
   const smaller = (isScripted ? undefined : inSmallerRun(original, cause, effort)) ?? original;
   const earliest = earlierWitness(smaller, cause, smaller.transactions, Math.ceil(effort / 6)) ?? smaller;

@@ -7,11 +7,15 @@ import {
   type SeenItem,
 } from './history.js';
 import { itemName } from './row-text.js';
+import { rowName } from './table-shapes.js';
 
 /** The store did something that is wrong whatever becomes of the power. */
 export class WrongAnswer extends Error {
   override readonly name = 'WrongAnswer';
 }
+
+/** Rows by name that differ from others; null for one that is gone. */
+export type Overlay = ReadonlyMap<string, string | null>;
 
 /** Hears of each change to a ledger, in order. */
 export interface LedgerListener {
@@ -63,7 +67,8 @@ export class Ledger {
     this.#listener.submitted?.(transaction);
   }
 
-  acknowledge(transaction: AskedTransaction, tsn: number, durable: boolean): void {
+  /** All but the newest `mayLose` transactions up to this one are now promised to survive a power cut. */
+  acknowledge(transaction: AskedTransaction, tsn: number, mayLose: number): void {
     if (this.#history[tsn - 1] !== transaction) {
       const place = this.#history.indexOf(transaction) + 1;
       throw new WrongAnswer(`transaction ${place} of the commit order was acknowledged as number ${tsn}`);
@@ -71,7 +76,7 @@ export class Ledger {
     for (; this.#acknowledged < tsn; this.#acknowledged++) {
       applyChanges(this.#rows, this.#history[this.#acknowledged].changes);
     }
-    if (durable) this.#promised = Math.max(this.#promised, tsn);
+    this.#promised = Math.max(this.#promised, tsn - mayLose);
     this.#listener.acknowledged?.(tsn, transaction);
   }
 
@@ -99,12 +104,16 @@ export class Ledger {
     this.#items = [];
   }
 
-  /** The texts that a read of the row may give: the acknowledged one, or that of a commit under way. */
-  allowedReads(name: string): (string | null)[] {
-    const underWay = this.#history.slice(this.#acknowledged).flatMap(({ changes }) => changes);
-    return [
-      this.#rows.get(name) ?? null,
-      ...underWay.flatMap(([other, text]) => (other === name ? [text] : [])),
-    ];
+  /** How the rows after `prefix` transactions differ from `rows`. */
+  overlayAt(prefix: number): Overlay {
+    return new Map(this.#history.slice(this.#acknowledged, prefix).flatMap(({ changes }) => changes));
+  }
+
+  textsOf(table: string, overlay: Overlay): string[] {
+    const start = rowName(table, '');
+    const texts: string[] = [];
+    for (const [name, text] of this.#rows) if (name.startsWith(start) && !overlay.has(name)) texts.push(text);
+    for (const [name, text] of overlay) if (name.startsWith(start) && text !== null) texts.push(text);
+    return texts;
   }
 }

@@ -1,8 +1,8 @@
 import type { Row } from '../../engine/relational/schema.js';
 import type { Store } from '../../engine/relational/store.js';
-import type { SeenItem } from './history.js';
-import { itemName, rowText } from './row-text.js';
-import { rowName, schemaRow, type TableShapes } from './table-shapes.js';
+import type { Expectation, SeenItem } from './history.js';
+import { itemName, parseRowText, rowText } from './row-text.js';
+import { rowName, schemaRow, splitRowName, type TableShapes } from './table-shapes.js';
 
 export interface ObservedTable {
   readonly rows: readonly Row[];
@@ -18,51 +18,61 @@ export interface Observation {
   readonly items: readonly SeenItem[];
   /** Missing where there is no binlog to have a position in. */
   readonly enginePosition?: number;
-  /** Rows that a scan shows twice, or that a point read gives otherwise than the scan. */
+  /** Rows or indexes that come out differently when they are read in another way. */
   readonly inconsistentReads: readonly string[];
 }
 
-/** Point reads go through filters and a search by level, which a scan does not. */
-const POINT_READS_PER_TABLE = 6;
+/** So many of the newest changes are looked up by key, and so many entries of each index are read backwards. */
+const SECOND_LOOKS = 6;
 
-export function observe(store: Store, shapes: TableShapes): Observation {
+export function observe(store: Store, shapes: TableShapes, expectation: Expectation): Observation {
   const rows = new Map<string, string>();
   const tables = new Map<string, ObservedTable>();
   const items: SeenItem[] = [];
   const inconsistentReads: string[] = [];
   const reader = store.begin();
-  for (const table of store.tables) {
-    for (const index of table.indexes) rows.set(...schemaRow(table.name, index.name));
-    const shape = shapes.get(table.name);
+  for (const { name: table, indexes: stored } of store.tables) {
+    for (const index of stored) rows.set(...schemaRow(table, index.name));
+    const shape = shapes.get(table);
     if (shape === undefined) continue;
-    const [primary, ...secondary] = table.indexes.map((index) => store.entries(table.name, index.name));
-    for (const entries of [primary, ...secondary]) {
+    const [[, primary], ...secondary] = stored.map(({ name: index }): [string, Row[]] => {
+      const entries = store.entries(table, index);
       for (const { familyId, key, lsn } of entries) items.push([itemName(familyId, key), lsn]);
-    }
-    for (const { row } of primary) {
-      const name = rowName(table.name, rowText(shape.keyColumns, row));
+      const forwards = entries.map(({ row }) => row);
+      const backwards = reader.scan(table, { index, descending: true, limit: SECOND_LOOKS });
+      const keysOf = (some: Row[]): string => some.map((row) => rowText(shape.keyColumns, row)).join();
+      if (keysOf(backwards.reverse()) !== keysOf(forwards.slice(-SECOND_LOOKS)))
+        inconsistentReads.push(`${table}.${index}`);
+      return [index, forwards];
+    });
+    for (const row of primary) {
+      const name = rowName(table, rowText(shape.keyColumns, row));
       if (rows.has(name)) inconsistentReads.push(name);
       rows.set(name, rowText(shape.columns, row));
     }
-    for (const { row } of primary
-      .toSorted((one, other) => other.lsn - one.lsn)
-      .slice(0, POINT_READS_PER_TABLE)) {
-      const found = reader.get(
-        table.name,
-        shape.keyColumns.map((column) => row[column]),
-      );
-      const name = rowName(table.name, rowText(shape.keyColumns, row));
-      if (found === undefined || rowText(shape.columns, found) !== rows.get(name))
-        inconsistentReads.push(name);
-    }
-    tables.set(table.name, {
-      rows: primary.map(({ row }) => row),
-      indexes: new Map(
-        secondary.map((entries, at) => [table.indexes[at + 1].name, entries.map(({ row }) => row)]),
-      ),
-      rowCount: shape.countRows ? store.rowCount(table.name) : undefined,
-    });
+    const rowCount = shape.countRows ? store.rowCount(table) : undefined;
+    tables.set(table, { rows: primary, indexes: new Map(secondary), rowCount });
+  }
+  // A point read goes through filters and a search by level, and may find what a scan does not.
+  for (const name of namesToLookUp(expectation)) {
+    const { table, key } = splitRowName(name);
+    const shape = shapes.get(table);
+    if (shape === undefined || !tables.has(table)) continue;
+    const found = reader.get(table, Object.values(parseRowText(key)));
+    if ((found && rowText(shape.columns, found)) !== rows.get(name)) inconsistentReads.push(name);
   }
   reader.rollback();
   return { rows, tables, items, enginePosition: store.enginePosition, inconsistentReads };
+}
+
+/** The newest changes, the newest deletions, and changes from all over the history. */
+function namesToLookUp({ history, submitted }: Expectation): Set<string> {
+  const changes = history.slice(0, submitted).flatMap((transaction) => transaction.changes);
+  const stride = Math.ceil(changes.length / SECOND_LOOKS);
+  const chosen = [
+    ...changes.slice(-SECOND_LOOKS),
+    ...changes.filter(([, text]) => text === null).slice(-SECOND_LOOKS),
+    ...changes.filter((_, at) => at % stride === 0),
+  ];
+  return new Set(chosen.map(([name]) => name));
 }

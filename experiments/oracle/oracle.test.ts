@@ -165,8 +165,8 @@ test('different values have different texts', () => {
 test('the ledger promises what was acknowledged as durable, and refuses another commit order', () => {
   const ledger = new Ledger();
   for (const transaction of history) ledger.submit(transaction);
-  ledger.acknowledge(history[0], 1, true);
-  ledger.acknowledge(history[1], 2, false);
+  ledger.acknowledge(history[0], 1, 0);
+  ledger.acknowledge(history[1], 2, 5);
   assert.deepEqual([ledger.expectation.promised, ledger.liveExpectation.promised], [1, 2]);
-  assert.throws(() => ledger.acknowledge(history[2], 4, true), WrongAnswer);
+  assert.throws(() => ledger.acknowledge(history[2], 4, 0), WrongAnswer);
 });

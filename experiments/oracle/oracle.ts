@@ -60,7 +60,7 @@ export class Oracle {
     } else if (seen.inconsistentReads.length > 0) {
       report(
         'not-a-prefix',
-        `a scan and a point read disagree on ${seen.inconsistentReads[0].replace('\t', ' ')}`,
+        `two ways of reading disagree on ${seen.inconsistentReads[0].replace('\t', ' ')}`,
       );
     }
 

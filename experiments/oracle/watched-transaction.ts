@@ -1,12 +1,13 @@
 import type { Key, Row } from '../../engine/relational/schema.js';
 import type { ScanOptions, Transaction } from '../../engine/relational/transaction.js';
 import type { Steps } from '../../engine/transactions/steps.js';
+import { expectedScan, scannedColumns } from './expected-scan.js';
 import type { Change } from './history.js';
-import { type Ledger, WrongAnswer } from './ledger.js';
+import { type Ledger, type Overlay, WrongAnswer } from './ledger.js';
 import { keyText, rowText, shortened } from './row-text.js';
 import { rowName, type TableShape, type TableShapes } from './table-shapes.js';
 
-/** Stands between the workload and the store: notes the writes as they were asked for, and checks point reads. */
+/** Stands between the workload and the store: notes the writes as they were asked for, and checks each read. */
 export class WatchedTransaction implements Transaction {
   readonly changes: Change[] = [];
   readonly #inner: Transaction;
@@ -22,17 +23,24 @@ export class WatchedTransaction implements Transaction {
 
   get(table: string, key: Key): Row | undefined {
     const row = this.#inner.get(table, key);
-    this.#checkRead(table, key, row, false);
+    this.#checkRow(table, key, row, false);
     return row;
   }
 
-  scan(table: string, options?: ScanOptions): Row[] {
-    return this.#inner.scan(table, options);
+  scan(table: string, options: ScanOptions = {}): Row[] {
+    const rows = this.#inner.scan(table, options);
+    const shape = this.#shape(table);
+    const answer = rows.map((row) => rowText(scannedColumns(shape, options), row)).join('; ');
+    this.#check(`a scan of ${table}`, answer || 'no row', false, (overlay) => {
+      const texts = this.#ledger.textsOf(table, new Map([...overlay, ...this.#own]));
+      return expectedScan(texts, shape, options).join('; ') || 'no row';
+    });
+    return rows;
   }
 
   *getForUpdate(table: string, key: Key): Steps<Row | undefined> {
     const row = yield* this.#inner.getForUpdate(table, key);
-    this.#checkRead(table, key, row, true);
+    this.#checkRow(table, key, row, true);
     return row;
   }
 
@@ -49,9 +57,12 @@ export class WatchedTransaction implements Transaction {
   *delete(table: string, key: Key): Steps<boolean> {
     const existed = yield* this.#inner.delete(table, key);
     const name = this.#nameOf(table, key);
-    if (existed !== (this.#allowed(name, true)[0] !== null)) {
-      throw new WrongAnswer(`a delete of ${name.replace('\t', ' ')} ${existed ? 'found a' : 'found no'} row`);
-    }
+    this.#check(
+      `a delete of ${name}`,
+      `${existed}`,
+      true,
+      (overlay) => `${this.#textOf(name, overlay) !== null}`,
+    );
     if (existed) this.#note(name, null);
     return existed;
   }
@@ -66,21 +77,25 @@ export class WatchedTransaction implements Transaction {
     this.#own.set(name, text);
   }
 
-  #checkRead(table: string, key: Key, row: Row | undefined, locked: boolean): void {
+  #checkRow(table: string, key: Key, row: Row | undefined, locked: boolean): void {
     const name = this.#nameOf(table, key);
-    const text = row === undefined ? null : rowText(this.#shape(table).columns, row);
-    const allowed = this.#allowed(name, locked);
-    if (allowed.includes(text)) return;
-    const problem = `a read of ${name.replace('\t', ' ')} gave ${text ?? 'no row'}, not ${allowed[0] ?? 'no row'}`;
-    throw new WrongAnswer(shortened(problem));
+    const answer = row === undefined ? 'no row' : rowText(this.#shape(table).columns, row);
+    this.#check(`a read of ${name}`, answer, locked, (overlay) => this.#textOf(name, overlay) ?? 'no row');
   }
 
-  /** Under its lock a row has no commit under way, but for one that has failed. */
-  #allowed(name: string, locked: boolean): (string | null)[] {
-    const own = this.#own.get(name);
-    if (own !== undefined) return [own];
-    const allowed = this.#ledger.allowedReads(name);
-    return locked ? allowed.slice(0, 1) : allowed;
+  /** A read sees the acknowledged commits, and may see some that are under way. Under its lock a row has none. */
+  #check(what: string, answer: string, locked: boolean, expected: (overlay: Overlay) => string): void {
+    const { promised, submitted } = this.#ledger.liveExpectation;
+    for (let prefix = promised; prefix <= (locked ? promised : submitted); prefix++) {
+      if (expected(this.#ledger.overlayAt(prefix)) === answer) return;
+    }
+    const problem = `${what.replace('\t', ' ')} gave ${answer}, not ${expected(new Map())}`;
+    throw new WrongAnswer(shortened(problem).slice(0, 600));
+  }
+
+  #textOf(name: string, overlay: Overlay): string | null {
+    const changed = this.#own.has(name) ? this.#own.get(name) : overlay.get(name);
+    return changed === undefined ? (this.#ledger.rows.get(name) ?? null) : changed;
   }
 
   #nameOf(table: string, key: Key): string {

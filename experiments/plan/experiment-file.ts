@@ -78,12 +78,21 @@ export function expandPlans(settings: Readonly<Record<string, unknown>>, locate:
   return combinations.map((combination) => parsePlan(combination, locate));
 }
 
+function readBytes(path: string): Buffer {
+  try {
+    const status = statSync(path);
+    if (status.isDirectory()) throw new UsageError(`${path}: a folder, not an experiment file`);
+    if (status.size > MAX_FILE_BYTES) throw new UsageError(`${path}: larger than ${MAX_FILE_BYTES} bytes`);
+    return readFileSync(path);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'ENOENT' || code === 'ENOTDIR') throw new UsageError(`${path}: no such file`);
+    throw code === 'EACCES' ? new UsageError(`${path}: permission denied`) : error;
+  }
+}
+
 function readJson(path: string): unknown {
-  const status = statSync(path, { throwIfNoEntry: false });
-  if (status === undefined) throw new UsageError(`${path}: no such file`);
-  if (status.isDirectory()) throw new UsageError(`${path}: a folder, not an experiment file`);
-  if (status.size > MAX_FILE_BYTES) throw new UsageError(`${path}: larger than ${MAX_FILE_BYTES} bytes`);
-  const bytes = readFileSync(path);
+  const bytes = readBytes(path);
   const mark = bytes.subarray(0, 2).toString('hex');
   const encoding =
     mark === 'fffe' || bytes[1] === 0 ? 'utf-16le' : mark === 'feff' || bytes[0] === 0 ? 'utf-16be' : 'utf-8';

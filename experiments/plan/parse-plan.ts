@@ -25,6 +25,10 @@ export function parsePlan(input: unknown, locate: Locate = dottedPath): Plan {
     if (plan.crashes !== undefined) refuse('sigkills', 'cannot be used with scripted crashes');
     if (plan.faults.some((fault) => fault !== 'slow'))
       refuse('faults', 'on the real disk only slow can be injected');
+    if (plan.nested > 0)
+      refuse('nested', 'cannot be used with real kills, a third of which kill a recovery anyway');
+    if (plan.rounds > 1) refuse('rounds', 'cannot be used with real kills');
+    if (plan.runs !== undefined) refuse('runs', 'cannot be used with real kills, each of which is a run');
     if (plan.model !== 'process')
       refuse('model', 'a SIGKILL loses nothing that was written, so it must be process');
   }

@@ -134,7 +134,7 @@ export const planSchema = z.strictObject({
   nestedStates: whole(1, 10_000).default(3),
   rounds: whole(1, 10_000).default(1),
   roundTransactions: whole(1).default(3),
-  timeoutMs: whole(1).default(30_000),
+  timeoutMs: whole(500).default(30_000),
   timedRecoveries: whole(0, 1000).default(0),
 });
 

@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import { Binlog } from '../../engine/relational/binlog/binlog.js';
 import { SegmentDirectory } from '../../engine/relational/binlog/segment-directory.js';
 import { CommitPipeline } from '../../engine/relational/commit-pipeline.js';
+import { Store } from '../../engine/relational/store.js';
 import { TableReader } from '../../engine/relational/table-reader.js';
 import { Translator } from '../../engine/relational/translator.js';
 import { PasvScheme } from '../../engine/schemes/pasv/pasv.js';
@@ -69,20 +70,73 @@ test('an index that is not kept up is caught, since the oracle does not share th
 });
 
 test('a recovery that hangs is a violation, and the search goes on', () => {
-  let hangs = 0;
-  const result = found(
-    (replace) =>
-      replace(PasvScheme, 'recover', (scheme, real) => {
-        if (scheme.context.binlog.lastTsn > 10 && hangs++ === 0) for (;;);
+  const hangAtFive = (replace) =>
+    replace(PasvScheme, 'recover', (scheme, real) => {
+      if (scheme.context.binlog.lastTsn === 5) for (;;);
+      real();
+    });
+  const crashes = [{ transaction: 1 }, { transaction: 5 }];
+  const result = found(hangAtFive, { timeoutMs: 1000, model: 'process', crashes });
+  assert.deepEqual([result.states, result.violations], [2, 1]);
+  assert.equal(result.causes[0].title, 'open-failed: the store hangs');
+});
+
+test('a wrong scan fails the run, be it short or out of order', () => {
+  for (const spoil of [(entries) => entries.slice(1), (entries) => entries.reverse()]) {
+    const plant = (replace) =>
+      replace(TableReader, 'entries', (_, real, table, options, ...rest) => {
+        const entries = real(table, options, ...rest);
+        return options?.prefix ? spoil(entries) : entries;
+      });
+    const { causes } = found(plant, { workload: 'linkbench', maxStates: 1 });
+    assert.ok(causes.some(({ title }) => title.includes('a scan of link')));
+  }
+});
+
+test('a store that syncs less often than it was told to cannot talk its way out', () => {
+  const result = found((replace) => replace(Binlog, 'sync', () => {}), {
+    syncBinlog: 4,
+    engine: { writeBufferSize: 2 ** 20 },
+  });
+  assert.ok(result.violationKinds['lost-commit'] > 0);
+});
+
+test('damage counts as detected only if the store itself reports it', () => {
+  const settings = {
+    faults: [{ kind: 'bitrot', file: 'binlog' }],
+    binlogSegmentBytes: 2 ** 20,
+    maxStates: 20,
+  };
+  const garbleErrors = (replace) =>
+    replace(Store, 'resume', (_, real) => {
+      try {
         real();
-      }),
-    { timeoutMs: 3000, maxStates: 12, transactions: 12 },
-  );
-  assert.equal(result.states, 12);
-  assert.deepEqual(
-    result.causes.map(({ title }) => title),
-    ['open-failed: the store hangs'],
-  );
+      } catch {
+        throw new TypeError('oops');
+      }
+    });
+  const { damage, violations } = found(garbleErrors, settings);
+  assert.ok(damage.detected === 0 && violations > 0);
+});
+
+test('rot in the last commit never leaves part of it behind', () => {
+  const crashes = Array.from({ length: 24 }, (_, at) => ({ transaction: at + 1 }));
+  const settings = {
+    scheme: 'act-1',
+    crashes,
+    faults: [{ kind: 'bitrot', file: 'binlog' }],
+    binlogSegmentBytes: 1,
+    maxStates: 100,
+  };
+  const lastCrashes = Array.from({ length: 24 }, (_, at) => ({
+    event: 'flush-installed',
+    family: 'account_primary',
+    nth: at + 1,
+  }));
+  const unvouched = (replace) =>
+    replace(Binlog, 'vouchThroughLsn', (binlog, _, lsn) => binlog.syncThroughLsn(lsn));
+  assert.ok(found(unvouched, { ...settings, crashes: lastCrashes }).violationKinds['not-a-prefix'] > 0);
+  assert.equal(found(() => {}, { ...settings, crashes: [...crashes, ...lastCrashes] }).violations, 0);
 });
 
 test('a store that has failed and still takes writes is caught', () => {

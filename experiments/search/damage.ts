@@ -13,7 +13,7 @@ export interface Damage {
   readonly offset: number;
   /** For rot. Without it, a sync reported success and lost the bytes. */
   readonly bit?: number;
-  /** It lies in the last synced write of a live log, where a torn tail could lie as well. */
+  /** It lies in the last synced write of the newest binlog segment, where a torn tail could lie as well. */
   readonly inLogTail: boolean;
 }
 
@@ -62,11 +62,9 @@ export function reportsDamage(error: unknown, path: string): boolean {
 }
 
 function isLogTail(image: DiskImage, path: string, extent: Extent, offset: number): boolean {
-  if (offset < extent.syncedBefore) return false;
-  if (/MANIFEST-\d+$/.test(path)) return true;
-  const isLog = (name: string): boolean =>
-    /(binlog\.\d+|\d\.log)$/.test(name) && kindOfPath(name) === kindOfPath(path);
-  return isLog(path) && path === [...image.keys()].findLast(isLog);
+  return (
+    offset >= extent.syncedBefore && path === [...image.keys()].findLast((name) => /binlog\.\d+$/.test(name))
+  );
 }
 
 /** For a recording that starts on an empty disk. */

@@ -28,7 +28,7 @@ export function checkRecovery(
   try {
     const binlogEnd = survivingBinlogEnd(host);
     cost = host.recover();
-    const seen = unseen(() => host.subject.observe());
+    const seen = unseen(() => host.subject.observe(expectation));
     const verdict = oracle.judge(seen, expectation, binlogEnd ?? host.binlogEnd());
     if (verdict.violations.length > 0) return { verdict, cost };
     return { verdict, cost, history: oracle.recoveredHistory(seen, expectation, verdict) };

@@ -36,7 +36,15 @@ const TRANSACTIONS_PER_TIMEOUT = 1000;
 
 /** Runs the workload once on the simulator. After each fault it checks the store, recovers it and goes on. */
 export function recordRun(settings: RunSettings, faults: readonly RunFault[] = []): RecordedRun {
-  return new RunRecorder(settings, faults).record();
+  const { plan, load } = settings;
+  const limits = 1 + Math.ceil((plan.transactions + load) / TRANSACTIONS_PER_TIMEOUT);
+  let recorder: RunRecorder | undefined;
+  const record = (): RecordedRun => {
+    recorder = new RunRecorder(settings, faults);
+    return recorder.conclude(recorder.runToEnd());
+  };
+  const recorded = new Watchdog(plan.timeoutMs).guard(record, limits);
+  return recorded ?? (recorder as RunRecorder).conclude(failedVerdict('run-failed', 'the run hung'));
 }
 
 class RunRecorder {
@@ -65,11 +73,7 @@ class RunRecorder {
     );
   }
 
-  record(): RecordedRun {
-    const { plan, load } = this.#settings;
-    const limits = 1 + Math.ceil((plan.transactions + load) / TRANSACTIONS_PER_TIMEOUT);
-    const ended = new Watchdog(plan.timeoutMs).guard(() => ({ failure: this.#runToEnd() }), limits);
-    const { failure } = ended ?? { failure: failedVerdict('run-failed', 'the run hung') };
+  conclude(failure: Verdict | undefined): RecordedRun {
     this.#trace.host.abandon();
     const costs = this.#costs ?? this.#countCosts();
     return {
@@ -82,7 +86,7 @@ class RunRecorder {
     };
   }
 
-  #runToEnd(): Verdict | undefined {
+  runToEnd(): Verdict | undefined {
     for (let needsRecovery = true; ; ) {
       try {
         const verdict = needsRecovery ? this.#recover() : undefined;
@@ -151,7 +155,7 @@ class RunRecorder {
   #checkLiveStore(): Verdict | undefined {
     const { host } = this.#trace;
     try {
-      const seen = this.#unseen(() => host.subject.observe());
+      const seen = this.#unseen(() => host.subject.observe(this.#trace.expectation));
       const verdict = this.#oracle.judge(seen, (host.ledger as Ledger).liveExpectation);
       if (verdict.violations.length === 0) return undefined;
       const message = 'the running store shows wrong data';

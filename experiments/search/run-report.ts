@@ -20,19 +20,21 @@ export interface StateReport {
   readonly fingerprint: string;
   readonly nested: boolean;
   readonly rounds: number;
-  /** Only for an undamaged state of the run itself. */
-  readonly cost?: RecoveryCost & { readonly transactions: number };
   readonly rotten?: boolean;
   readonly damage?: DamageOutcome;
   readonly failed?: FailedState;
 }
 
-/** What a worker sends back of one run, or of its share of one. All but `states` is the same in each share. */
+/** What a worker sends back of one run, or of its share of one. All but `states` and `recoveries` is the same in each share. */
 export interface RunReport {
   readonly run: number;
   readonly costs: RunCosts;
-  /** The kind of each fault that struck. */
+  /** The kind of each fault that struck before some crash point that was reached. */
   readonly strikes: readonly string[];
+  /** Calls that the fault `slow` delayed. */
+  readonly delays: number;
+  /** Of the crashes that are measured, in the one report of a plan that has them. */
+  readonly recoveries: readonly (RecoveryCost & { readonly transactions: number })[];
   /** Of each point that was reached. */
   readonly phases: readonly Phase[];
   readonly possiblePoints: number;

@@ -6,7 +6,14 @@ import type { Plan } from '../plan/plan-schema.js';
 import { runSettings } from '../plan/run-settings.js';
 import { UsageError } from '../usage-error.js';
 import { drawRot, lateSyncDamage } from './damage.js';
-import { drawFaults, faultsOfRun, matcher, type RunFaults, SCRIPTED_RUN } from './fault-plan.js';
+import {
+  drawFaults,
+  faultsOfRun,
+  matcher,
+  type RunFaults,
+  SCRIPTED_RUN,
+  searchedRuns,
+} from './fault-plan.js';
 import { type RecordedRun, recordRun } from './run-recorder.js';
 import { candidateCuts, ordinalOf } from './scripted-crashes.js';
 import { type Crash, promisesOf, type State, StateChecker, stateAfter } from './state-checker.js';
@@ -38,9 +45,11 @@ export class RunSearch {
     this.#lateReportAt = strikes.find(
       ({ fault }) => fault.kind === 'fsync' && fault.behaviour === 'late',
     )?.cut;
-    this.#refuseUnreachedFaults(plan);
     this.checker = new StateChecker(settings, oracle);
-    this.points = trace.pointsAt(this.#cuts(plan));
+    this.points = trace.pointsAt(
+      searchedRuns(plan).includes(run) || plan.crashes === undefined ? this.#cuts(plan) : [],
+    );
+    this.#refuseUnreachedFaults(plan);
   }
 
   search(maxStates: number, points = this.points): StateSearch {
@@ -101,7 +110,13 @@ export class RunSearch {
     const missed = this.#faults.faults.find(({ fault }) => !strikes.some((strike) => strike.fault === fault));
     if (missed !== undefined)
       throw new UsageError(`under ${scheme} the fault ${JSON.stringify(missed.fault)} never strikes`);
-    const absent = this.#faults.rot?.find((kind) => !trace.calls.some(matcher('sync', kind)));
+    const lastCut = this.points.at(-1)?.cut ?? 0;
+    const late = strikes.find(({ cut }) => cut > lastCut);
+    if (late !== undefined)
+      throw new UsageError(`under ${scheme} no crash follows the fault ${JSON.stringify(late.fault)}`);
+    const absent = this.#faults.rot?.find(
+      (kind) => !trace.calls.some((call) => call.after <= lastCut && matcher('sync', kind)(call)),
+    );
     if (absent !== undefined)
       throw new UsageError(`under ${scheme} there is no synced ${absent} file to rot`);
   }

@@ -1,6 +1,7 @@
 import { fingerprint } from '../../faultfs/disk-image.js';
 import { causeOf, kindsOf, liveCause } from '../failures/cause.js';
 import type { Plan } from '../plan/plan-schema.js';
+import { crashLosingAll, evenCrashes } from './even-crashes.js';
 import { searchedRuns } from './fault-plan.js';
 import type { RunReport, StateReport } from './run-report.js';
 import { RunSearch } from './run-search.js';
@@ -13,8 +14,10 @@ export interface SearchTask {
   readonly stopAtFirstFailure?: boolean;
 }
 
+const MEASURED_CRASHES = 40;
+
 /** The runs get equal parts of the limit on states. */
-export function stateBudget(plan: Plan, run: number): number {
+function stateBudget(plan: Plan, run: number): number {
   const runs = searchedRuns(plan);
   if (!runs.includes(run)) return 0;
   return (
@@ -54,19 +57,16 @@ export function searchRun(
     if (++ordinal % share.of !== share.index) continue;
     const crash = runSearch.crashAt(point, choice);
     const state = runSearch.stateOf(crash, { image, expectation: trace.moments[point.cut].expectation });
-    const { promised, submitted } = state.expectation;
-    for (const { finding, cost, ...outcome } of runSearch.checker.check(state)) {
+    for (const { finding, ...outcome } of runSearch.checker.check(state)) {
       const failed = finding && {
         run,
         cause: causeOf(runSearch.checker, crash, state, finding),
         kinds: kindsOf(finding.verdict),
-        transactions: submitted,
+        transactions: state.expectation.submitted,
         cut: point.cut,
         choice,
       };
-      const timed =
-        cost !== undefined && state.damage === undefined ? { ...cost, transactions: promised } : undefined;
-      states.push({ ...outcome, ordinal, cost: timed, rotten: state.damage?.bit !== undefined, failed });
+      states.push({ ...outcome, ordinal, rotten: state.damage?.bit !== undefined, failed });
     }
     onState();
   }
@@ -75,11 +75,30 @@ export function searchRun(
   return {
     run,
     costs,
-    strikes: strikes.map(({ fault }) => fault.kind),
+    strikes: strikes
+      .filter(({ cut }) => coveredCuts.some((covered) => covered >= cut))
+      .map(({ fault }) => fault.kind),
+    delays: trace.host.delays,
+    recoveries: share.index === 0 && run === searchedRuns(plan)[0] ? measureRecoveries(runSearch) : [],
     phases: coveredCuts.map((cut) => trace.moments[cut].phase),
     possiblePoints: searchedRuns(plan).includes(run) ? runSearch.points.length : 0,
     ...coverage,
     states,
     milliseconds: performance.now() - startMs,
   };
+}
+
+function measureRecoveries({
+  recorded: { settings, trace },
+  points,
+  checker,
+}: RunSearch): RunReport['recoveries'] {
+  const isScripted = settings.plan.crashes !== undefined;
+  const crashes = isScripted
+    ? points.map((point) => crashLosingAll(trace, point))
+    : evenCrashes(trace, MEASURED_CRASHES);
+  return crashes.flatMap(({ transactions, state }) => {
+    const cost = checker.costOf(state);
+    return cost === undefined ? [] : { ...cost, transactions };
+  });
 }

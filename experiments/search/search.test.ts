@@ -66,10 +66,12 @@ test('at default sizes every scheme gets the same requests, and several families
   assert.ok(pasv.syncsByKind.binlog < 200, 'commits share syncs');
 });
 
-test('pasv replays fewer items than wal-off', () => {
-  const replayed = (scheme) => searchHere(parsePlan({ scheme, maxStates: 15 })).result.replayedItems;
+test('pasv replays fewer items than wal-off, and the figure does not depend on the states sampled', () => {
+  const replayed = (scheme, maxStates = 1) =>
+    searchHere(parsePlan({ scheme, maxStates })).result.replayedItems;
   const [pasv, walOff] = [replayed('pasv'), replayed('wal-off')];
-  assert.ok(pasv.max > 0 && 2 * pasv.max < walOff.max);
+  assert.ok(pasv.median > 0 && 2 * pasv.median < walOff.median && 2 * pasv.max < walOff.max);
+  assert.deepEqual(replayed('pasv', 9), pasv);
 });
 
 test('the counts of the file layer are those of the recording', () => {
@@ -129,6 +131,8 @@ test('a script that never comes true is refused, and not reported as safe', () =
   assert.throws(search({ crashes: [{ transaction: 25 }] }), /never comes: the run has only 24/);
   assert.throws(search({ faults: [{ kind: 'eio', operation: 'write', file: 'wal' }] }), /never strikes/);
   assert.throws(search({ faults: [{ kind: 'bitrot', file: 'wal' }] }), /no synced wal file/);
+  const tooEarly = { crashes: [{ transaction: 1 }], faults: [{ kind: 'fsync', file: 'binlog', nth: 20 }] };
+  assert.throws(search(tooEarly), /no crash follows the fault/);
 });
 
 test('after each scripted fault and aftermath, the run reaches its last transaction', () => {

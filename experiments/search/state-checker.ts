@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { extremeChoices, randomChoice, singleEffectChoices } from '../../faultfs/crash/choices.js';
 import type { Choice, CrashPoint } from '../../faultfs/crash/crash-point.js';
 import { type DiskImage, fingerprint } from '../../faultfs/disk-image.js';
-import { withChangedFile } from '../../faultfs/faults/bit-rot.js';
+import { withChangedFile, withRot } from '../../faultfs/faults/bit-rot.js';
 import { Random } from '../../faultfs/random.js';
 import type { RecoveryCost } from '../driver/store-host.js';
 import type { AskedTransaction, Expectation } from '../oracle/history.js';
@@ -42,7 +42,6 @@ export type DamageOutcome = 'harmless' | 'detected' | 'undecidable';
 export interface Outcome {
   readonly fingerprint: string;
   readonly nested: boolean;
-  readonly cost?: RecoveryCost;
   readonly rounds: number;
   readonly damage?: DamageOutcome;
   readonly finding?: Finding;
@@ -56,7 +55,8 @@ interface Recovered extends CheckedRecovery {
 /** Far above those of a run with faults, so that keys generated after a crash are new. */
 const FIRST_LATER_GENERATION = 1000;
 const RECOVERIES_PER_TIMEOUT = 20;
-const HUNG: Finding = { verdict: HUNG_VERDICT, laterCrashes: [], hung: true };
+const TRANSACTIONS_PER_RECOVERY = 20;
+export const HUNG: Finding = { verdict: HUNG_VERDICT, laterCrashes: [], hung: true };
 
 export function stateAfter({ trace, point, choice }: Crash): State {
   return { image: point.image(choice), expectation: trace.moments[point.cut].expectation };
@@ -83,13 +83,15 @@ export class StateChecker {
 
   /** The state's own outcome, then those of the states nested in its recovery. */
   check(state: State): Outcome[] {
-    const { rounds, nested, nestedStates } = this.#settings.plan;
-    const recoveries = 1 + rounds + (nested === 0 ? 0 : nestedStates ** nested);
-    return (
-      this.#watchdog.guard(() => this.#check(state), Math.ceil(recoveries / RECOVERIES_PER_TIMEOUT)) ?? [
-        { fingerprint: identify(state), nested: false, rounds: 0, finding: HUNG },
-      ]
-    );
+    const { rounds, roundTransactions, nested, nestedStates } = this.#settings.plan;
+    const work = rounds * (1 + roundTransactions / TRANSACTIONS_PER_RECOVERY) + nestedStates ** nested;
+    const outcomes = this.#watchdog.guard(() => this.#check(state), Math.ceil(work / RECOVERIES_PER_TIMEOUT));
+    return outcomes ?? [{ fingerprint: identify(state), nested: false, rounds: 0, finding: HUNG }];
+  }
+
+  /** Undefined if the store does not open. */
+  costOf(state: State): RecoveryCost | undefined {
+    return this.#watchdog.guard(() => this.#recover(state))?.cost;
   }
 
   /** One recovery and no more. */
@@ -104,7 +106,7 @@ export class StateChecker {
 
   #check(state: State): Outcome[] {
     const first = this.#recover(state);
-    const own = { fingerprint: identify(state), nested: false, cost: first.cost, rounds: 0 };
+    const own = { fingerprint: identify(state), nested: false, rounds: 0 };
     if (first.history === undefined) {
       const damage = this.#excuse(state, first);
       return [damage === undefined ? { ...own, finding: findingOf(first, []) } : { ...own, damage }];
@@ -120,18 +122,25 @@ export class StateChecker {
     return { trace, random, ...checkRecovery(trace.host, this.#oracle, state.expectation) };
   }
 
-  /** Damage may end in an error that names the file, or, at a log's end, in just what a torn tail would give. */
+  /**
+   * Damage may end in an error that names the file. In the binlog's last write it may also cost the commits
+   * in that write, just as a torn tail would, and nothing else.
+   */
   #excuse(
     { image, expectation, damage }: State,
     { error, verdict }: CheckedRecovery,
   ): DamageOutcome | undefined {
     if (damage === undefined) return undefined;
     if (reportsDamage(error, damage.path)) return 'detected';
-    if (!damage.inLogTail || error !== undefined) return undefined;
+    // With no other violation, the rows are whole and end where the binlog now does.
+    if (!damage.inLogTail || verdict.violations.some(({ kind }) => kind !== 'lost-commit')) return undefined;
     const torn = withChangedFile(image, damage.path, (bytes) => bytes.subarray(0, damage.offset));
-    return isDeepStrictEqual(this.#recover({ image: torn, expectation }).verdict, verdict)
-      ? 'undecidable'
-      : undefined;
+    if (!isDeepStrictEqual(this.#recover({ image: torn, expectation }).verdict, verdict)) return undefined;
+    const { path, offset, bit } = damage;
+    const isOnlyCause =
+      bit === undefined ||
+      this.#recover({ image: withRot(image, { path, offset, bit }), expectation }).history;
+    return isOnlyCause ? 'undecidable' : undefined;
   }
 
   #crashRecovery(

@@ -15,7 +15,6 @@ import type { FailedState, RunReport, StateReport } from './run-report.js';
 export interface Tally {
   /** Its causes name no failure file yet. */
   readonly result: Result;
-  readonly states: readonly StateReport[];
   /** For each cause, the failed state with the fewest transactions. */
   readonly examples: readonly FailedState[];
 }
@@ -32,7 +31,7 @@ export function tally(plan: Plan, shares: readonly RunReport[]): Tally {
   const groups = groupByCause(failed);
   const phases = runs.flatMap((run) => run.phases);
   const { costs } = runs.find(({ run }) => run === 0) as RunReport;
-  const recoveries = states.flatMap(({ cost }) => cost ?? []);
+  const recoveries = shares.flatMap((share) => share.recoveries);
   const exhaustivePoints = sum(runs, (run) => run.exhaustivePoints);
   const possible = runs.filter((run) => run.possiblePoints > 0).map((run) => run.choicesPossibleLog10);
   const result: Result = {
@@ -74,7 +73,7 @@ export function tally(plan: Plan, shares: readonly RunReport[]): Tally {
   const examples = groups.map((group) =>
     group.reduce((best, other) => (other.transactions < best.transactions ? other : best)),
   );
-  return { result, states, examples };
+  return { result, examples };
 }
 
 /** Runs, and recoveries within a run, can reach the same state. It counts once, and as failed if it ever did. */
@@ -148,10 +147,13 @@ function faultCounts(
 ): Record<string, number> {
   const asked = [...new Set(plan.faults.map((fault) => (typeof fault === 'string' ? fault : fault.kind)))];
   const struck = [
-    ...runs.flatMap((run) => [...run.strikes, 'slow']),
+    ...runs.flatMap((run) => run.strikes),
     ...states.flatMap(({ rotten }) => (rotten ? 'bitrot' : [])),
   ];
-  return countEach<string>(asked, struck);
+  return {
+    ...countEach<string>(asked, struck),
+    ...(asked.includes('slow') && { slow: sum(runs, (run) => run.delays) }),
+  };
 }
 
 function countEach<Key extends string>(keys: readonly Key[], items: readonly Key[]): Record<Key, number> {

@@ -15,8 +15,18 @@ export class Watchdog {
     this.#limitMs = limitMs;
   }
 
-  /** Undefined if the work hung. Long work may be given the limit several `times`. */
+  /**
+   * Undefined if the work hung. A first hang must come twice, as the process may just have been paused.
+   * Long work may be given the limit several `times`.
+   */
   guard<T extends object>(work: () => T, times = 1): T | undefined {
+    const result = this.guardOnce(work, times) ?? (this.#sawHang ? undefined : this.guardOnce(work, times));
+    this.#sawHang ||= result === undefined;
+    return result;
+  }
+
+  /** For work that cannot be done twice. */
+  guardOnce<T extends object>(work: () => T, times = 1): T | undefined {
     // After one hang the result has failed anyway, and many more must not each take the whole limit.
     const patienceMs = this.#sawHang ? Math.max(SHORTEST_LIMIT_MS, 20 * this.#slowestMs) : LONGEST_LIMIT_MS;
     const timeout = Math.ceil(Math.min(patienceMs, times * this.#limitMs));
@@ -28,7 +38,6 @@ export class Watchdog {
       return result;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
-      this.#sawHang = true;
       return undefined;
     } finally {
       context.work = undefined;

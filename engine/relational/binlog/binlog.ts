@@ -20,6 +20,8 @@ export class Binlog {
   #syncedBytes = 0;
   #lastTsn: number;
   #firstUnsyncedLsn: number | undefined;
+  /** From here on, no durable record says that the transactions were synced. */
+  #firstUnvouchedLsn: number | undefined;
   #failure: unknown;
 
   /** Reads the newest segment and changes nothing. */
@@ -63,7 +65,7 @@ export class Binlog {
 
   /** Cuts off a torn tail. On return, every transaction that was found is durable. */
   openForAppending(): void {
-    const { bytes, provenSynced, end } = this.#found as LoadedSegment;
+    const { bytes, provenSynced, end, transactions } = this.#found as LoadedSegment;
     const file = this.#fs.openForWriting(this.path);
     this.#file = file;
     // Without a reboot these bytes may come from pages that a failed sync marked clean. Only writing
@@ -75,6 +77,7 @@ export class Binlog {
     // A process that died while it rotated may have left the segment's name unsynced.
     this.#fs.syncDirectory(this.#segments.path);
     this.#syncedBytes = end;
+    this.#firstUnvouchedLsn = transactions.length > 0 ? 0 : undefined;
   }
 
   /** One write for the whole group. Nothing is durable before `sync`. */
@@ -88,6 +91,7 @@ export class Binlog {
   sync(): void {
     if (this.isSynced) return;
     this.#sync();
+    this.#firstUnvouchedLsn = this.#firstUnsyncedLsn;
     this.#firstUnsyncedLsn = undefined;
     this.#onSynced();
   }
@@ -95,6 +99,12 @@ export class Binlog {
   /** On return, every transaction with an item at or below `lsn` is durable. */
   syncThroughLsn(lsn: number): void {
     if (this.#firstUnsyncedLsn !== undefined && this.#firstUnsyncedLsn <= lsn) this.sync();
+  }
+
+  /** On return, those transactions are durable, and later damage to them cannot pass for a torn tail. */
+  vouchThroughLsn(lsn: number): void {
+    this.syncThroughLsn(lsn);
+    if (this.#firstUnvouchedLsn !== undefined && this.#firstUnvouchedLsn <= lsn) this.finish();
   }
 
   rotate(): void {
@@ -111,6 +121,7 @@ export class Binlog {
       file.close();
       this.#header = header;
       this.#found = undefined;
+      this.#firstUnvouchedLsn = undefined;
       this.#file = this.#fs.openForWriting(this.path);
       this.#syncedBytes = this.#file.size;
     });
@@ -120,11 +131,12 @@ export class Binlog {
     this.#segments.purgeBefore(tsn);
   }
 
-  /** Ends with a record that vouches for all before it, so that later damage cannot pass for a torn tail. */
+  /** Adds a record that vouches for all before it, so that later damage cannot pass for a torn tail. */
   finish(): void {
     this.sync();
     this.#write(RecordType.stop, [EMPTY]);
     this.#sync();
+    this.#firstUnvouchedLsn = undefined;
   }
 
   close(): void {

@@ -46,6 +46,11 @@ export class PasvScheme extends BinlogOnlyScheme {
     return { key: this.#flagKey(family), value: encodeFlushFlag(flag) };
   }
 
+  /** A flag that outlives its transaction is noticed at open, so the sync alone is enough. */
+  override installingFlush(_family: ColumnFamily, lastSequence: number): void {
+    this.context.binlog.syncThroughLsn(lastSequence);
+  }
+
   installedFlush(family: ColumnFamily, lastSequence: number): void {
     const isDurable = (flag: FlushFlag): boolean =>
       flag.familyId === family.id && flag.lastLsn <= lastSequence;
