@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { type TestContext, test } from 'node:test';
 import { isDeepStrictEqual } from 'node:util';
 import { type CrashTestResult, crashTest } from '../../faultfs/crash/crash-test.js';
-import { type Fault, FaultInjector, ProcessDeath } from '../../faultfs/faults/fault-injector.js';
+import { FaultInjector, ProcessDeath } from '../../faultfs/faults/fault-injector.js';
 import { type FileSystem, FileSystemError } from '../../faultfs/file-system.js';
-import { type Call, InterceptedFileSystem } from '../../faultfs/intercepted-file-system.js';
+import { InterceptedFileSystem } from '../../faultfs/intercepted-file-system.js';
 import { Random } from '../../faultfs/random.js';
 import { CompactionJob } from './compaction/compaction-job.js';
 import { FlushJob } from './compaction/flush-job.js';
@@ -21,6 +21,7 @@ import {
 } from './database.fixture.js';
 import type { Database } from './database.js';
 import { EngineError } from './errors.js';
+import { crashAfterFault, FAULTS } from './faults.fixture.js';
 import { DatabaseFolder } from './folder.js';
 import { WalRetention } from './log/wal-retention.js';
 import { WriteAheadLog } from './log/write-ahead-log.js';
@@ -149,16 +150,6 @@ test('a crash during recovery changes nothing that the next recovery finds', () 
   }
 });
 
-const FAULTS: readonly { fault: Fault; matches: (call: Call) => boolean }[] = [
-  { fault: { kind: 'eio' }, matches: () => true },
-  { fault: { kind: 'kill' }, matches: () => true },
-  { fault: { kind: 'enospc', staysFull: false }, matches: (call) => call.name === 'write' },
-  ...(['clean', 'revert', 'persisted'] as const).map((behaviour) => ({
-    fault: { kind: 'fsync', behaviour } as const,
-    matches: (call: Call) => call.name === 'sync',
-  })),
-];
-
 test('after any fault, a reopen without a reboot recovers a state that a later crash cannot take back', () => {
   let strikes = 0;
   for (let seed = 0; seed < 48; seed++) {
@@ -167,7 +158,7 @@ test('after any fault, a reopen without a reboot recovers a state that a later c
     const { fault, matches } = FAULTS[seed % FAULTS.length];
     const nth = random.between(1, fault.kind === 'eio' || fault.kind === 'kill' ? 90 : 24);
     const injector = new FaultInjector([{ fault, matches, nth }], random, () => strikes++);
-    const result = crashTest({
+    const failure = crashAfterFault({
       maxStates: 40,
       run(fs, acknowledge) {
         const promised: string[] = [];
@@ -177,7 +168,7 @@ test('after any fault, a reopen without a reboot recovers a state that a later c
       },
       check: (fs, acknowledged) => void history.check(open(fs), acknowledged),
     });
-    assert.equal(result.failure?.message, undefined, `seed ${seed}`);
+    assert.equal(failure, undefined, `seed ${seed}`);
   }
   assert.ok(strikes >= 40, `only ${strikes} faults struck`);
 });

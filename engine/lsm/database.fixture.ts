@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import type { FileSystem } from '../../faultfs/file-system.js';
 import { Random } from '../../faultfs/random.js';
+import type { Clock } from './clock.js';
 import { Database } from './database.js';
 import { text, utf8 } from './encoding/coding.js';
 import { EngineError, type EngineErrorCode } from './errors.js';
@@ -9,6 +10,8 @@ import type { ColumnFamilyOptions } from './options.js';
 import type { IteratorOptions } from './read/read-path.js';
 import type { OpenSettings } from './recovery/open-engine.js';
 import { SeededScheduler } from './seeded-scheduler.js';
+import { SstFileWriter } from './table/sst-file-writer.js';
+import type { TableOptions } from './table/table-options.js';
 import { WriteBatch } from './write-batch.js';
 import type { WriteOptions } from './write-path.js';
 
@@ -83,6 +86,49 @@ export function scan(database: Database, name = 'default', options?: IteratorOpt
 /** Each row of each family as `family:key=value`. */
 export function scanAll(database: Database): string[] {
   return database.columnFamilies().flatMap(({ name }) => scan(database, name).map((row) => `${name}:${row}`));
+}
+
+/** Writes changes such as `k=v`, `k+v` and `k-`, in the order of their keys, as a file for ingestion. */
+export function externalFile(
+  fs: FileSystem,
+  path: string,
+  changes: readonly string[],
+  options?: Partial<TableOptions>,
+): string {
+  const writer = new SstFileWriter(fs, path, options);
+  for (const change of changes) {
+    const [, key, action, value] = /^(\w*)([=+-])(.*)$/s.exec(change) ?? assert.fail(change);
+    if (action === '-') writer.delete(utf8(key));
+    else writer[action === '=' ? 'put' : 'merge'](utf8(key), utf8(value));
+  }
+  writer.finish();
+  return path;
+}
+
+/** How many tables each level has, without the empty levels at the end. */
+export function levelsOf(database: Database, name = 'default'): number[] {
+  const levels = database
+    .getLiveFilesMetaData()
+    .filter((table) => table.columnFamilyName === name)
+    .map((table) => table.level);
+  return Array.from(
+    { length: Math.max(-1, ...levels) + 1 },
+    (_, level) => levels.filter((each) => each === level).length,
+  );
+}
+
+/** Stands still unless it is slept on or set. */
+export class TestClock implements Clock {
+  seconds = 1_700_000_000;
+  sleptMs = 0;
+
+  nowMs(): number {
+    return this.seconds * 1000 + this.sleptMs;
+  }
+
+  sleep(ms: number): void {
+    this.sleptMs += ms;
+  }
 }
 
 export function filesOf(fs: FileSystem, pattern: RegExp): string[] {

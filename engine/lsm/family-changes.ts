@@ -45,6 +45,8 @@ export function dropFamily(
       );
     }
   }
+  // With no WAL, only a flush keeps the drop from outliving the writes that came before it.
+  if (parts.options.atomicFlush) flushes.flush(versions.families);
   background.withFamilyReserved(family, () => {
     flushes.flushSealed(family);
     // Otherwise a power cut could keep the drop and lose writes that came before it.

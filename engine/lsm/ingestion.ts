@@ -49,14 +49,13 @@ export class Ingestion {
    * `installed` is told the last. When this returns, the files are durable.
    */
   run(firstSequence: number, installed: (lastSequence: number) => void): void {
-    const { health, wal, folder, versions, counters } = this.#parts;
+    const { health, wal, versions, counters } = this.#parts;
     const family = this.#family;
     // Otherwise a power cut could keep the files and lose other families' writes that came before them.
     wal.sync();
     const tables = health.guard(() => {
       const brought = this.#files.map((file, index) => this.#bringIn(file, firstSequence + index));
-      // The MANIFEST is about to name the tables. Without their directory entries, the database could not open.
-      folder.sync();
+      this.syncTableNames();
       return brought;
     });
     let { version } = family;
@@ -72,6 +71,11 @@ export class Ingestion {
     });
     for (const { size } of tables) counters.ingestedBytes += size;
     if (this.#moves) health.guard(() => this.#removeOldNames());
+  }
+
+  /** The MANIFEST is about to name the tables. Without their directory entries, the database could not open. */
+  syncTableNames(): void {
+    this.#parts.folder.sync();
   }
 
   #bringIn(file: ExternalTable, sequence: number): TableMetadata {

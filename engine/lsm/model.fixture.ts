@@ -51,6 +51,7 @@ export function randomKey(random: Random, keyCount: number): string {
   return number === 0 ? '' : `k${number.toString(3)}`;
 }
 
+/** No single delete is among them, since these keys are overwritten. */
 export function randomChanges(random: Random, families: readonly string[], keyCount: number): string[] {
   return Array.from({ length: random.between(1, 5) }, () => {
     const target = `${random.pick(families)}:${randomKey(random, keyCount)}`;

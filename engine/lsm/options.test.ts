@@ -1,10 +1,19 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { Random } from '../../faultfs/random.js';
 import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
-import { assertFails, familyOf, filesOf, open, scan, write } from './database.fixture.js';
+import { assertFails, familyOf, filesOf, open, scan, TestClock, write } from './database.fixture.js';
 import { text, utf8 } from './encoding/coding.js';
 import { StringAppendOperator, UInt64AddOperator } from './merge-operator.js';
-import { resolveDatabaseOptions, resolveFamilyOptions } from './options.js';
+import {
+  COMPACTION_STYLES,
+  DEFAULT_DATABASE_OPTIONS,
+  DEFAULT_FAMILY_OPTIONS,
+  resolveDatabaseOptions,
+  resolveFamilyOptions,
+} from './options.js';
+import { loadLatestOptions } from './options-file.js';
+import { randomDatabaseOptions, randomFamilyOptions } from './random-options.fixture.js';
 
 const NO_OPTIONS = { familyOptions: undefined };
 
@@ -20,6 +29,13 @@ test('a bad option is refused by name, with its family', () => {
     { compression: 'zstd' },
     { mergeOperator: 'toString' },
     { writeBufferBytes: 5 },
+    { compactionStyle: 'tiered' },
+    { comparator: { name: 'NoCompare' } },
+    { prefixExtractor: 'fixed:-1' },
+    { minWriteBufferNumberToMerge: 2 },
+    { compactionOptionsUniversal: { minMergeWidth: 1 } },
+    { compactionOptionsFifo: { maxSize: 1 } },
+    { compactionOptionsFifo: 5 },
   ];
   for (const options of bad) {
     const named = new RegExp(`^column family rows: .*${Object.keys(options)[0]}`);
@@ -89,4 +105,47 @@ test('without its custom operator a family keeps its merges, and refuses to read
   without.close();
   assert.match(text(fs.readFile(`db/${filesOf(fs, /^OPTIONS/)}`)), /merge_operator=Count\n/);
   assert.deepEqual(scan(open(fs, settings)), ['a=2']);
+});
+
+test('every listed option is checked', () => {
+  for (const name in DEFAULT_DATABASE_OPTIONS) {
+    assertFails('invalid-argument', new RegExp(name), () => resolveDatabaseOptions({ [name]: 'nonsense' }));
+  }
+  for (const name in DEFAULT_FAMILY_OPTIONS) {
+    assertFails('invalid-argument', new RegExp(name), () =>
+      resolveFamilyOptions('rows', { [name]: 'nonsense' }),
+    );
+  }
+});
+
+test('the OPTIONS file gives back the options of each family', () => {
+  const random = new Random('stored options');
+  const plain = (options: object) => JSON.parse(JSON.stringify({ ...options, blockCache: undefined }));
+  for (let round = 0; round < 20; round++) {
+    const fs = new SimulatedFileSystem();
+    const options = { ...randomDatabaseOptions(random), walSizeLimitMB: round };
+    const families = new Map(
+      ['default', 'odd: #name'].map((name) => [
+        name,
+        {
+          ...randomFamilyOptions(random, random.pick(COMPACTION_STYLES)),
+          comparator: random.pick(['bytewise', 'reverse-bytewise'] as const),
+          compactionFilter: random.pick([undefined, 'remove-empty-value'] as const),
+          valueTtl: random.pick([undefined, 7]),
+        },
+      ]),
+    );
+    familyOf(
+      open(fs, { clock: new TestClock(), options, familyOptions: (name) => families.get(name) ?? {} }),
+      'odd: #name',
+    );
+    const stored = loadLatestOptions(fs, 'db');
+    assert.deepEqual(plain(resolveDatabaseOptions(stored.options)), plain(resolveDatabaseOptions(options)));
+    for (const [name, given] of families) {
+      assert.deepEqual(
+        plain(resolveFamilyOptions(name, stored.familyOptions(name))),
+        plain(resolveFamilyOptions(name, given)),
+      );
+    }
+  }
 });

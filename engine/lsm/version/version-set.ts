@@ -169,7 +169,9 @@ export class VersionSet {
       this.#replacedManifests.push(full.number);
       this.#counters.manifestRollOvers++;
     }
-    this.#manifest.commit(edits.map((edit) => this.#stamp(edit)));
+    // RocksDB takes the last sequence never to fall, not even within a group.
+    const lastSequence = Math.max(...edits.map((edit) => edit.lastSequence ?? 0));
+    this.#manifest.commit(edits.map((edit) => this.#stamp({ ...edit, lastSequence })));
   }
 
   /**
