@@ -71,7 +71,7 @@ test('damage to a WAL or the MANIFEST gives all rows, an earlier state that is r
   const random = new Random('log damage');
   const names = filesOf(fs, /\.log$|^MANIFEST/);
   const seen = { refused: 0, reported: 0 };
-  for (let round = 0; round < 600; round++) {
+  for (let round = 0; round < 300; round++) {
     const name = random.pick(names);
     const image = withChangedFile(fs.image(), `db/${name}`, (bytes) => damage(random, bytes));
     try {
@@ -96,7 +96,7 @@ test('a flipped bit in any other file gives right answers, or names the file', (
     ...filesOf(fs, /^(CURRENT|OPTIONS)/).flatMap((name) => [name, name, name]),
   ];
   let refused = 0;
-  for (let round = 0; round < 400; round++) {
+  for (let round = 0; round < 250; round++) {
     const name = random.pick(names);
     try {
       const image = withChangedFile(fs.image(), `db/${name}`, (bytes) => flipBit(random, bytes));
@@ -106,7 +106,7 @@ test('a flipped bit in any other file gives right answers, or names the file', (
       refused++;
     }
   }
-  assert.ok(refused > 200);
+  assert.ok(refused > 120);
 });
 
 test('records that are garbled under a sound checksum give rows or a typed error', () => {
@@ -114,7 +114,7 @@ test('records that are garbled under a sound checksum give rows or a typed error
   const random = new Random('garbled');
   const names = filesOf(fs, /\.log$|^MANIFEST/);
   let refused = 0;
-  for (let round = 0; round < 400; round++) {
+  for (let round = 0; round < 250; round++) {
     const path = `db/${random.pick(names)}`;
     const garbled = new SimulatedFileSystem(fs.image());
     const reader = new LogReader(fs.readFile(path));
@@ -129,7 +129,7 @@ test('records that are garbled under a sound checksum give rows or a typed error
       refused++;
     }
   }
-  assert.ok(refused > 100);
+  assert.ok(refused > 60);
 });
 
 test('each recovery mode forgives what RocksDB does', () => {

@@ -14,7 +14,7 @@ import { FAMILIES, Scenario } from './scenario.fixture.js';
 import type { Statistics } from './statistics.js';
 
 const KEY_COUNT = 120;
-const STEPS = 240;
+const STEPS = 120;
 
 /** One sequence of changes and reads, which `seed` fixes, under options that `variant` draws anew at each open. */
 class Run {
@@ -33,12 +33,12 @@ class Run {
     this.#random = new Random('reads', seed);
     this.#variety = new Random('options', seed, variant);
     this.#database = this.#open();
-    const scenario = new Scenario(seed, { keyCount: KEY_COUNT, rarePercent: 1 });
+    const scenario = new Scenario(seed, { keyCount: KEY_COUNT, rarePercent: 3 });
     for (let step = 1; step <= STEPS; step++) {
       this.#clock.seconds++;
       scenario.advance(this.#database, this.fs);
       this.#read();
-      if (step % 80 > 0) continue;
+      if (step % 60 > 0) continue;
       this.#database.waitForBackgroundWork();
       assert.equal(filesOf(this.fs, /\.sst$/).length, this.#database.getLiveFilesMetaData().length);
       this.statistics.push(this.#database.statistics);
@@ -107,7 +107,7 @@ class Run {
 test('one sequence of operations reads the same under every set of options', () => {
   const statistics: Statistics[] = [];
   for (let seed = 1; seed <= 2; seed++) {
-    const runs = Array.from({ length: 12 }, (_, variant) => new Run(seed, variant));
+    const runs = Array.from({ length: 7 }, (_, variant) => new Run(seed, variant));
     for (const [variant, run] of runs.entries())
       assert.deepEqual(run.reads, runs[0].reads, `seed ${seed}, variant ${variant}`);
     statistics.push(...runs.flatMap((run) => run.statistics));

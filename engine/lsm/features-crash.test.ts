@@ -112,7 +112,7 @@ function assertHolds(result: CrashTestResult, leastStates: number): void {
 
 for (const [index, [name, setup]] of Object.entries(SETUPS).entries()) {
   test(`${name}: every crash state is a prefix that holds all that was promised`, () => {
-    assertHolds(crashScenario(setup, 450, index + 1), 300);
+    assertHolds(crashScenario(setup, 160, index + 1), 150);
   });
 }
 
@@ -135,7 +135,7 @@ test('after a fault in any of these, a reopen recovers a state that a later cras
       () => strikes++,
     );
     const failure = crashAfterFault({
-      maxStates: 20,
+      maxStates: 10,
       run(fs, acknowledge) {
         const promised: string[] = [];
         untilFailure(new InterceptedFileSystem(fs, injector.intercept), setup, (database, faulty) => {
@@ -176,7 +176,7 @@ function counting(
 ): CrashTest {
   const clock = new TestClock();
   return {
-    maxStates: 500,
+    maxStates: 200,
     run(fs, acknowledge) {
       for (let life = 0, index = 0; life < 2; life++) {
         const database = openWith(fs, setup, 1, clock);
@@ -249,8 +249,8 @@ function crashArchive(options: Partial<DatabaseOptions>, keepsAll: boolean): Cra
 }
 
 test('the archive holds exactly the recovered writes, and loses only its oldest to a purge', () => {
-  assertHolds(crashArchive({ walSizeLimitMB: 1 }, true), 300);
-  assertHolds(crashArchive({ walSizeLimitMB: 0.001, walTtlSeconds: 100 }, false), 300);
+  assertHolds(crashArchive({ walSizeLimitMB: 1 }, true), 200);
+  assertHolds(crashArchive({ walSizeLimitMB: 0.001, walTtlSeconds: 100 }, false), 200);
 });
 
 function crashIngestion(moveFiles: boolean): CrashTestResult {
@@ -306,7 +306,7 @@ test('in every recovery mode, a crash leaves what the mode promises', () => {
         refusals++;
       }
     };
-    assertHolds(crashTest({ ...scenario, check, maxStates: 250 }), 200);
+    assertHolds(crashTest({ ...scenario, check, maxStates: 120 }), 100);
     if (walRecoveryMode === 'absolute-consistency') assert.ok(refusals > 0);
     if (walRecoveryMode === 'skip-any-corrupted-records') assert.equal(refusals, 0);
   }

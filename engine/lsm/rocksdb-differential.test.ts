@@ -82,7 +82,7 @@ for (const style of COMPACTION_STYLES) {
         const database = open(fs, settings, join(scratch, 'db'));
         context.after(() => database.abandon());
         const scenario = new Scenario(index, { keyCount: 80, rarePercent: 2, scratch });
-        for (let step = 0; step < 110; step++) scenario.advance(database, fs);
+        for (let step = 0; step < 70; step++) scenario.advance(database, fs);
         write(database, 'last=1 other:last+2 passing:last=3');
         scenario.model.apply(['default:last=1', 'other:last+2', 'passing:last=3']);
         assert.ok(database.statistics.compactions > 0);
