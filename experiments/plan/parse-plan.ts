@@ -1,8 +1,10 @@
 import type { z } from 'zod';
-import { EngineError } from '../../engine/lsm/errors.js';
 import { UsageError } from '../usage-error.js';
-import { type Plan, planSchema } from './plan-schema.js';
-import { checkEngineOptions } from './run-settings.js';
+import { problemWith } from './engine-options.js';
+import { ENGINE_WORKLOAD, type Plan, planSchema } from './plan-schema.js';
+import { familiesOf, runSettings } from './run-settings.js';
+
+const ENGINE_SCHEMES = ['wal', 'wal-off', 'wal-off-unsafe'];
 
 /** Says where a setting came from, such as `--max-states` or `a.json: parts[0].maxStates`. */
 export type Locate = (path: readonly PropertyKey[]) => string;
@@ -23,6 +25,10 @@ export function parsePlan(input: unknown, locate: Locate = dottedPath): Plan {
     if (plan.crashes !== undefined) refuse('sigkills', 'cannot be used with scripted crashes');
     if (plan.faults.some((fault) => fault !== 'slow'))
       refuse('faults', 'on the real disk only slow can be injected');
+    if (plan.nested > 0)
+      refuse('nested', 'cannot be used with real kills, a third of which kill a recovery anyway');
+    if (plan.rounds > 1) refuse('rounds', 'cannot be used with real kills');
+    if (plan.runs !== undefined) refuse('runs', 'cannot be used with real kills, each of which is a run');
     if (plan.model !== 'process')
       refuse('model', 'a SIGKILL loses nothing that was written, so it must be process');
   }
@@ -34,13 +40,31 @@ export function parsePlan(input: unknown, locate: Locate = dottedPath): Plan {
   }
   if (plan.crashes !== undefined && (plan.runs ?? 1) > 1)
     refuse('runs', 'scripted crashes belong to one run');
-  try {
-    checkEngineOptions(plan);
-  } catch (error) {
-    if (error instanceof EngineError)
-      refuse(Object.keys(plan.families).length > 0 ? 'families' : 'engine', error.message);
-    throw error;
+  if (plan.workload === ENGINE_WORKLOAD) {
+    if (!ENGINE_SCHEMES.includes(plan.scheme)) {
+      refuse(
+        'scheme',
+        `the workload engine has no binlog, so it runs under ${ENGINE_SCHEMES.join(', ')} only`,
+      );
+    }
+    const damages = (fault: Plan['faults'][number]): boolean =>
+      typeof fault === 'string'
+        ? fault === 'bitrot'
+        : fault.kind === 'bitrot' || (fault.kind === 'fsync' && fault.behaviour === 'late');
+    if (plan.faults.some(damages)) {
+      refuse(
+        'faults',
+        'without a binlog, damage anywhere in the last WAL looks like a torn tail; use another workload',
+      );
+    }
   }
+  const settings = runSettings(plan, 0);
+  const families = familiesOf(settings);
+  const stranger = Object.keys(plan.families).find((name) => !families.includes(name));
+  if (stranger !== undefined)
+    refuse('families', `unknown column family "${stranger}"; use one of ${families.join(', ')}`);
+  const problem = problemWith(settings);
+  if (problem !== undefined) refuse(problem.startsWith('column family') ? 'families' : 'engine', problem);
   return plan;
 }
 

@@ -23,7 +23,9 @@ export const EVENT_NAMES = [
   'compaction-installed',
 ] as const;
 
-export const WORKLOAD_NAMES = WORKLOADS.map((workload) => workload.name);
+/** It runs on the bare engine, with no tables and no binlog. */
+export const ENGINE_WORKLOAD = 'engine';
+export const WORKLOAD_NAMES = [...WORKLOADS.map((workload) => workload.name), ENGINE_WORKLOAD];
 
 function shown(value: unknown): string {
   return typeof value === 'number' ? String(value) : (JSON.stringify(value) ?? 'nothing').slice(0, 60);
@@ -132,7 +134,7 @@ export const planSchema = z.strictObject({
   nestedStates: whole(1, 10_000).default(3),
   rounds: whole(1, 10_000).default(1),
   roundTransactions: whole(1).default(3),
-  timeoutMs: whole(1).default(30_000),
+  timeoutMs: whole(500).default(30_000),
   timedRecoveries: whole(0, 1000).default(0),
 });
 

@@ -1,13 +1,10 @@
 import type { FileKind } from '../../analysis/results.js';
 import { FILE_KINDS } from '../../analysis/results.js';
-import { EngineError } from '../../engine/lsm/errors.js';
 import { FaultInjector, ProcessDeath, type Strike } from '../../faultfs/faults/fault-injector.js';
 import { FileSystemError } from '../../faultfs/file-system.js';
-import { WorkloadDriver } from '../driver/workload-driver.js';
-import { loadLength, NOTHING_YET } from '../oracle/history.js';
+import { NOTHING_YET } from '../oracle/history.js';
 import { type Ledger, WrongAnswer } from '../oracle/ledger.js';
-import { observe } from '../oracle/observation.js';
-import { failedVerdict, Oracle, type Verdict } from '../oracle/oracle.js';
+import { failedVerdict, type Oracle, oracleFor, type Verdict } from '../oracle/oracle.js';
 import type { Aftermath } from '../plan/plan-schema.js';
 import type { RunSettings } from '../plan/run-settings.js';
 import type { RunFault } from './fault-plan.js';
@@ -39,7 +36,15 @@ const TRANSACTIONS_PER_TIMEOUT = 1000;
 
 /** Runs the workload once on the simulator. After each fault it checks the store, recovers it and goes on. */
 export function recordRun(settings: RunSettings, faults: readonly RunFault[] = []): RecordedRun {
-  return new RunRecorder(settings, faults).record();
+  const { plan, load } = settings;
+  const limits = 1 + Math.ceil((plan.transactions + load) / TRANSACTIONS_PER_TIMEOUT);
+  let recorder: RunRecorder | undefined;
+  const record = (): RecordedRun => {
+    recorder = new RunRecorder(settings, faults);
+    return recorder.conclude(recorder.runToEnd());
+  };
+  const recorded = new Watchdog(plan.timeoutMs).guard(record, limits);
+  return recorded ?? (recorder as RunRecorder).conclude(failedVerdict('run-failed', 'the run hung'));
 }
 
 class RunRecorder {
@@ -57,7 +62,7 @@ class RunRecorder {
   constructor(settings: RunSettings, faults: readonly RunFault[]) {
     this.#settings = settings;
     this.#faults = faults;
-    this.#oracle = new Oracle(settings.workload, settings.scheme.keepsLsns);
+    this.#oracle = oracleFor(settings);
     this.#injector = new FaultInjector(faults, settings.random.fork('fault details'), (strike) => {
       this.#strikes.push({ ...strike, cut: this.#trace.cut });
       this.#trace.note(`fault: ${describeStrike(strike)}`);
@@ -68,11 +73,7 @@ class RunRecorder {
     );
   }
 
-  record(): RecordedRun {
-    const { plan, load } = this.#settings;
-    const limits = 1 + Math.ceil((plan.transactions + load) / TRANSACTIONS_PER_TIMEOUT);
-    const ended = new Watchdog(plan.timeoutMs).guard(() => ({ failure: this.#runToEnd() }), limits);
-    const { failure } = ended ?? { failure: failedVerdict('run-failed', 'the run hung') };
+  conclude(failure: Verdict | undefined): RecordedRun {
     this.#trace.host.abandon();
     const costs = this.#costs ?? this.#countCosts();
     return {
@@ -85,7 +86,7 @@ class RunRecorder {
     };
   }
 
-  #runToEnd(): Verdict | undefined {
+  runToEnd(): Verdict | undefined {
     for (let needsRecovery = true; ; ) {
       try {
         const verdict = needsRecovery ? this.#recover() : undefined;
@@ -127,13 +128,9 @@ class RunRecorder {
   #work(): Verdict | undefined {
     const { host } = this.#trace;
     const ledger = host.ledger as Ledger;
-    const watch = { ledger, shapes: this.#oracle.shapes };
-    const driver = new WorkloadDriver(host.store, this.#settings, { generation: this.#generation++, watch });
-    driver.load();
-    const { history } = ledger.expectation;
-    driver.run(this.#settings.plan.transactions - (history.length - loadLength(history)));
+    host.work(this.#generation++);
     // Else a scheme that happens to be behind with its flushes would look cheaper.
-    host.store.waitForBackgroundWork();
+    host.subject.waitForBackgroundWork();
     this.#costs = this.#countCosts();
     const verdict = this.#checkLiveStore();
     if (verdict !== undefined) return verdict;
@@ -149,27 +146,16 @@ class RunRecorder {
     if (!host.isOpen || this.#injector.dead) return undefined;
     for (let turn = 0; turn < TURNS_AFTER_FAILURE; turn++) host.scheduler.offerTurn();
     if (this.#injector.dead) return undefined;
-    if (host.store.failure !== undefined && !this.#refusesWrites()) {
+    if (host.subject.failure !== undefined && !host.subject.refusesWrites()) {
       return failedVerdict('run-failed', 'the store has failed, and yet it took a write');
     }
     return this.#checkLiveStore();
   }
 
-  #refusesWrites(): boolean {
-    try {
-      const columns = [{ name: 'id', type: 'int32' }] as const;
-      const primaryKey = { columns: ['id'], columnFamily: 'default' };
-      this.#trace.host.store.createTable({ name: 'probe', columns, primaryKey });
-      return false;
-    } catch (error) {
-      return error instanceof EngineError && error.code === 'read-only';
-    }
-  }
-
   #checkLiveStore(): Verdict | undefined {
     const { host } = this.#trace;
     try {
-      const seen = this.#unseen(() => observe(host.store, this.#oracle.shapes));
+      const seen = this.#unseen(() => host.subject.observe(this.#trace.expectation));
       const verdict = this.#oracle.judge(seen, (host.ledger as Ledger).liveExpectation);
       if (verdict.violations.length === 0) return undefined;
       const message = 'the running store shows wrong data';
@@ -184,7 +170,7 @@ class RunRecorder {
     const { host, disk } = this.#trace;
     this.#injector.freeSpace();
     if (host.isOpen && !this.#injector.dead) {
-      if (host.store.failure === undefined) return false;
+      if (host.subject.failure === undefined) return false;
       if (aftermath === 'resume') {
         this.#trace.note('resume the store');
         return true;

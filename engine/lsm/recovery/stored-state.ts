@@ -1,5 +1,5 @@
 import { corruption, EngineError } from '../errors.js';
-import { CURRENT, type NumberedFile, tableName, walName } from '../file-names.js';
+import { CURRENT, type NumberedFile, parseFileName, tableName, walName } from '../file-names.js';
 import type { DatabaseFolder } from '../folder.js';
 import { CurrentFile } from '../version/current-file.js';
 import { emptyState, ManifestReader, type StoredState } from '../version/manifest-reader.js';
@@ -17,12 +17,19 @@ export function checkForDatabase(folder: DatabaseFolder, mayCreate: boolean): vo
 }
 
 /** What the current MANIFEST says, checked against the folder; or the state of a new database. */
-export function readStoredState(folder: DatabaseFolder, files: readonly NumberedFile[]): StoredState {
+export function readStoredState(
+  folder: DatabaseFolder,
+  files: readonly NumberedFile[],
+  checksTables = true,
+): StoredState {
   let state = emptyState();
   if (folder.has(CURRENT)) {
     const name = new CurrentFile(folder).read();
-    state = new ManifestReader(folder.read(name), folder.path(name)).read();
-    checkTables(folder, state, name);
+    const bytes = folder.read(name);
+    state = new ManifestReader(bytes, folder.path(name)).read();
+    state.manifest = { number: parseFileName(name)?.number ?? 0, size: bytes.length };
+    // A missing table is what tells a MANIFEST that has rotted from one that is torn.
+    if (checksTables || state.tornTail !== undefined) checkTables(folder, state, name);
   }
   // Files that were created after the last edit have numbers that the MANIFEST does not know.
   state.nextFileNumber = Math.max(state.nextFileNumber, (files.at(-1)?.number ?? 0) + 1);

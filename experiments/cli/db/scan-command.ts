@@ -1,8 +1,9 @@
 import type { DatabaseIterator } from '../../../engine/lsm/read/database-iterator.js';
 import { command } from '../command.js';
 import { EXIT } from '../exit-codes.js';
-import { textOption } from '../options.js';
-import { familyNamed, readDatabase, withDirectory } from './open-database.js';
+import { hexOf } from './byte-text.js';
+import { FAMILY_OPTION, hexOption, withDirectory } from './db-options.js';
+import { familyNamed, readDatabase } from './open-database.js';
 import { printAll } from './standard-output.js';
 
 export const listCommand = command(
@@ -20,8 +21,8 @@ export const scanCommand = command(
   "Print a column family's keys and values, as ldb scan does",
   (parser) =>
     withDirectory(parser)
-      .option('column-family', { ...textOption('Which one'), default: 'default' })
-      .option('hex', { type: 'boolean', default: false, describe: 'Print keys and values in hexadecimal' })
+      .option('column-family', FAMILY_OPTION)
+      .option('hex', hexOption())
       .example('$0 db scan store/db --column-family link_primary --hex', ''),
   ({ dir, columnFamily, hex }) => {
     readDatabase(dir, (database) =>
@@ -31,10 +32,19 @@ export const scanCommand = command(
   },
 );
 
+/** Without `hex`, ldb prints a key or value only up to its first zero byte. So does this, but it says so. */
 function* rowsOf(iterator: DatabaseIterator, hex: boolean): Generator<Uint8Array> {
-  const shown = (bytes: Uint8Array): Uint8Array =>
-    hex ? Buffer.from(`0x${Buffer.from(bytes).toString('hex').toUpperCase()}`) : bytes;
+  let hasCut = false;
+  const shown = (bytes: Uint8Array): Uint8Array => {
+    if (hex) return Buffer.from(hexOf(bytes));
+    const zero = bytes.indexOf(0);
+    if (zero >= 0 && !hasCut)
+      console.error('powercut: keys and values end at a zero byte here; --hex shows them whole');
+    hasCut ||= zero >= 0;
+    return zero < 0 ? bytes : bytes.subarray(0, zero);
+  };
   const [between, end] = [Buffer.from(' : '), Buffer.from('\n')];
-  for (iterator.seekToFirst(); iterator.valid; iterator.next())
+  for (iterator.seekToFirst(); iterator.valid; iterator.next()) {
     yield* [shown(iterator.key()), between, shown(iterator.value()), end];
+  }
 }
