@@ -55,3 +55,12 @@ export interface SchemeDefinition {
   readonly safe: boolean;
   create(context: SchemeContext): PersistenceScheme;
 }
+
+/** Why the scheme cannot be safe under the engine's write policy, if it cannot. */
+export function policyProblem(scheme: SchemeDefinition, writePolicy: string | undefined): string | undefined {
+  if (writePolicy !== 'write-prepared' || scheme.usesWal) return undefined;
+  return (
+    `the scheme ${scheme.name} cannot be safe under write-prepared: a flush could make prepared rows ` +
+    'durable, and without a WAL nothing would tell recovery that they were never committed'
+  );
+}

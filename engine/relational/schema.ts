@@ -15,12 +15,14 @@ export interface IndexDefinition {
   readonly name: string;
   readonly columns: readonly string[];
   readonly columnFamily: string;
+  /** No two rows may agree in all of these columns, unless one of the values is null. */
+  readonly unique?: boolean;
 }
 
 export interface TableDefinition {
   readonly name: string;
   readonly columns: readonly ColumnDefinition[];
-  readonly primaryKey: Omit<IndexDefinition, 'name'>;
+  readonly primaryKey: Omit<IndexDefinition, 'name' | 'unique'>;
   /** Secondary indexes. Each entry also holds the primary key's other columns. */
   readonly indexes?: readonly IndexDefinition[];
   /** Keeps the number of rows beside them, by additive merges: an item that must not be applied twice. */

@@ -11,6 +11,7 @@ import type { StoreOptions } from './store-options.js';
 import { recoverStore } from './store-recovery.js';
 import type { Table } from './table.js';
 import type { IndexEntry } from './table-reader.js';
+import type { TransactionOptions } from './transaction.js';
 
 type OpenParts = PipelineParts & TransactionParts;
 
@@ -57,7 +58,7 @@ export class Store {
     return this.#open.position();
   }
 
-  begin(): RowTransaction {
+  begin(_options: TransactionOptions = {}): RowTransaction {
     return new RowTransaction(this.#open);
   }
 
@@ -76,6 +77,14 @@ export class Store {
       table: withIndexes(this.#open.catalog.named(tableName).stored, [definition], place),
       rows: this.entries(tableName).map((entry) => entry.row),
     }));
+  }
+
+  dropTable(name: string): Commit {
+    throw new EngineError('not-supported', `table ${name} cannot be dropped`);
+  }
+
+  dropIndex(tableName: string, index: string): Commit {
+    throw new EngineError('not-supported', `index ${tableName}.${index} cannot be dropped`);
   }
 
   /** All of one index, the primary key if none is named. */

@@ -1,6 +1,16 @@
 import type { Steps } from '../transactions/steps.js';
 import type { Key, Row } from './schema.js';
 
+export const ISOLATION_LEVELS = ['read-committed', 'repeatable-read'] as const;
+export type IsolationLevel = (typeof ISOLATION_LEVELS)[number];
+
+export interface TransactionOptions {
+  /** Read committed if left out. */
+  readonly isolation?: IsolationLevel;
+  /** A longer wait for a lock fails with `timed-out`. Left out, a wait has no limit. */
+  readonly lockTimeoutMs?: number;
+}
+
 export interface ScanOptions {
   /** A secondary index; the primary key if left out. Its rows hold only the columns that the index has. */
   readonly index?: string;
