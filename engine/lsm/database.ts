@@ -12,6 +12,7 @@ import type { ColumnFamily } from './hooks.js';
 import { Ingestion, type IngestOptions } from './ingestion.js';
 import { sortedWalFiles, type WalFile } from './log/wal-files.js';
 import { type Update, WalUpdates } from './log/wal-updates.js';
+import type { ResolvedFamilyOptions } from './options.js';
 import {
   numberProperty,
   type PropertySource,
@@ -164,6 +165,18 @@ export class Database {
       keys,
       options,
     );
+  }
+
+  /**
+   * The sequence at which the key was last written, deletions included; 0 if no item of it is left. It is
+   * exact if that write is newer than a snapshot held ever since. Otherwise compaction may have lowered it.
+   */
+  latestSequenceOf(family: ColumnFamily, key: Uint8Array): number {
+    return this.#reads.latestSequenceOf(this.#family(family), key);
+  }
+
+  getOptions(family: ColumnFamily): ResolvedFamilyOptions {
+    return this.#family(family).options;
   }
 
   getApproximateSizes(

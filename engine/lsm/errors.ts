@@ -14,7 +14,15 @@ export type EngineErrorCode =
   /** A write with `noSlowdown` would have had to wait. */
   | 'incomplete'
   | 'duplicate-key'
-  | 'deadlock';
+  | 'deadlock'
+  /** A lock was not granted in time. */
+  | 'timed-out'
+  /** A transaction outlived its expiration, so others may have taken its locks. */
+  | 'expired'
+  /** A write conflict, or the limit on the number of locks. */
+  | 'busy'
+  /** Whether there was a conflict can no longer be told. */
+  | 'try-again';
 
 export class EngineError extends Error {
   override readonly name = 'EngineError';

@@ -1,5 +1,5 @@
 import type { InternalIterator } from '../encoding/internal-iterator.js';
-import { seekKey, typeOf, ValueType } from '../encoding/internal-key.js';
+import { seekKey, sequenceOf, typeOf, ValueType } from '../encoding/internal-key.js';
 import type { EngineParts } from '../engine-parts.js';
 import type { Family } from '../family.js';
 import type { Memtable } from '../memtable/memtable.js';
@@ -18,6 +18,8 @@ export class PointLookup {
   #base: Uint8Array | undefined;
   /** Newest first. */
   #operands: Uint8Array[] | undefined;
+  #wantsValue = true;
+  #sequence = 0;
 
   constructor(parts: EngineParts, family: Family, key: Uint8Array, visibleSequence: number) {
     this.#family = family;
@@ -32,6 +34,13 @@ export class PointLookup {
     else this.#searchLevels();
     if (this.#operands === undefined) return this.#base;
     return foldMerges(this.#family, this.#key, this.#base, this.#operands.reverse());
+  }
+
+  /** Of the newest item, whatever its type; 0 if there is none. */
+  latestSequence(): number {
+    this.#wantsValue = false;
+    if (!this.#searchMemtables()) this.#searchLevels();
+    return this.#sequence;
   }
 
   #searchMemtables(): boolean {
@@ -89,6 +98,10 @@ export class PointLookup {
   #search(items: InternalIterator): boolean {
     const key = this.#key;
     for (; items.valid && hasUserKey(items, key, key.length); items.next()) {
+      if (!this.#wantsValue) {
+        this.#sequence = sequenceOf(items.key, items.keyLength);
+        return true;
+      }
       const type = typeOf(items.key, items.keyLength);
       if (type !== ValueType.merge) {
         if (!isDeletion(type)) this.#base = items.value();

@@ -47,6 +47,11 @@ export class ReadPath {
     return value;
   }
 
+  latestSequenceOf(family: Family, key: Uint8Array): number {
+    checkKey(key);
+    return new PointLookup(this.#parts, family, key, this.#lastSequence()).latestSequence();
+  }
+
   /** `families` has one for each key. Reads in the order of the keys, so that neighbours share tables and blocks. */
   multiGet(
     families: readonly Family[],
