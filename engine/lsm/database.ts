@@ -1,6 +1,6 @@
 import type { FileSystem } from '../../faultfs/file-system.js';
 import { BackgroundWork } from './background-work.js';
-import { type CompactRangeOptions, ManualCompaction } from './compaction/manual-compaction.js';
+import type { CompactRangeOptions } from './compaction/manual-compaction.js';
 import { EMPTY } from './encoding/coding.js';
 import type { EngineParts } from './engine-parts.js';
 import { EngineError } from './errors.js';
@@ -9,9 +9,10 @@ import { createFamily, dropFamily } from './family-changes.js';
 import { FileKeeper, type LiveFileMetadata, type LiveFiles } from './file-keeper.js';
 import { FlushControl } from './flush-control.js';
 import type { ColumnFamily } from './hooks.js';
-import { Ingestion, type IngestOptions } from './ingestion.js';
+import type { IngestOptions } from './ingestion.js';
 import { sortedWalFiles, type WalFile } from './log/wal-files.js';
 import { type Update, WalUpdates } from './log/wal-updates.js';
+import { ManualWork } from './manual-work.js';
 import type { ResolvedFamilyOptions } from './options.js';
 import {
   numberProperty,
@@ -48,6 +49,7 @@ export class Database {
   readonly #flushes: FlushControl;
   readonly #writes: WritePath;
   readonly #reads: ReadPath;
+  readonly #manual: ManualWork;
 
   private constructor(engine: OpenEngine, settings: OpenSettings) {
     this.recovery = engine.recovery;
@@ -59,6 +61,7 @@ export class Database {
     this.#flushes = new FlushControl(engine.parts, this.#background);
     this.#writes = new WritePath(engine.parts, this.#background, this.#flushes, engine.lastSequence);
     this.#reads = new ReadPath(engine.parts, () => this.#writes.lastSequence);
+    this.#manual = new ManualWork(engine.parts, this.#background, this.#flushes, this.#files);
     this.#background.startDueJobs();
   }
 
@@ -129,12 +132,19 @@ export class Database {
     return this.#writes.write(batch, options);
   }
 
-  /** Logs the batch under a name, where it waits, unseen, for a commit or a rollback, also across opens. */
-  prepare(name: string, batch: WriteBatch, options: SyncOptions & StallOptions = NO_OPTIONS): void {
-    this.#writes.prepare(name, batch, options);
+  /**
+   * Logs the batch under a name, where it waits, unseen, for a commit or a rollback, also across opens.
+   * Under write-prepared its items take their sequences and enter the memtables now, and it returns the first.
+   */
+  prepare(
+    name: string,
+    batch: WriteBatch,
+    options: SyncOptions & StallOptions = NO_OPTIONS,
+  ): number | undefined {
+    return this.#writes.prepare(name, batch, options);
   }
 
-  /** The items take their sequences and enter the memtables now. Returns the first sequence. */
+  /** Returns the first sequence of the items, which under write-committed they take now. */
   commitPrepared(name: string, options: SyncOptions = NO_OPTIONS): number {
     return this.#writes.commitPrepared(name, options);
   }
@@ -146,6 +156,12 @@ export class Database {
   /** Of the undecided transactions, in the order prepared. */
   preparedNames(): string[] {
     return [...this.#parts.prepared.keys()];
+  }
+
+  /** A copy of an undecided transaction's items as they are stored, with the stamps of `valueTtl`. */
+  preparedBatch(name: string): WriteBatch | undefined {
+    const transaction = this.#parts.prepared.get(name);
+    return transaction && WriteBatch.fromItems(transaction);
   }
 
   /** A copy of the key's value. */
@@ -168,11 +184,17 @@ export class Database {
   }
 
   /**
-   * The sequence at which the key was last written, deletions included; 0 if no item of it is left. It is
-   * exact if that write is newer than a snapshot held ever since. Otherwise compaction may have lowered it.
+   * The sequence of the key's last committed write, deletions included; 0 if no item of it is left. It is exact
+   * if a snapshot from before that write is still held, unless FIFO or a filter of operands discarded it.
+   * A write-prepared commit that a held snapshot does not see counts as the sequence after it.
    */
   latestSequenceOf(family: ColumnFamily, key: Uint8Array): number {
     return this.#reads.latestSequenceOf(this.#family(family), key);
+  }
+
+  /** Whether the key has a committed write that the snapshot does not see. Exact, or else `try-again`. */
+  wasWrittenSince(family: ColumnFamily, key: Uint8Array, snapshot: Snapshot): boolean {
+    return this.#reads.wasWrittenSince(this.#family(family), key, snapshot);
   }
 
   getOptions(family: ColumnFamily): ResolvedFamilyOptions {
@@ -210,13 +232,7 @@ export class Database {
 
   /** Flushes the family, and merges all that it holds in the range. When it returns, the result is durable. */
   compactRange(handle: ColumnFamily, options: CompactRangeOptions = NO_OPTIONS): void {
-    const family = this.#family(handle);
-    const manual = new ManualCompaction(this.#parts, family, options);
-    this.#flushes.flush([family]);
-    this.#background.withFamilyReserved(family, () => {
-      for (const compaction of manual.compactions()) this.#background.compactNow(family, compaction);
-    });
-    this.#files.deleteObsoleteFiles();
+    this.#manual.compactRange(this.#family(handle), options);
   }
 
   /** Adds files of `SstFileWriter` as the newest data, a later file over an earlier. Durable when it returns. */
@@ -225,19 +241,12 @@ export class Database {
     paths: readonly string[],
     options: IngestOptions = NO_OPTIONS,
   ): void {
-    const family = this.#family(handle);
-    const ingestion = new Ingestion(this.#parts, family, paths, options);
-    this.#flushes.flush(this.#parts.options.atomicFlush ? this.#parts.versions.families : [family]);
-    this.#background.withFamilyReserved(family, () =>
-      ingestion.run(this.lastSequence + 1, (last) => this.#writes.advanceTo(last)),
-    );
+    this.#manual.ingest(this.#family(handle), paths, options, this.#writes);
   }
 
   /** Runs jobs until none is due. Throws `failure` if there is one. */
   waitForBackgroundWork(): void {
-    this.#background.startDueJobs();
-    this.#parts.health.waitUntil(() => this.#background.isIdle);
-    this.#files.deleteObsoleteFiles();
+    this.#manual.finishDueJobs();
   }
 
   /** Under RocksDB's names, such as `rocksdb.estimate-num-keys`. Undefined for any other. */
@@ -307,17 +316,8 @@ export class Database {
    * lock even if it throws. Closing twice is harmless.
    */
   close(): void {
-    const { health, versions } = this.#parts;
     try {
-      if (!health.writable) return;
-      this.#background.startNoMoreCompactions();
-      this.syncWal();
-      this.#flushes.request(
-        versions.families.filter(({ active, sealed }) =>
-          [active, ...sealed].some((each) => each.hasUnloggedItems && !each.flushQueued),
-        ),
-      );
-      this.waitForBackgroundWork();
+      if (this.#parts.health.writable) this.#manual.settleForClose();
     } finally {
       this.abandon();
     }
@@ -346,13 +346,9 @@ export class Database {
     return this.write(batch, options);
   }
 
-  #propertySource(family: ColumnFamily): PropertySource {
-    return {
-      parts: this.#parts,
-      background: this.#background,
-      files: this.#files,
-      family: this.#family(family),
-    };
+  #propertySource(handle: ColumnFamily): PropertySource {
+    const family = this.#family(handle);
+    return { parts: this.#parts, background: this.#background, files: this.#files, family };
   }
 
   #family(handle: ColumnFamily): Family {

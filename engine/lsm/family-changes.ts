@@ -53,7 +53,7 @@ export function dropFamily(
     wal.sync();
     versions.drop(
       family,
-      new WalRetention(versions.families, prepared).oldestNeeded(wal.number, [family.active]),
+      new WalRetention(versions.families, prepared).oldestNeeded(wal.oldestKept, [family.active]),
     );
     describeFamilies(parts);
   });

@@ -29,6 +29,8 @@ export class Family {
   logNumber = 0;
   /** No item that it holds has a higher sequence. */
   lastSequence = 0;
+  /** Up to here, FIFO or a filter of operands may have removed a key's newest item and left no trace. */
+  discardedUpTo = 0;
   isCompacting = false;
   /** While set, the foreground is changing its tables, and no compaction starts by itself. */
   isReserved = false;

@@ -57,6 +57,8 @@ export const DATABASE_FIELDS: readonly Field<DatabaseOptions>[] = [
       'skip-any-corrupted-records': 'kSkipAnyCorruptedRecords',
     }),
   ],
+  // RocksDB stores no policy, and takes the line for a comment.
+  ['writePolicy', '#write_policy', words({ 'write-prepared': 'write-prepared' })],
   ['maxTotalWalSize', 'max_total_wal_size', NUMBER],
   ['walTtlSeconds', 'WAL_ttl_seconds', NUMBER],
   ['walSizeLimitMB', 'WAL_size_limit_MB', ROUNDED_UP],

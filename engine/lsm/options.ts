@@ -19,6 +19,9 @@ export const WAL_RECOVERY_MODES = [
 ] as const;
 export type WalRecoveryMode = (typeof WAL_RECOVERY_MODES)[number];
 
+export const WRITE_POLICIES = ['write-committed', 'write-prepared'] as const;
+export type WritePolicy = (typeof WRITE_POLICIES)[number];
+
 export const COMPACTION_STYLES = ['level', 'universal', 'fifo'] as const;
 export type CompactionStyle = (typeof COMPACTION_STYLES)[number];
 
@@ -37,6 +40,8 @@ export interface DatabaseOptions {
   readonly maxSubcompactions: number;
   /** Seals all families together, and installs their tables as one unit. */
   readonly atomicFlush: boolean;
+  /** Whether a prepared transaction's items enter the memtables at its commit or at its prepare. */
+  readonly writePolicy: WritePolicy;
   readonly walRecoveryMode: WalRecoveryMode;
   /** Beyond it, the families that hold the oldest WAL are flushed. 0 is four times all write buffers. */
   readonly maxTotalWalSize: number;
@@ -150,6 +155,7 @@ export const DEFAULT_DATABASE_OPTIONS: DatabaseOptions = {
   maxBackgroundCompactions: 1,
   maxSubcompactions: 1,
   atomicFlush: false,
+  writePolicy: 'write-committed',
   walRecoveryMode: 'point-in-time',
   maxTotalWalSize: 0,
   walTtlSeconds: 0,
@@ -230,6 +236,7 @@ export function resolveDatabaseOptions(given: Partial<DatabaseOptions> = {}): Re
   check.whole('maxBackgroundCompactions', options.maxBackgroundCompactions, 1);
   check.whole('maxSubcompactions', options.maxSubcompactions, 1);
   check.flag('atomicFlush', options.atomicFlush);
+  check.oneOf('writePolicy', options.writePolicy, WRITE_POLICIES);
   check.oneOf('walRecoveryMode', options.walRecoveryMode, WAL_RECOVERY_MODES);
   check.whole('maxTotalWalSize', options.maxTotalWalSize, 0);
   check.whole('walTtlSeconds', options.walTtlSeconds, 0);

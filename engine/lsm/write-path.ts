@@ -9,6 +9,8 @@ import { BATCH_HEADER_LENGTH, ItemCursor, type Items, type Operation } from './l
 import type { Prepared } from './log/wal-retention.js';
 import { NO_LOG } from './memtable/memtable.js';
 import { type ItemOrigin, MemtableWriter, UNLOGGED } from './memtable/memtable-writer.js';
+import type { SequenceRange } from './read/view.js';
+import { RestoringItems } from './restoring-items.js';
 import { stampItems } from './value-ttl.js';
 import type { WriteBatch } from './write-batch.js';
 import { type StallOptions, WriteController } from './write-controller.js';
@@ -40,6 +42,8 @@ export class WritePath {
   readonly #controller: WriteController;
   readonly #memtables: MemtableWriter;
   #lastSequence: number;
+  /** No item above it can be seen. So nothing has overtaken a persisted prepare that lies above it. */
+  #newestVisible: number;
 
   constructor(parts: EngineParts, background: BackgroundWork, flushes: FlushControl, lastSequence: number) {
     this.#parts = parts;
@@ -47,6 +51,7 @@ export class WritePath {
     this.#controller = new WriteController(parts, background);
     this.#memtables = new MemtableWriter(parts);
     this.#lastSequence = lastSequence;
+    this.#newestVisible = lastSequence;
   }
 
   /** It rises only once a whole batch is in the memtables, so readers never see part of one. */
@@ -57,6 +62,7 @@ export class WritePath {
   /** For items that have reached the tables without passing through here. */
   advanceTo(lastSequence: number): void {
     this.#lastSequence = lastSequence;
+    this.#newestVisible = lastSequence;
   }
 
   write(batch: WriteBatch, options: WriteOptions): number {
@@ -64,6 +70,9 @@ export class WritePath {
     checkWriteOptions(options, batch.count);
     const { count } = batch;
     const first = options.sequence ?? this.#lastSequence + 1;
+    if (first <= this.#lastSequence && this.#parts.options.writePolicy === 'write-prepared') {
+      throw invalid(`under write-prepared, sequence ${first} may belong to a hidden transaction`);
+    }
     const items = this.#admit(batch.items, first);
     this.#makeRoom(items.length, options);
     if (options.disableWAL) {
@@ -82,19 +91,35 @@ export class WritePath {
     return first;
   }
 
-  prepare(name: string, batch: WriteBatch, options: SyncOptions & StallOptions): void {
-    const { health, prepared } = this.#parts;
+  prepare(name: string, batch: WriteBatch, options: SyncOptions & StallOptions): number | undefined {
+    const { health, prepared, snapshots } = this.#parts;
     health.checkWritable();
     if (name === '') throw invalid('a prepared transaction needs a name');
+    // The WAL would give a lone surrogate back as another character, and so the name as another name.
+    if (/\p{Cs}/u.test(name)) throw invalid(`${JSON.stringify(name)} cannot name a transaction`);
     if (prepared.has(name)) throw invalid(`a transaction called ${name} is already prepared`);
-    const contents = { items: this.#admit(batch.items, this.#lastSequence + 1).slice(), count: batch.count };
+    const isPersisted = this.#parts.options.writePolicy === 'write-prepared';
+    const first = this.#lastSequence + 1;
+    const contents = { items: this.#admit(batch.items, first).slice(), count: batch.count };
     this.#makeRoom(contents.items.length, options);
-    const logNumber = this.#log({ kind: 'prepare', name, ...contents }, options);
-    prepared.set(name, { ...contents, logNumber });
+    const logNumber = this.#log({ kind: 'prepare', name, isPersisted, ...contents }, options);
+    if (!isPersisted) {
+      prepared.set(name, { ...contents, logNumber });
+      return undefined;
+    }
+    const range = { first, last: first + contents.count - 1 };
+    prepared.set(name, { ...contents, logNumber, range });
+    if (contents.count > 0) snapshots.hide(range);
+    this.#insert(contents, first, { log: logNumber, prepareLog: NO_LOG }, false);
+    return first;
   }
 
   commitPrepared(name: string, options: SyncOptions): number {
     const transaction = this.#undecided(name);
+    if (transaction.range !== undefined) {
+      this.#decidePersisted('commit', name, transaction.range, options);
+      return transaction.range.first;
+    }
     this.#makeRoom(0, NORMAL_PRIORITY);
     const first = this.#lastSequence + 1;
     const log = this.#log({ kind: 'commit', name }, options);
@@ -105,9 +130,37 @@ export class WritePath {
   }
 
   rollbackPrepared(name: string, options: SyncOptions): void {
-    this.#undecided(name);
+    const { range } = this.#undecided(name);
+    if (range !== undefined) {
+      this.#decidePersisted('rollback', name, range, options);
+      return;
+    }
     this.#log({ kind: 'rollback', name }, options);
     this.#parts.prepared.delete(name);
+  }
+
+  /** The marker and the items that restore its keys are one record, so a crash keeps both or neither. */
+  #decidePersisted(
+    kind: 'commit' | 'rollback',
+    name: string,
+    range: SequenceRange,
+    options: SyncOptions,
+  ): void {
+    const { prepared, snapshots, wal } = this.#parts;
+    const transaction = this.#undecided(name);
+    this.#makeRoom(0, NORMAL_PRIORITY);
+    let restoring: Items | undefined;
+    if (kind === 'rollback' || this.#newestVisible > range.last) {
+      const items = new RestoringItems(this.#parts, this.#lastSequence, transaction, range.first);
+      restoring = kind === 'rollback' ? items.forRollback() : items.forCommit();
+    }
+    const first = this.#lastSequence + 1;
+    const log = this.#log({ kind, name }, options, restoring);
+    if (restoring !== undefined) this.#apply(restoring, first, { log, prepareLog: NO_LOG }, false);
+    wal.keepUntilSynced(range, transaction.logNumber);
+    snapshots.reveal(range, first);
+    prepared.delete(name);
+    this.#newestVisible = Math.max(this.#newestVisible, range.last);
   }
 
   #undecided(name: string): Prepared {
@@ -164,15 +217,20 @@ export class WritePath {
   }
 
   /** Returns the number of the WAL that took the record. */
-  #log(operation: Operation, { sync }: SyncOptions): number {
+  #log(operation: Operation, { sync }: SyncOptions, restoring?: Items): number {
     const { wal, health } = this.#parts;
     health.checkWritable();
-    wal.append(this.#lastSequence + 1, operation);
+    wal.append(this.#lastSequence + 1, operation, restoring);
     if (sync) wal.sync();
     return wal.number;
   }
 
-  #apply({ items, count }: Items, first: number, origin: ItemOrigin, split: boolean): void {
+  #apply(contents: Items, first: number, origin: ItemOrigin, split: boolean): void {
+    this.#insert(contents, first, origin, split);
+    if (contents.count > 0) this.#newestVisible = this.#lastSequence;
+  }
+
+  #insert({ items, count }: Items, first: number, origin: ItemOrigin, split: boolean): void {
     const { versions, health, counters } = this.#parts;
     const item = new ItemCursor(items);
     try {

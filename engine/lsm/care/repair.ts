@@ -11,6 +11,7 @@ import { installState, type NewState } from './repair/new-state.js';
 import { type Survey, surveyFolder } from './repair/survey.js';
 import type { FoundTable } from './repair/table-remains.js';
 import { guessWarnings, lostOptionsWarnings } from './repair/warnings.js';
+import { refuseWritePrepared } from './repair/write-policy-check.js';
 import { comparatorNamed } from './table-scan.js';
 
 export interface RepairOptions {
@@ -78,6 +79,7 @@ class Repair {
     const { files, missing, tables, wals } = this.#survey;
     if (!holdsDatabase(folder) && tables.tables.length === 0 && wals.items.size === 0)
       throw noDatabase(folder);
+    refuseWritePrepared(folder, this.#survey);
     const state = this.#newState();
     const used = new Set(
       state.families.flatMap(({ newTables }) => newTables.map(({ table }) => tableName(table.number))),

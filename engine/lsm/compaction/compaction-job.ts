@@ -69,6 +69,7 @@ export class CompactionJob {
       this.#install(tables);
       counters.trivialMoves++;
     } else if (!tables.some((table) => isSeenBySnapshot(table.smallestSequence, snapshots.newest))) {
+      this.#noteDiscarded(tables.reduce((last, table) => Math.max(last, table.largestSequence), 0));
       this.#install([]);
     }
     this.#unfinished--;
@@ -108,7 +109,12 @@ export class CompactionJob {
       this.#plan = undefined;
       yield* this.#merge({});
     }
+    this.#noteDiscarded(this.#plan?.filter?.newestDropped ?? 0);
     this.#install(this.#outputs);
+  }
+
+  #noteDiscarded(sequence: number): void {
+    this.#family.discardedUpTo = Math.max(this.#family.discardedUpTo, sequence);
   }
 
   #install(outputs: readonly TableMetadata[]): void {

@@ -62,7 +62,7 @@ export class FlushJob {
     const flushed = ready.flatMap(({ memtables }) => memtables);
     const edits = ready.map(({ family, memtables }) => flushEdit(family, memtables));
     const retention = new WalRetention(versions.families, prepared);
-    edits[edits.length - 1].minLogNumberToKeep = retention.oldestNeeded(wal.number, flushed);
+    edits[edits.length - 1].minLogNumberToKeep = retention.oldestNeeded(wal.oldestKept, flushed);
     versions.commit(edits, () => {
       for (const { family } of ready)
         family.sealed = family.sealed.filter((memtable) => !flushed.includes(memtable));

@@ -11,8 +11,13 @@ import type { FilterPass } from './filter-pass.js';
 export interface SieveRules {
   readonly comparator: Comparator;
   readonly mergeOperator: MergeOperator | undefined;
-  /** The sequences of the snapshots, rising. */
+  /** The sequences of the snapshots and the ends of hidden transactions, rising. */
   readonly snapshots: readonly number[];
+  /**
+   * Treats a single delete as a plain one. A rollback under write-prepared leaves more puts of a key than
+   * its user made, and those would come back if the single delete vanished with the newest.
+   */
+  readonly keepsSingleDeletes?: boolean;
   /** The sorted runs below the output. Undefined if older items may be anywhere, as in a flush. */
   readonly deeperLevels: readonly Level[] | undefined;
   readonly filter?: FilterPass;
@@ -51,7 +56,8 @@ export class ItemSieve {
         if (!this.#foldStripe(floor, sink)) continue;
       } else if (isDeletion(type)) {
         items.next();
-        if (type === ValueType.singleDeletion && floor < 0 && this.#cancelsPut()) continue;
+        const mayCancel = type === ValueType.singleDeletion && floor < 0 && !this.#rules.keepsSingleDeletes;
+        if (mayCancel && this.#cancelsPut()) continue;
         this.#keepDeletion(sequence, type as ValueType, floor, sink);
       } else {
         this.#keepValue(sequence, floor, sink);

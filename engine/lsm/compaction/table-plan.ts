@@ -20,7 +20,8 @@ export function flushPlan(parts: EngineParts, family: Family): TablePlan {
     comparator: family.comparator,
     mergeOperator: family.mergeOperator,
     // A snapshot that is taken later sees all of the input, and so needs nothing kept for it.
-    snapshots: parts.snapshots.sequences(),
+    snapshots: parts.snapshots.stripeBounds(parts.wal.unsettled),
+    keepsSingleDeletes: parts.versions.wasWritePrepared,
     deeperLevels: undefined,
     // In the files, 0 stands for a time that is not known.
     oldestAncestorTime: now === undefined ? undefined : Math.max(1, now),

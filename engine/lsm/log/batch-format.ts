@@ -20,6 +20,7 @@ export const BatchTag = {
   commit: 0xb,
   rollback: 0xc,
   noop: 0xd,
+  beginPersistedPrepare: 0x12,
 } as const;
 
 const FOREIGN_TAGS: Readonly<Record<number, string>> = {
@@ -27,7 +28,6 @@ const FOREIGN_TAGS: Readonly<Record<number, string>> = {
   15: 'a range deletion',
   16: 'a blob reference',
   17: 'a blob reference',
-  18: 'a write-prepared transaction',
   19: 'a write-unprepared transaction',
   21: 'a commit with a timestamp',
   22: 'a wide-column entity',
@@ -54,7 +54,8 @@ export interface Items {
 /** One step of a WAL record. Items that are written or committed take the record's next sequences. */
 export type Operation =
   | ({ readonly kind: 'write' } & Items)
-  | ({ readonly kind: 'prepare'; readonly name: string } & Items)
+  /** A persisted prepare is one of write-prepared: its items take their sequences at once. */
+  | ({ readonly kind: 'prepare'; readonly name: string; readonly isPersisted?: boolean } & Items)
   | { readonly kind: 'commit' | 'rollback'; readonly name: string };
 
 /** Steps through encoded items without allocating. Key and value are ranges of `bytes`. */
@@ -103,7 +104,13 @@ export class ItemCursor {
   }
 }
 
-export function encodeRecord(target: ByteWriter, sequence: number, operation: Operation): void {
+/** `restoring` goes before the marker of a decision, and is read back as a write of the same record. */
+export function encodeRecord(
+  target: ByteWriter,
+  sequence: number,
+  operation: Operation,
+  restoring?: Items,
+): void {
   target.fixed64(sequence);
   if (operation.kind === 'write') {
     target.fixed32(operation.count);
@@ -112,11 +119,12 @@ export function encodeRecord(target: ByteWriter, sequence: number, operation: Op
   }
   if (operation.kind === 'prepare') {
     target.fixed32(operation.count);
-    target.byte(BatchTag.beginPrepare);
+    target.byte(operation.isPersisted ? BatchTag.beginPersistedPrepare : BatchTag.beginPrepare);
     target.bytes(operation.items);
     target.byte(BatchTag.endPrepare);
   } else {
-    target.fixed32(0);
+    target.fixed32(restoring?.count ?? 0);
+    if (restoring !== undefined) target.bytes(restoring.items);
     target.byte(BatchTag[operation.kind]);
   }
   target.lengthPrefixed(utf8(operation.name));
@@ -145,10 +153,11 @@ export function decodeRecord(
     if (written.count > 0) operations.push({ kind: 'write', ...written });
     if (reader.done) break;
     const tag = reader.byte();
-    if (tag === BatchTag.beginPrepare) {
+    if (tag === BatchTag.beginPrepare || tag === BatchTag.beginPersistedPrepare) {
       const prepared = takeItems();
       if (reader.byte() !== BatchTag.endPrepare) throw corruption(path, 'a prepare has no end marker');
-      operations.push({ kind: 'prepare', name: text(reader.lengthPrefixed()), ...prepared });
+      const policy = tag === BatchTag.beginPersistedPrepare && { isPersisted: true };
+      operations.push({ kind: 'prepare', name: text(reader.lengthPrefixed()), ...policy, ...prepared });
     } else if (tag === BatchTag.commit || tag === BatchTag.rollback) {
       operations.push({
         kind: tag === BatchTag.commit ? 'commit' : 'rollback',

@@ -1,11 +1,14 @@
 import type { Family } from '../family.js';
 import type { Memtable } from '../memtable/memtable.js';
+import type { SequenceRange } from '../read/view.js';
 import type { Items } from './batch-format.js';
 
 /** A transaction that is neither committed nor rolled back. */
 export interface Prepared extends Items {
   /** The WAL that holds its items. */
   readonly logNumber: number;
+  /** Under write-prepared: the sequences that its items have. */
+  readonly range?: SequenceRange;
 }
 
 /** Which WAL files recovery would still need. Each answer is Infinity if its holders need none. */

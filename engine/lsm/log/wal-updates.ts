@@ -21,6 +21,7 @@ export class WalUpdates {
 
   /** What is written after this is not seen. */
   constructor(parts: EngineParts, lastSequence: number) {
+    if (parts.options.writePolicy === 'write-prepared') throw writePrepared();
     this.#parts = parts;
     this.#files = sortedWalFiles(parts);
     this.#lastSequence = lastSequence;
@@ -62,6 +63,7 @@ export class WalUpdates {
   }
 
   #track(operation: Operation): void {
+    if (operation.kind === 'prepare' && operation.isPersisted) throw writePrepared();
     if (operation.kind === 'prepare') this.#prepared.set(operation.name, operation);
     else if (operation.kind !== 'write') this.#prepared.delete(operation.name);
   }
@@ -94,6 +96,11 @@ export class WalUpdates {
       throw corruption(path, `the record at byte ${log.damageOffset} cannot be read`);
     }
   }
+}
+
+/** RocksDB refuses it too: sequences are then not in the order of the commits. */
+function writePrepared(): EngineError {
+  return new EngineError('not-supported', 'getUpdatesSince cannot follow WALs of write-prepared');
 }
 
 function gapAt(sequence: number): EngineError {

@@ -3,8 +3,9 @@ import { stagedWalName, walName } from '../file-names.js';
 import type { DatabaseFolder } from '../folder.js';
 import type { Health } from '../health.js';
 import type { DatabaseObserver } from '../hooks.js';
+import type { SequenceRange } from '../read/view.js';
 import type { Counters } from '../statistics.js';
-import { encodeRecord, type Operation } from './batch-format.js';
+import { encodeRecord, type Items, type Operation } from './batch-format.js';
 import { LogWriter } from './log-writer.js';
 
 /**
@@ -25,6 +26,8 @@ export class WriteAheadLog {
   #writer: LogWriter | undefined;
   #hasUnsyncedRecords = false;
   #hasUnsyncedName = false;
+  #unsettled: SequenceRange[] = [];
+  #keptUntilSync = Number.POSITIVE_INFINITY;
 
   constructor(
     folder: DatabaseFolder,
@@ -46,16 +49,26 @@ export class WriteAheadLog {
     return this.#number;
   }
 
+  /** The oldest file that is needed even if no memtable and no undecided prepare needs one. */
+  get oldestKept(): number {
+    return Math.min(this.#number, this.#keptUntilSync);
+  }
+
+  /** The persisted prepares whose decision is not durable. A power cut would put them in doubt again. */
+  get unsettled(): readonly SequenceRange[] {
+    return this.#unsettled;
+  }
+
   /** Of the files that are not yet obsolete. */
   get totalBytes(): number {
     return this.#totalBytes;
   }
 
   /** When it returns, the record has reached the operating system. */
-  append(sequence: number, operation: Operation): void {
+  append(sequence: number, operation: Operation, restoring?: Items): void {
     const writer = this.#writer ?? this.#health.guard(() => this.#create(walName(this.#number)));
     this.#record.clear();
-    encodeRecord(this.#record, sequence, operation);
+    encodeRecord(this.#record, sequence, operation, restoring);
     this.#hasUnsyncedRecords = true;
     try {
       const bytes = writer.append(this.#record.view());
@@ -83,9 +96,21 @@ export class WriteAheadLog {
       if (this.#hasUnsyncedName) this.folder.sync();
       this.#hasUnsyncedRecords = false;
       this.#hasUnsyncedName = false;
+      this.#unsettled = [];
+      this.#keptUntilSync = Number.POSITIVE_INFINITY;
       this.#counters.walSyncs++;
       this.#observer.event?.('wal-synced');
     });
+  }
+
+  /**
+   * For a persisted prepare that was just decided, and the file that holds it. If that went before the decision
+   * were durable, a power cut would leave the items in the tables with nothing to say that they are in doubt.
+   */
+  keepUntilSynced(range: SequenceRange, number: number): void {
+    if (!this.#hasUnsyncedRecords) return;
+    this.#unsettled.push(range);
+    this.#keptUntilSync = Math.min(this.#keptUntilSync, number);
   }
 
   /** Ends the current file, if it exists, so that later records go to one with a higher number. */
@@ -112,9 +137,9 @@ export class WriteAheadLog {
   }
 
   /** For recovery: begins the first file under its staging name. The records are durable; the name is not. */
-  stage(sequence: number, operations: readonly Operation[]): void {
+  stage(records: readonly (readonly [sequence: number, operation: Operation])[]): void {
     const writer = this.#create(this.stagingName());
-    for (const operation of operations) this.append(sequence, operation);
+    for (const [sequence, operation] of records) this.append(sequence, operation);
     // The old WALs are about to go, and with them the only other copy of these records.
     writer.file.sync();
     this.#hasUnsyncedRecords = false;

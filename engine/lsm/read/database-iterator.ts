@@ -17,13 +17,13 @@ import { withoutStamp } from '../value-ttl.js';
 import { HeldKey } from './held-key.js';
 import { foldMerges, isDeletion } from './item-meaning.js';
 import type { PrefixScope } from './prefix-scope.js';
+import { sees, type View } from './view.js';
 
 export interface IteratorSource {
   readonly family: Family;
   readonly health: Health;
   readonly items: InternalIterator;
-  /** Items above this sequence are not seen. */
-  readonly visibleSequence: number;
+  readonly view: View;
   readonly lowerBound: Uint8Array | undefined;
   readonly upperBound: Uint8Array | undefined;
   readonly prefix: PrefixScope | undefined;
@@ -90,11 +90,11 @@ export class DatabaseIterator {
 
   /** Moves to the first key at or after `key`. */
   seek(key: Uint8Array): void {
-    const { lowerBound, visibleSequence } = this.#source;
+    const { lowerBound, view } = this.#source;
     checkKey(key);
     const isBelow = lowerBound !== undefined && this.#compare(key, key.length, lowerBound) < 0;
     this.#beginSeek(key);
-    this.#items.seek(seekKey(isBelow ? lowerBound : key, visibleSequence));
+    this.#items.seek(seekKey(isBelow ? lowerBound : key, view.sequence));
     this.#findForward();
   }
 
@@ -133,13 +133,13 @@ export class DatabaseIterator {
 
   #findForward(): void {
     const items = this.#items;
-    const { upperBound, visibleSequence, prefix } = this.#source;
+    const { upperBound, view, prefix } = this.#source;
     this.#isForward = true;
     while (items.valid) {
       if (upperBound !== undefined && this.#compareItem(upperBound) >= 0) return;
       if (prefix !== undefined && !prefix.contains(items)) return;
       this.#sequence = sequenceOf(items.key, items.keyLength);
-      if (this.#sequence > visibleSequence) {
+      if (!sees(view, this.#sequence)) {
         items.next();
         continue;
       }
@@ -159,6 +159,7 @@ export class DatabaseIterator {
     const operands: Uint8Array[] = [];
     let base: Uint8Array | undefined;
     for (; this.#key.matches(items); items.next()) {
+      if (!sees(this.#source.view, sequenceOf(items.key, items.keyLength))) continue;
       const type = typeOf(items.key, items.keyLength);
       if (type !== ValueType.merge) {
         if (!isDeletion(type)) base = items.value();
@@ -192,7 +193,7 @@ export class DatabaseIterator {
     let base: Uint8Array | undefined;
     for (; this.#key.matches(items); items.prev()) {
       const sequence = sequenceOf(items.key, items.keyLength);
-      if (sequence > this.#source.visibleSequence) continue;
+      if (!sees(this.#source.view, sequence)) continue;
       this.#sequence = sequence;
       const type = typeOf(items.key, items.keyLength);
       if (type === ValueType.merge) {

@@ -8,6 +8,7 @@ import { compareUserKeys, firstTableReaching } from '../version/version.js';
 import type { TableMetadata } from '../version/version-edit.js';
 import { hasUserKey } from './held-key.js';
 import { foldMerges, isDeletion } from './item-meaning.js';
+import { sees, type View } from './view.js';
 
 /** One `get`. It searches from the newest source to the oldest; a search says whether it ended the hunt. */
 export class PointLookup {
@@ -15,17 +16,19 @@ export class PointLookup {
   readonly #parts: EngineParts;
   readonly #key: Uint8Array;
   readonly #target: Uint8Array;
+  readonly #view: View;
   #base: Uint8Array | undefined;
   /** Newest first. */
   #operands: Uint8Array[] | undefined;
   #wantsValue = true;
   #sequence = 0;
 
-  constructor(parts: EngineParts, family: Family, key: Uint8Array, visibleSequence: number) {
+  constructor(parts: EngineParts, family: Family, key: Uint8Array, view: View) {
     this.#family = family;
     this.#parts = parts;
     this.#key = key;
-    this.#target = seekKey(key, visibleSequence);
+    this.#target = seekKey(key, view.sequence);
+    this.#view = view;
   }
 
   /** The value, which the caller must not change. */
@@ -98,6 +101,7 @@ export class PointLookup {
   #search(items: InternalIterator): boolean {
     const key = this.#key;
     for (; items.valid && hasUserKey(items, key, key.length); items.next()) {
+      if (this.#view.hidden.length > 0 && !sees(this.#view, sequenceOf(items.key, items.keyLength))) continue;
       if (!this.#wantsValue) {
         this.#sequence = sequenceOf(items.key, items.keyLength);
         return true;

@@ -9,6 +9,7 @@ import { PointLookup } from './point-lookup.js';
 import { PrefixScope } from './prefix-scope.js';
 import type { Snapshot } from './snapshots.js';
 import { TableRuns } from './table-runs.js';
+import { sees, type View } from './view.js';
 
 export interface ReadOptions {
   readonly snapshot?: Snapshot;
@@ -38,7 +39,7 @@ export class ReadPath {
   get(family: Family, key: Uint8Array, options: ReadOptions): Uint8Array | undefined {
     checkKey(key);
     const { counters } = this.#parts;
-    const stored = new PointLookup(this.#parts, family, key, this.#visibleSequence(options)).run();
+    const stored = new PointLookup(this.#parts, family, key, this.#viewOf(options)).run();
     counters.keysRead++;
     if (stored === undefined) return undefined;
     const value = new Uint8Array(family.stampsValues ? withoutStamp(stored) : stored);
@@ -48,8 +49,17 @@ export class ReadPath {
   }
 
   latestSequenceOf(family: Family, key: Uint8Array): number {
-    checkKey(key);
-    return new PointLookup(this.#parts, family, key, this.#lastSequence()).latestSequence();
+    return this.#parts.snapshots.commitSequenceOf(this.#latestItemOf(family, key));
+  }
+
+  wasWrittenSince(family: Family, key: Uint8Array, snapshot: Snapshot): boolean {
+    const view = this.#parts.snapshots.viewOf(snapshot);
+    if (!sees(view, this.#latestItemOf(family, key))) return true;
+    if (family.discardedUpTo < (view.hidden[0]?.first ?? view.sequence + 1)) return false;
+    throw new EngineError(
+      'try-again',
+      `column family ${family.name} has discarded writes since the snapshot`,
+    );
   }
 
   /** `families` has one for each key. Reads in the order of the keys, so that neighbours share tables and blocks. */
@@ -78,7 +88,7 @@ export class ReadPath {
   iterator(family: Family, options: IteratorOptions): DatabaseIterator {
     const { tables, tableCache, health } = this.#parts;
     const { comparator, version } = family;
-    const visibleSequence = this.#visibleSequence(options);
+    const view = this.#viewOf(options);
     const prefix = options.prefixSameAsStart ? this.#prefixScope(family) : undefined;
     const lowerBound = copyOfBound(options.lowerBound);
     const upperBound = copyOfBound(options.upperBound);
@@ -92,7 +102,7 @@ export class ReadPath {
       family,
       health,
       items: runs.length === 1 ? runs[0] : new MergingIterator(comparator, runs),
-      visibleSequence,
+      view,
       lowerBound,
       upperBound,
       prefix,
@@ -112,8 +122,15 @@ export class ReadPath {
     );
   }
 
-  #visibleSequence({ snapshot }: ReadOptions): number {
-    return snapshot === undefined ? this.#lastSequence() : this.#parts.snapshots.sequenceOf(snapshot);
+  #latestItemOf(family: Family, key: Uint8Array): number {
+    checkKey(key);
+    return new PointLookup(this.#parts, family, key, this.#viewOf({})).latestSequence();
+  }
+
+  #viewOf({ snapshot }: ReadOptions): View {
+    const { snapshots } = this.#parts;
+    if (snapshot !== undefined) return snapshots.viewOf(snapshot);
+    return { sequence: this.#lastSequence(), hidden: snapshots.inDoubt };
   }
 }
 

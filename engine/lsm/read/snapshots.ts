@@ -1,4 +1,5 @@
 import { EngineError } from '../errors.js';
+import { rangeHolding, type SequenceRange, type View } from './view.js';
 
 /** A view of the database as it was. Until it is released, compaction keeps all that it can see. */
 export interface Snapshot {
@@ -7,30 +8,72 @@ export interface Snapshot {
   release(): void;
 }
 
+/** Who can see what: the snapshots that are held, and the items that nobody may see yet. */
 export class Snapshots {
   /** In the order taken, which is that of their sequences. */
-  readonly #held = new Set<Snapshot>();
+  readonly #held = new Map<Snapshot, View>();
+  readonly #decidedAt = new WeakMap<SequenceRange, number>();
+  #inDoubt: readonly SequenceRange[] = [];
 
   /** The sequence of the newest, or 0. */
   get newest(): number {
     let newest = 0;
-    for (const snapshot of this.#held) newest = snapshot.sequence;
+    for (const snapshot of this.#held.keys()) newest = snapshot.sequence;
     return newest;
+  }
+
+  /** Rising. A change makes a new list, so whoever keeps this one keeps its view. */
+  get inDoubt(): readonly SequenceRange[] {
+    return this.#inDoubt;
   }
 
   take(sequence: number): Snapshot {
     const snapshot: Snapshot = { sequence, release: () => void this.#held.delete(snapshot) };
-    this.#held.add(snapshot);
+    this.#held.set(snapshot, { sequence, hidden: this.#inDoubt });
     return snapshot;
   }
 
-  sequenceOf(snapshot: Snapshot): number {
-    if (this.#held.has(snapshot)) return snapshot.sequence;
+  viewOf(snapshot: Snapshot): View {
+    const view = this.#held.get(snapshot);
+    if (view !== undefined) return view;
     throw new EngineError('invalid-argument', 'the snapshot was released, or is of another database');
   }
 
   /** Rising. */
   sequences(): number[] {
-    return Array.from(this.#held, (snapshot) => snapshot.sequence);
+    return Array.from(this.#held.keys(), (snapshot) => snapshot.sequence);
+  }
+
+  /** The range must lie above all that are hidden already. */
+  hide(range: SequenceRange): void {
+    this.#inDoubt = [...this.#inDoubt, range];
+  }
+
+  /** Only to readers that begin from now on. `nextSequence` is the first that has not been handed out. */
+  reveal(range: SequenceRange, nextSequence: number): void {
+    this.#inDoubt = this.#inDoubt.filter((each) => each !== range);
+    this.#decidedAt.set(range, nextSequence);
+  }
+
+  /** For an item that is not in doubt: a sequence above that of every snapshot which does not see it. */
+  commitSequenceOf(sequence: number): number {
+    for (const { hidden } of this.#held.values()) {
+      const range = rangeHolding(hidden, sequence);
+      if (range !== undefined) return this.#decidedAt.get(range) ?? sequence;
+    }
+    return sequence;
+  }
+
+  /**
+   * Rising: the sequences across which no items may be folded or dropped. With both ends of every hidden
+   * range among them, each reader, now or after any decision, sees all of a stripe or none of it.
+   * The `unsettled` count as hidden: after a power cut, their rollback would need the values under them.
+   */
+  stripeBounds(unsettled: readonly SequenceRange[]): number[] {
+    const ranges = new Set([...this.#inDoubt, ...unsettled]);
+    for (const { hidden } of this.#held.values()) for (const range of hidden) ranges.add(range);
+    const bounds = this.sequences();
+    for (const { first, last } of ranges) bounds.push(first - 1, last);
+    return ranges.size === 0 ? bounds : bounds.sort((a, b) => a - b);
   }
 }

@@ -137,6 +137,9 @@ function assembleParts(
   const tableCache = new TableCache(folder, options.maxOpenFiles, counters);
   const tables = new LiveTables(tableCache);
   const versions = new VersionSet(stored, tables, observer, options.maxManifestFileSize, counters);
+  const snapshots = new Snapshots();
+  if (options.writePolicy === 'write-prepared' || stored.undecided !== undefined)
+    versions.markWritePrepared(snapshots);
   return {
     folder,
     options,
@@ -153,7 +156,7 @@ function assembleParts(
     wal: new WriteAheadLog(folder, health, observer, versions.newFileNumber, counters),
     archive: new WalArchive(folder, options, clock),
     prepared: new Map(),
-    snapshots: new Snapshots(),
+    snapshots,
   };
 }
 

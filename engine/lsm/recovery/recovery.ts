@@ -30,7 +30,7 @@ export class Recovery {
   }
 
   run(lastSequence: number): void {
-    const { folder, health, versions, wal, hooks, observer } = this.#parts;
+    const { folder, health, versions, wal, hooks, observer, options } = this.#parts;
     folder.syncParent();
     const manifest = new ManifestWriter(folder, health, versions.newFileNumber());
     versions.attach(manifest);
@@ -46,8 +46,11 @@ export class Recovery {
       versions.apply(flushEdit(family, [memtable]));
       family.sealed = [];
     }
+    // Under write-prepared the staged items are in tables already, and must not be replayed on top of them.
+    const isStagedFlushed = hasStagedWal && options.writePolicy === 'write-prepared';
+    const logNumber = isStagedFlushed ? wal.number + 1 : wal.number;
     for (const { id } of versions.families) {
-      versions.apply({ familyId: id, logNumber: wal.number, minLogNumberToKeep: wal.number });
+      versions.apply({ familyId: id, logNumber, minLogNumberToKeep: wal.number });
     }
 
     manifest.writeSnapshot(versions.snapshot());
@@ -58,6 +61,7 @@ export class Recovery {
       hooks.installedFlush?.(family.handle, memtable.lastSequence);
     }
     if (hasStagedWal) wal.publishStaged();
+    if (isStagedFlushed) wal.switchFile();
   }
 
   /** CURRENT will name the new MANIFEST, and its rename could outlive that name. Also settles all older names. */
@@ -98,8 +102,10 @@ export class Recovery {
     const { prepared, wal, folder } = this.#parts;
     if (prepared.size === 0) return false;
     wal.stage(
-      lastSequence + 1,
-      Array.from(prepared, ([name, { items, count }]) => ({ kind: 'prepare', name, items, count })),
+      Array.from(prepared, ([name, { items, count, range }]) => [
+        range?.first ?? lastSequence + 1,
+        { kind: 'prepare', name, items, count, isPersisted: range !== undefined },
+      ]),
     );
     // A WAL that is not there reads as one that was never written: the prepares would vanish unnoticed.
     folder.sync();

@@ -1,7 +1,7 @@
 import type { EngineParts } from '../engine-parts.js';
 import { corruption, EngineError } from '../errors.js';
 import type { NumberedFile } from '../file-names.js';
-import { decodeRecord, ItemCursor, type Items } from '../log/batch-format.js';
+import { decodeRecord, ItemCursor, type Items, type Operation } from '../log/batch-format.js';
 import { type LogDamage, LogReader } from '../log/log-reader.js';
 import { NO_LOG } from '../memtable/memtable.js';
 import { type ItemOrigin, MemtableWriter } from '../memtable/memtable-writer.js';
@@ -20,6 +20,8 @@ export class WalReplay {
   readonly #memtables: MemtableWriter;
   /** Those that the MANIFEST still needs, oldest first. */
   readonly #files: readonly NumberedFile[];
+  /** The first sequences of the persisted prepares that the MANIFEST lists and no WAL has shown yet. */
+  readonly #unseen: Set<number>;
 
   constructor(parts: EngineParts, stored: StoredState, files: readonly NumberedFile[]) {
     const oldest = stored.minLogNumberToKeep;
@@ -28,6 +30,7 @@ export class WalReplay {
     this.#files = staged === undefined || wals[0]?.number === oldest ? wals : [staged, ...wals];
     this.#parts = parts;
     this.#stored = stored;
+    this.#unseen = new Set(stored.undecided);
     this.#memtables = new MemtableWriter(parts);
     this.lastSequence = stored.lastSequence;
   }
@@ -38,6 +41,18 @@ export class WalReplay {
   }
 
   run(): void {
+    this.#replayFiles();
+    const { folder, prepared, snapshots } = this.#parts;
+    for (const first of this.#unseen) {
+      throw corruption(
+        folder.directory,
+        `no WAL has the write-prepared transaction in doubt at sequence ${first}`,
+      );
+    }
+    for (const { range, count } of prepared.values()) if (range && count > 0) snapshots.hide(range);
+  }
+
+  #replayFiles(): void {
     const { folder, archive } = this.#parts;
     for (const { name, number } of this.#files) {
       const path = folder.path(name);
@@ -96,15 +111,38 @@ export class WalReplay {
         next = this.#insert(operation, next, { log, prepareLog: NO_LOG }, path);
         continue;
       }
+      if (operation.kind === 'prepare') {
+        next = this.#prepare(operation, next, log, path);
+        continue;
+      }
       // A marker may have no prepare: that WAL goes once the items are flushed or rolled back.
       const transaction = prepared.get(operation.name);
       prepared.delete(operation.name);
-      if (operation.kind === 'prepare') {
-        prepared.set(operation.name, { items: operation.items, count: operation.count, logNumber: log });
-      } else if (operation.kind === 'commit' && transaction !== undefined) {
+      if (operation.kind === 'commit' && transaction !== undefined && transaction.range === undefined) {
         next = this.#insert(transaction, next, { log, prepareLog: transaction.logNumber }, path);
       }
     }
+  }
+
+  /** Returns the sequence of the record's next item. */
+  #prepare(operation: Operation & { kind: 'prepare' }, first: number, log: number, path: string): number {
+    const { prepared, options } = this.#parts;
+    const { name, items, count, isPersisted } = operation;
+    const policy = isPersisted ? 'write-prepared' : 'write-committed';
+    if (policy !== options.writePolicy) {
+      const problem = `${path} was written under the writePolicy ${policy}, not ${options.writePolicy}`;
+      throw new EngineError('not-supported', problem);
+    }
+    // Only a skipped record explains it, and the earlier items may be ones that it rolled back.
+    if (isPersisted && prepared.has(name)) throw corruption(path, `the decision on ${name} is missing`);
+    prepared.delete(name);
+    if (!isPersisted) {
+      prepared.set(name, { items, count, logNumber: log });
+      return first;
+    }
+    prepared.set(name, { items, count, logNumber: log, range: { first, last: first + count - 1 } });
+    if (count > 0) this.#unseen.delete(first);
+    return this.#insert(operation, first, { log, prepareLog: NO_LOG }, path);
   }
 
   /** Returns the sequence after the items. */

@@ -24,6 +24,8 @@ export interface StoredState {
   lastSequence: number;
   minLogNumberToKeep: number;
   maxFamilyId: number;
+  /** Of the last edit that has the field. */
+  undecided?: readonly number[];
   tornTail?: LogDamage;
   manifest?: ManifestExtent;
 }
@@ -93,6 +95,7 @@ export class ManifestReader {
         throw corruption(this.#path, `it removes the unknown table ${number}`);
     }
     for (const added of edit.newTables ?? []) family.tables.set(added.table.number, added);
+    if (edit.undecided !== undefined) state.undecided = edit.undecided;
     state.nextFileNumber = Math.max(state.nextFileNumber, edit.nextFileNumber ?? 0);
     state.lastSequence = Math.max(state.lastSequence, edit.lastSequence ?? 0);
     state.minLogNumberToKeep = Math.max(state.minLogNumberToKeep, edit.minLogNumberToKeep ?? 0);

@@ -31,6 +31,11 @@ export interface VersionEdit {
   nextFileNumber?: number;
   lastSequence?: number;
   maxFamilyId?: number;
+  /**
+   * The first sequences of the undecided transactions that may have items in tables. Present, if only as an
+   * empty list, in every database that was ever opened under write-prepared.
+   */
+  undecided?: readonly number[];
   deletedTables?: { readonly level: number; readonly number: number }[];
   newTables?: { readonly level: number; readonly table: TableMetadata }[];
   /** In an atomic group: how many of its edits follow this one. */
@@ -53,8 +58,9 @@ const Tag = {
   dropFamily: 202,
   maxFamilyId: 203,
   remainingInGroup: 300,
-  /** Our own, which RocksDB skips. */
+  /** These two are our own, and RocksDB skips them. */
   stampsValues: 0x3f00,
+  undecided: 0x3f01,
 } as const;
 
 /** A tag with this bit is followed by a length, and may be skipped by a reader that does not know it. */
@@ -97,6 +103,12 @@ export function encodeEdit(edit: VersionEdit): Uint8Array {
   };
   name(Tag.comparator, edit.comparator);
   if (edit.stampsValues) name(Tag.stampsValues, '');
+  if (edit.undecided !== undefined) {
+    const list = new ByteWriter();
+    for (const sequence of edit.undecided) list.varint(sequence);
+    writer.varint(Tag.undecided);
+    writer.lengthPrefixed(list.view());
+  }
   for (const field of NUMBER_FIELDS) number(Tag[field], edit[field]);
   for (const deleted of edit.deletedTables ?? []) {
     number(Tag.deletedFile, deleted.level);
@@ -148,6 +160,9 @@ function readField(edit: VersionEdit, tag: number, reader: ByteReader, path: str
       reader.lengthPrefixed();
       edit.stampsValues = true;
       return;
+    case Tag.undecided:
+      edit.undecided = readNumbers(new ByteReader(reader.lengthPrefixed(), path));
+      return;
     case Tag.dropFamily:
       edit.dropFamily = true;
       return;
@@ -179,6 +194,12 @@ function readField(edit: VersionEdit, tag: number, reader: ByteReader, path: str
       }
       reader.lengthPrefixed();
   }
+}
+
+function readNumbers(reader: ByteReader): number[] {
+  const numbers: number[] = [];
+  while (!reader.done) numbers.push(reader.varint());
+  return numbers;
 }
 
 function readLevel(reader: ByteReader, path: string): number {

@@ -1,6 +1,7 @@
 import { EngineError } from '../errors.js';
 import type { Family } from '../family.js';
 import type { ColumnFamily, DatabaseObserver } from '../hooks.js';
+import type { Snapshots } from '../read/snapshots.js';
 import type { Counters } from '../statistics.js';
 import type { LiveTables } from './live-tables.js';
 import type { ManifestExtent, StoredState } from './manifest-reader.js';
@@ -20,6 +21,7 @@ export class VersionSet {
   readonly #replacedManifests: number[] = [];
   #totalWriteBufferBytes = 0;
   #manifest: ManifestWriter | undefined;
+  #snapshots: Snapshots | undefined;
   #nextFileNumber: number;
   #lastFlushedSequence: number;
   #minLogNumberToKeep: number;
@@ -59,6 +61,15 @@ export class VersionSet {
 
   get maxFamilyId(): number {
     return this.#maxFamilyId;
+  }
+
+  get wasWritePrepared(): boolean {
+    return this.#snapshots !== undefined;
+  }
+
+  /** From now on each edit lists what is in doubt, so that an open can tell if a prepare's WAL is missing. */
+  markWritePrepared(snapshots: Snapshots): void {
+    this.#snapshots = snapshots;
   }
 
   readonly newFileNumber = (): number => this.#nextFileNumber++;
@@ -180,7 +191,11 @@ export class VersionSet {
    */
   #stamp(edit: VersionEdit): VersionEdit {
     const lastSequence = Math.max(this.#lastFlushedSequence, edit.lastSequence ?? 0);
-    return { ...edit, nextFileNumber: this.#nextFileNumber, lastSequence };
+    // A prepare above the last flushed sequence need not be durable yet.
+    const undecided = this.#snapshots?.inDoubt
+      .map(({ first }) => first)
+      .filter((first) => first <= lastSequence);
+    return { ...edit, nextFileNumber: this.#nextFileNumber, lastSequence, ...(undecided && { undecided }) };
   }
 }
 

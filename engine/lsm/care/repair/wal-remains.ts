@@ -19,6 +19,7 @@ export class WalRemains {
   readonly prepared = new Map<string, Items>();
   /** By file name. */
   readonly damage = new Map<string, string>();
+  hasPersistedPrepare = false;
   readonly #folder: DatabaseFolder;
   #lastSequence = 0;
 
@@ -63,6 +64,7 @@ export class WalRemains {
         next = this.#insert(operation, next, logNumber);
         continue;
       }
+      if (operation.kind === 'prepare' && operation.isPersisted) this.hasPersistedPrepare = true;
       const transaction = this.prepared.get(operation.name);
       this.prepared.delete(operation.name);
       if (operation.kind === 'prepare') this.prepared.set(operation.name, operation);
