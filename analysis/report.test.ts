@@ -170,7 +170,7 @@ test('a campaign has totals, a matrix, few charts, and its unexpected failure fi
     'syncBinlog is 10 in 5 of 85 results',
     'pasv 69,700 5.4 × 10¹⁵',
     'pasv 31 12 200 0 80 114 6',
-    'Undecidable: the damage lay in the last synced write of a log',
+    'Undecidable: the damage lay in the last synced write of the binlog',
     'shows one example. lsn-mismatch: a rename was lost pasv, 3 states FAILED',
     'wal-off-unsafe, 32,000 states in 16 results',
     'pasv fails elsewhere 200.0',

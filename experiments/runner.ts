@@ -23,8 +23,9 @@ export interface PlanOutcome {
 
 const FAILURES_PER_RESULT = 6;
 /** States that shrinking may check. */
-const FIRST_CAUSE_EFFORT = 600;
-const OTHER_CAUSE_EFFORT = 100;
+const FULL_EFFORT = 600;
+/** For the lesser causes, and for a control, which fails at once and is known to. */
+const SMALL_EFFORT = 40;
 
 /** Runs every plan of an experiment. All but the timings is the same for any number of jobs. */
 export async function runExperiment(
@@ -68,10 +69,11 @@ export async function concludePlan(
   bug?: string,
 ): Promise<PlanOutcome> {
   const { result, examples } = tally(plan, reports);
+  const isSurprise = bug !== undefined || result.expected === 'safe';
   const explanations = examples
     .slice(0, FAILURES_PER_RESULT)
     .map((failed, at) =>
-      pool.run('explain', { plan, failed, bug, effort: at === 0 ? FIRST_CAUSE_EFFORT : OTHER_CAUSE_EFFORT }),
+      pool.run('explain', { plan, failed, bug, effort: at < 2 && isSurprise ? FULL_EFFORT : SMALL_EFFORT }),
     );
   const failures = (await Promise.all(explanations)).map(
     (failure, at) => [`${bug ?? `${plan.scheme}-${index + 1}`}-${at + 1}`, failure] as const,

@@ -37,7 +37,7 @@ const HEADER = `[Version]
 `;
 
 /** Delimiters that RocksDB's option syntax can hold. An operator with another is stored as unknown. */
-const PLAIN_DELIMITER = /^[\w,.|/+*&@!~^-]*$/;
+const PLAIN_DELIMITER = /^[\w,.:|/+*&@!~^-]*$/;
 const OPERATOR_SECTION = /^\[CFOptions "(.*)"\]\n(?:[^[\n].*\n|\n)*? *merge_operator=(.*)$/gm;
 
 /** Fit to be spread into the open settings. */
@@ -85,7 +85,7 @@ export class OptionsFile {
     const id = /^\{(?:.*;)?id=([^;}]*)/.exec(stored)?.[1] ?? stored;
     if (id === 'UInt64AddOperator' || id === 'uint64add') return BUILT_IN_MERGE_OPERATORS.uint64add;
     if (id !== 'StringAppendOperator' && id !== 'stringappend') return undefined;
-    return new StringAppendOperator(/[{;]delimiter=([^;}]*)/.exec(stored)?.[1]);
+    return new StringAppendOperator(/[{;]delimiter=([^;}]*)/.exec(stored)?.[1].replace(/\\(.)/g, '$1'));
   }
 
   stampsValuesOf(familyName: string): boolean {
@@ -183,7 +183,7 @@ export class OptionsFile {
     }
     if (!(operator instanceof StringAppendOperator)) return operator.name;
     if (!PLAIN_DELIMITER.test(operator.delimiter)) return 'StringAppendWithOtherDelimiter';
-    return `{id=${operator.name};delimiter=${operator.delimiter};}`;
+    return `{id=${operator.name};delimiter=${escapeName(operator.delimiter)};}`;
   }
 
   #section(family: Family): string {

@@ -149,3 +149,14 @@ test('the OPTIONS file gives back the options of each family', () => {
     }
   }
 });
+
+test("a colon as the delimiter, which is ldb's own, is escaped in the OPTIONS file and read back", () => {
+  const fs = new SimulatedFileSystem();
+  open(fs, { familyOptions: () => ({ mergeOperator: new StringAppendOperator(':') }) }).close();
+  const name = fs.list('db').find((each) => each.startsWith('OPTIONS-'));
+  assert.ok(text(fs.readFile(`db/${name}`)).includes('delimiter=\\:;'));
+  const database = open(fs, NO_OPTIONS);
+  const [family] = database.columnFamilies();
+  for (const operand of ['a', 'b']) database.merge(family, utf8('key'), utf8(operand));
+  assert.equal(text(database.get(family, utf8('key'))), 'a:b');
+});

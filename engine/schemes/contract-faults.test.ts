@@ -114,7 +114,7 @@ for (const name of SAFE_SCHEMES) {
         try {
           history.run(opened.store, 12);
         } catch (error) {
-          assert.equal(error.code, 'EIO');
+          assert.equal((error.cause ?? error).code, 'EIO');
           opened.store.resume();
           history.run(opened.store, 12);
         }

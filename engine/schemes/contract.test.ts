@@ -63,7 +63,8 @@ for (const name of ALL_SCHEMES) {
       const operations = fs.recording.operations.slice(start).filter(({ path }) => path.includes('binlog'));
       assert.deepEqual(
         operations.map(({ type }) => type),
-        ['write', 'sync'],
+        // This group ends at a flush point of act-N, before which a stop record vouches for it.
+        name.startsWith('act-') ? ['write', 'sync', 'write', 'sync'] : ['write', 'sync'],
       );
       assert.deepEqual(
         commits.toReversed(),

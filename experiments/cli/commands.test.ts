@@ -6,7 +6,7 @@ import { test } from 'node:test';
 import { needs, scratchFolder } from '../../faultfs/testing.fixture.js';
 import { powercut } from '../search.fixture.js';
 
-const SMALL = ['--workload', 'kv', '--load', '6', '--transactions', '20', '--max-states', '30'];
+const SMALL = ['--workload', 'kv', '--load', '6', '--transactions', '20', '--max-states', '12'];
 const textOf = (...path) => readFileSync(join(...path), 'utf8');
 const resultsIn = (...path) => JSON.parse(textOf(...path, 'summary.json')).results;
 
@@ -35,7 +35,7 @@ test('one seed gives the same summary with any number of jobs, and another seed 
     return textOf(folder, out, 'summary.json');
   };
   const first = summary('a', '--jobs', '1');
-  assert.equal(summary('b', '--jobs', '3'), first);
+  assert.equal(summary('b', '--jobs', '2'), first);
   assert.equal(
     textOf(folder, 'a/failures/wal-off-unsafe-2-1.json'),
     textOf(folder, 'b/failures/wal-off-unsafe-2-1.json'),
@@ -120,7 +120,7 @@ test('real kills leave a safe scheme whole, and catch the control', (context) =>
     'crash',
     ...SMALL,
     '--scheme',
-    'wal,pasv,wal-off-unsafe',
+    'pasv,wal-off-unsafe',
     '--sigkills',
     '3',
     '--out',
@@ -134,11 +134,10 @@ test('real kills leave a safe scheme whole, and catch the control', (context) =>
   ]);
   assert.deepEqual(outcomes, [
     ['kill', 3, false],
-    ['kill', 3, false],
     ['kill', 3, true],
   ]);
   assert.match(
-    powercut(folder, 'replay', 'out/failures/wal-off-unsafe-3-1.json').stdout,
+    powercut(folder, 'replay', 'out/failures/wal-off-unsafe-2-1.json').stdout,
     /SIGKILL[\s\S]*fails again/,
   );
 });

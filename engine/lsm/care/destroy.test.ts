@@ -29,6 +29,15 @@ function assertWholeOrGone(fs: FileSystem, isPromised: boolean): void {
   assert.deepEqual(fs.stat('db') && fs.list('db'), left);
 }
 
+test("the archive's time marks go with its WALs", () => {
+  const fs = new SimulatedFileSystem();
+  createFilled(fs);
+  fs.makeDirectory('db/archive');
+  for (const name of ['000001.log', '000001.archived-at-1700000000']) fs.createFile(`db/archive/${name}`);
+  destroyDatabase(fs, 'db');
+  assert.equal(fs.stat('db'), undefined);
+});
+
 test("it removes only the engine's files", () => {
   const fs = new SimulatedFileSystem();
   createFilled(fs);

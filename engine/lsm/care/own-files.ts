@@ -4,6 +4,7 @@ import { text, utf8 } from '../encoding/coding.js';
 import { EngineError } from '../errors.js';
 import { ARCHIVE, CURRENT, parseFileName, temporaryName } from '../file-names.js';
 import type { DatabaseFolder } from '../folder.js';
+import { TIME_MARK } from '../log/wal-archive.js';
 import { writeNewFile } from './file-copy.js';
 
 const ROCKSDB_EXTRA = /^(IDENTITY|LOCK|LOG|LOG\.old\.\d+|\d{6,}\.blob)$/;
@@ -59,7 +60,7 @@ export function removeOwnFiles(folder: DatabaseFolder): void {
   removeFiles(fs, folder.directory, (name) => name !== CURRENT && isOwnName(name));
   const archive = folder.path(ARCHIVE);
   if (fs.stat(archive)?.type !== 'directory') return;
-  removeFiles(fs, archive, (name) => parseFileName(name)?.kind === 'wal');
+  removeFiles(fs, archive, (name) => parseFileName(name)?.kind === 'wal' || TIME_MARK.test(name));
   // Otherwise a power cut could hand these WALs to the next database in this folder.
   fs.syncDirectory(archive);
   removeIfEmpty(fs, archive);

@@ -6,7 +6,7 @@ import type { DatabaseOptions } from '../options.js';
 import { LogWriter } from './log-writer.js';
 
 /** An empty file whose name tells when a WAL was archived, since the file system keeps no times. */
-const TIME_MARK = /^(\d+)\.archived-at-(\d+)$/;
+export const TIME_MARK = /^(\d+)\.archived-at-(\d+)$/;
 
 /** Keeps obsolete WALs for `getUpdatesSince`. Recovery never reads it. */
 export class WalArchive {
