@@ -4,14 +4,27 @@ import { EngineError } from '../lsm/errors.js';
 import type { ColumnFamily } from '../lsm/hooks.js';
 import { successor } from './codec/key-codec.js';
 import { FIRST_INDEX_ID, recordKey, SYSTEM_FAMILY } from './system-family.js';
-import { type StoredTable, Table } from './table.js';
+import { type Index, type StoredTable, Table } from './table.js';
 
-/** The tables that exist, and the column families that their indexes live in. */
+/** The transactions during which a family held an index without a break. Both ends are included. */
+export interface FamilyUse {
+  readonly family: ColumnFamily;
+  readonly from: number;
+  /** Infinity while it lasts. */
+  until: number;
+}
+
+/**
+ * The tables, and the column families that their indexes live in. What is dropped stays on record: replay
+ * may meet transactions from before the drop, and its index numbers must not be given out again.
+ */
 export class Catalog {
   readonly system: ColumnFamily;
   readonly #database: Database;
   readonly #byId = new Map<number, Table>();
   readonly #byName = new Map<string, Table>();
+  #uses: FamilyUse[] | undefined;
+  #lastDropTsn: number | undefined;
 
   /** Reads what the system family holds, which before recovery may be older or newer than the rows. */
   constructor(database: Database) {
@@ -29,19 +42,39 @@ export class Catalog {
   }
 
   get tables(): Table[] {
+    return this.allTables.filter((table) => !table.isDropped);
+  }
+
+  /** The dropped ones too. */
+  get allTables(): Table[] {
     return [...this.#byId.values()];
   }
 
   get nextIndexId(): number {
-    return Math.max(
-      FIRST_INDEX_ID,
-      ...this.tables.flatMap((table) => table.indexes.map((index) => index.id + 1)),
-    );
+    return this.#allIndexes.reduce((next, index) => Math.max(next, index.id + 1), FIRST_INDEX_ID);
   }
 
+  /** Of the newest transaction that dropped a table or an index. */
+  get lastDropTsn(): number | undefined {
+    return this.#lastDropTsn;
+  }
+
+  /** By rising start. */
+  get familyUses(): readonly Readonly<FamilyUse>[] {
+    this.#uses ??= this.#findUses();
+    return this.#uses;
+  }
+
+  /** An older definition, as replay brings it, changes nothing: each one holds the table's whole past. */
   install(table: Table): void {
+    if (table.changedAt <= (this.#byId.get(table.id)?.changedAt ?? 0)) return;
     this.#byId.set(table.id, table);
-    this.#byName.set(table.name, table);
+    this.#uses = undefined;
+    if (!table.isDropped) this.#byName.set(table.name, table);
+    else if (this.#byName.get(table.name)?.id === table.id) this.#byName.delete(table.name);
+    for (const { droppedAt, isDropped } of table.allIndexes) {
+      if (isDropped) this.#lastDropTsn = Math.max(droppedAt, this.#lastDropTsn ?? 0);
+    }
   }
 
   find(name: string): Table | undefined {
@@ -54,6 +87,14 @@ export class Catalog {
     return table;
   }
 
+  /** The table's newest definition. A later table of the same name is another table. */
+  current({ id, name }: Table): Table {
+    const table = this.withId(id);
+    if (table.isDropped) throw new EngineError('not-found', `table ${name} has been dropped`);
+    return table;
+  }
+
+  /** Also finds a dropped table. */
   withId(id: number): Table {
     const table = this.#byId.get(id);
     if (table === undefined)
@@ -68,13 +109,31 @@ export class Catalog {
     return family;
   }
 
-  /** For each family in use, the TSN of the first transaction that can have written to it. */
-  creationPoints(): Map<ColumnFamily, number> {
+  indexesDroppedAt(tsn: number): Index[] {
+    return this.#allIndexes.filter((index) => index.droppedAt === tsn);
+  }
+
+  /** For each family in use at `tsn` or later, the TSN of the transaction with which that use began. */
+  creationPoints(tsn: number): Map<ColumnFamily, number> {
     const points = new Map([[this.system, 1]]);
-    for (const { columnFamily, createdAt } of this.tables.flatMap((table) => table.indexes)) {
-      const family = this.family(columnFamily);
-      points.set(family, Math.min(createdAt, points.get(family) ?? createdAt));
+    for (const { family, from, until } of this.familyUses) {
+      if (until >= tsn && !points.has(family)) points.set(family, from);
     }
     return points;
+  }
+
+  get #allIndexes(): Index[] {
+    return this.allTables.flatMap((table) => table.allIndexes);
+  }
+
+  #findUses(): FamilyUse[] {
+    const uses: FamilyUse[] = [];
+    const indexes = this.#allIndexes.sort((one, other) => one.createdAt - other.createdAt);
+    for (const { columnFamily, createdAt, droppedAt } of indexes) {
+      const last = uses.findLast(({ family }) => family.name === columnFamily);
+      if (last !== undefined && last.until > createdAt) last.until = Math.max(last.until, droppedAt);
+      else uses.push({ family: this.family(columnFamily), from: createdAt, until: droppedAt });
+    }
+    return uses;
   }
 }

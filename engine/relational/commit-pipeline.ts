@@ -1,7 +1,7 @@
 import { EngineError } from '../lsm/errors.js';
 import type { Scheduler } from '../lsm/scheduler.js';
 import type { Steps } from '../transactions/steps.js';
-import { encodeTransaction, type LoggedEvent } from './binlog/logged-transaction.js';
+import { changesDefinition, encodeTransaction, type LoggedEvent } from './binlog/logged-transaction.js';
 import type { PersistenceScheme, SchemeContext, TranslatedTransaction } from './persistence-scheme.js';
 import type { BinlogOptions } from './store-options.js';
 import type { Table } from './table.js';
@@ -112,7 +112,7 @@ export class CommitPipeline {
     if (options.syncBinlog > 0 && ++this.#groups % options.syncBinlog === 0) binlog.sync();
     for (const [at, transaction] of group.entries()) {
       scheme.apply(transaction);
-      for (const event of transaction.events) if (event.type === 'schema') catalog.install(event.table);
+      for (const event of transaction.events) if (changesDefinition(event)) catalog.install(event.table);
       statistics.count(transaction.events);
       tickets[at].outcome = { tsn: transaction.tsn, durable: binlog.isSynced };
     }

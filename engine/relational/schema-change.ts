@@ -2,7 +2,7 @@ import { EngineError } from '../lsm/errors.js';
 import { isColumnType } from './codec/column-types.js';
 import type { IndexDefinition, TableDefinition } from './schema.js';
 import { SYSTEM_FAMILY } from './system-family.js';
-import { PRIMARY, type StoredTable, Table } from './table.js';
+import { type Index, PRIMARY, type StoredTable, Table } from './table.js';
 
 /** Where a change falls: its transaction, and the first free index number. */
 export interface ChangePlace {
@@ -11,7 +11,7 @@ export interface ChangePlace {
 }
 
 export function newTable(definition: TableDefinition, place: ChangePlace): Table {
-  const { name, primaryKey, indexes = [], countRows = false } = definition;
+  const { name, primaryKey, indexes = [], countRows = false, rowChecksums } = definition;
   if (!isName(name)) throw new EngineError('invalid-argument', 'a table needs a name');
   if (primaryKey === undefined) refuse(name, 'it has no primary key');
   const columns = definition.columns.map(({ name, type, nullable }) => ({
@@ -33,7 +33,7 @@ export function newTable(definition: TableDefinition, place: ChangePlace): Table
     }
   }
   return withIndexes(
-    { name, columns, countRows, indexes: [] },
+    { name, columns, countRows, ...(rowChecksums && { rowChecksums: true }), indexes: [] },
     [{ ...primaryKey, name: PRIMARY }, ...indexes],
     place,
   );
@@ -45,7 +45,7 @@ export function withIndexes(
   place: ChangePlace,
 ): Table {
   const indexes = [...table.indexes];
-  for (const [position, { name, columns, columnFamily }] of added.entries()) {
+  for (const [position, { name, columns, columnFamily, unique }] of added.entries()) {
     if (!isName(name)) refuse(table.name, 'an index has no name');
     if (!isName(columnFamily)) refuse(table.name, `index ${name} names no column family`);
     if (columns.length === 0) refuse(table.name, `index ${name} has no column`);
@@ -57,6 +57,7 @@ export function withIndexes(
       name,
       columns: [...columns],
       columnFamily,
+      ...(unique && { unique: true }),
       id: place.nextIndexId + position,
       createdAt: place.tsn,
     });
@@ -64,9 +65,16 @@ export function withIndexes(
   refuseRepeats(
     table.name,
     'index',
-    indexes.map((index) => index.name),
+    indexes.filter((index) => index.droppedAt === undefined).map((index) => index.name),
   );
   return new Table({ ...table, indexes });
+}
+
+export function withoutIndexes({ stored }: Table, dropped: readonly Index[], { tsn }: ChangePlace): Table {
+  const indexes = stored.indexes.map((index) =>
+    dropped.some(({ id }) => id === index.id) ? { ...index, droppedAt: tsn } : index,
+  );
+  return new Table({ ...stored, indexes });
 }
 
 function isName(name: unknown): boolean {

@@ -27,4 +27,6 @@ export interface TableDefinition {
   readonly indexes?: readonly IndexDefinition[];
   /** Keeps the number of rows beside them, by additive merges: an item that must not be applied twice. */
   readonly countRows?: boolean;
+  /** Every entry of every index carries checksums of its key and value, which each read verifies. */
+  readonly rowChecksums?: boolean;
 }

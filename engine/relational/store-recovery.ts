@@ -3,7 +3,7 @@ import { Database } from '../lsm/database.js';
 import { corruption, EngineError } from '../lsm/errors.js';
 import type { DatabaseHooks } from '../lsm/hooks.js';
 import { Binlog } from './binlog/binlog.js';
-import { decodeTransaction } from './binlog/logged-transaction.js';
+import { changesDefinition, decodeTransaction } from './binlog/logged-transaction.js';
 import { SegmentDirectory } from './binlog/segment-directory.js';
 import { STORE_ID_BYTES } from './binlog/segment-format.js';
 import { Catalog } from './catalog.js';
@@ -62,7 +62,7 @@ export function recoverStore(directory: string, options: StoreOptions): Pipeline
     refuseEngineAhead(scheme.newestPersistedTsn(), binlog);
     binlog.openForAppending();
     scheme.recover();
-    const statistics = new TableStatistics(database, catalog, options.scheme.usesWal);
+    const statistics = new TableStatistics(database, catalog, reader, options.scheme.usesWal);
     return { ...context, scheme, scheduler, translator, reader, statistics, options: binlogOptions };
   } catch (error) {
     database.abandon();
@@ -125,7 +125,7 @@ function contextOf(
     for (const { payload, path } of binlog.entriesFrom(tsn)) {
       const logged = decodeTransaction(payload, path, (id) => catalog.withId(id));
       yield { ...logged, payload, items: translator.translate(logged) };
-      for (const event of logged.events) if (event.type === 'schema') catalog.install(event.table);
+      for (const event of logged.events) if (changesDefinition(event)) catalog.install(event.table);
     }
   }
   return { ...halves, position: () => reader.position(), replayFrom };

@@ -1,19 +1,21 @@
 import { posix } from 'node:path';
 import { type FileLock, type FileSystem, FileSystemError } from '../../faultfs/file-system.js';
 import { EngineError } from '../lsm/errors.js';
-import { LockTable } from '../transactions/lock-table.js';
-import { runAlone } from '../transactions/steps.js';
+import { LockManager } from '../transactions/lock-manager.js';
 import { type Commit, CommitPipeline, type PipelineParts } from './commit-pipeline.js';
+import type { IndexFigures } from './index-statistics.js';
+import { type RangeOptions, rangeOf } from './key-range.js';
+import { policyProblem } from './persistence-scheme.js';
 import { RowTransaction, type TransactionParts } from './row-transaction.js';
-import type { IndexDefinition, Row, TableDefinition } from './schema.js';
-import { type ChangePlace, newTable, withIndexes } from './schema-change.js';
+import type { IndexDefinition, TableDefinition } from './schema.js';
+import { SchemaEditor } from './schema-editor.js';
 import type { StoreOptions } from './store-options.js';
 import { recoverStore } from './store-recovery.js';
 import type { Table } from './table.js';
 import type { IndexEntry } from './table-reader.js';
 import type { TransactionOptions } from './transaction.js';
 
-type OpenParts = PipelineParts & TransactionParts;
+type OpenParts = PipelineParts & TransactionParts & { readonly editor: SchemaEditor };
 
 /**
  * Tables of rows over an LSM engine and a binlog. After a failed write or sync it serves reads and
@@ -28,6 +30,8 @@ export class Store {
 
   /** Creates the store, or recovers it. On return, all that can be read is durable. */
   static open(directory: string, options: StoreOptions): Store {
+    const problem = policyProblem(options.scheme, options.databaseOptions?.writePolicy);
+    if (problem !== undefined) throw new EngineError('invalid-argument', problem);
     const store = new Store(directory, options, lockDirectory(options.fs, directory));
     try {
       store.resume();
@@ -58,33 +62,26 @@ export class Store {
     return this.#open.position();
   }
 
-  begin(_options: TransactionOptions = {}): RowTransaction {
-    return new RowTransaction(this.#open);
+  begin(options: TransactionOptions = {}): RowTransaction {
+    return new RowTransaction(this.#open, options);
   }
 
   createTable(definition: TableDefinition): Commit {
-    return this.#changeSchema((place) => {
-      if (this.#open.catalog.find(definition.name) !== undefined) {
-        throw new EngineError('invalid-argument', `there is already a table ${definition.name}`);
-      }
-      return { table: newTable(definition, place), rows: [] };
-    });
+    return this.#open.editor.createTable(definition);
   }
 
-  /** The table's rows go into the binlog with the index, so that replay need not read them from the store. */
+  /** A unique index fails with `duplicate-key` if the committed rows repeat one of its values. */
   createIndex(tableName: string, definition: IndexDefinition): Commit {
-    return this.#changeSchema((place) => ({
-      table: withIndexes(this.#open.catalog.named(tableName).stored, [definition], place),
-      rows: this.entries(tableName).map((entry) => entry.row),
-    }));
+    return this.#open.editor.createIndex(tableName, definition);
   }
 
+  /** Waits for no transaction. One that has written to the table fails at its commit, with `not-found`. */
   dropTable(name: string): Commit {
-    throw new EngineError('not-supported', `table ${name} cannot be dropped`);
+    return this.#open.editor.dropTable(name);
   }
 
   dropIndex(tableName: string, index: string): Commit {
-    throw new EngineError('not-supported', `index ${tableName}.${index} cannot be dropped`);
+    return this.#open.editor.dropIndex(tableName, index);
   }
 
   /** All of one index, the primary key if none is named. */
@@ -102,6 +99,27 @@ export class Store {
     return this.#open.statistics.rowsChanged(this.#open.catalog.named(tableName));
   }
 
+  /** Counts each index of the table afresh, and saves the figures as hints, outside the binlog. */
+  analyze(tableName: string): void {
+    const { catalog, pipeline, statistics } = this.#open;
+    pipeline.checkWritable();
+    const table = catalog.named(tableName);
+    for (const index of table.indexes) statistics.indexes.recount(table, index);
+    statistics.save();
+  }
+
+  /** Of the primary key if no index is named. They may lag by a tenth, and after a crash by more. */
+  indexStatistics(tableName: string, index?: string): IndexFigures {
+    const table = this.#open.catalog.named(tableName);
+    return this.#open.statistics.indexes.figuresOf(table, table.index(index));
+  }
+
+  /** Estimates how many rows a scan with these options would give. At least 1. */
+  recordsInRange(tableName: string, options: RangeOptions = {}): number {
+    const table = this.#open.catalog.named(tableName);
+    return this.#open.statistics.indexes.recordsInRange(table, rangeOf(table, options));
+  }
+
   /** Lets the flushes and compactions that are due finish. */
   waitForBackgroundWork(): void {
     this.#open.database.waitForBackgroundWork();
@@ -112,7 +130,15 @@ export class Store {
     if (this.#closed) throw new EngineError('closed', 'the store is closed');
     this.#dropParts();
     const parts = recoverStore(this.#directory, this.#options);
-    this.#parts = { ...parts, locks: new LockTable(), pipeline: new CommitPipeline(parts) };
+    const pipeline = new CommitPipeline(parts);
+    const editor = new SchemaEditor(parts, pipeline);
+    this.#parts = { ...parts, pipeline, editor, locks: new LockManager({ clock: this.#options.clock }) };
+    try {
+      editor.reclaimSpace();
+    } catch (error) {
+      this.#dropParts();
+      throw error;
+    }
   }
 
   /** Makes every commit durable, in the engine as well. A store that has failed says so, and writes nothing. */
@@ -147,19 +173,6 @@ export class Store {
     this.#parts?.database.abandon();
     this.#parts?.binlog.close();
     this.#parts = undefined;
-  }
-
-  /** A schema change is a commit group of its own, after all who were waiting. */
-  #changeSchema(plan: (place: ChangePlace) => { table: Table; rows: readonly Row[] }): Commit {
-    const { pipeline, binlog, catalog, database } = this.#open;
-    pipeline.drain();
-    pipeline.checkWritable();
-    const { table, rows } = plan({ tsn: binlog.lastTsn + 1, nextIndexId: catalog.nextIndexId });
-    // Families are durable before the binlog names them, so replay never has to create one.
-    for (const { columnFamily } of table.indexes) {
-      if (database.columnFamily(columnFamily) === undefined) database.createColumnFamily(columnFamily);
-    }
-    return runAlone(pipeline.commit([{ type: 'schema', table, rows }]));
   }
 }
 

@@ -16,10 +16,12 @@ const RECORD_NUMBERS = {
   rowCount: 32,
   /** For a scheme's own use. */
   scheme: 33,
+  indexStatistics: 34,
 } as const;
 
-export function recordKey(record: keyof typeof RECORD_NUMBERS, tableId?: number): Uint8Array {
-  const values = tableId === undefined ? [] : [tableId];
+/** `id` is that of the table or index which the record is about. */
+export function recordKey(record: keyof typeof RECORD_NUMBERS, id?: number): Uint8Array {
+  const values = id === undefined ? [] : [id];
   return encodeKey(RECORD_NUMBERS[record], [{ name: 'table', type: 'uint32' }], values);
 }
 

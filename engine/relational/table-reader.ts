@@ -1,7 +1,10 @@
 import type { Database } from '../lsm/database.js';
-import { EngineError } from '../lsm/errors.js';
+import { corruption, EngineError } from '../lsm/errors.js';
+import type { Snapshot } from '../lsm/read/snapshots.js';
+import type { KeyIterator } from '../transactions/batch-iterator.js';
 import type { Catalog } from './catalog.js';
-import { successor } from './codec/key-codec.js';
+import { checkedLimit, type KeyRange, rangeOf } from './key-range.js';
+import type { OwnWrites } from './own-writes.js';
 import type { Row } from './schema.js';
 import { decodeNumbers, recordKey } from './system-family.js';
 import type { Table } from './table.js';
@@ -12,10 +15,27 @@ export interface IndexEntry {
   readonly row: Row;
   readonly familyId: number;
   readonly key: Uint8Array;
+  /** 0 where a transaction's own writes are mixed in. */
   readonly lsn: number;
 }
 
-/** Reads committed rows. A scan stays within its index's number, and so never meets a flush flag. */
+/** What a read sees: the newest committed rows or those of a snapshot, under a transaction's own writes. */
+export interface ReadView {
+  readonly snapshot?: Snapshot;
+  readonly own?: OwnWrites;
+}
+
+export interface WalkOptions extends ReadView {
+  readonly descending?: boolean;
+  readonly fillCache?: boolean;
+}
+
+/** Returns whether the walk is to go on. */
+export type Visitor = (key: Uint8Array, value: Uint8Array, lsn: number) => boolean;
+
+const COMMITTED: ReadView = {};
+
+/** Reads rows. A scan stays within its index's number, and so never meets a flush flag. */
 export class TableReader {
   readonly #database: Database;
   readonly #catalog: Catalog;
@@ -25,34 +45,59 @@ export class TableReader {
     this.#catalog = catalog;
   }
 
-  get(table: Table, key: Uint8Array): Row | undefined {
-    const value = this.#database.get(this.#catalog.family(table.primary.columnFamily), key);
+  get(table: Table, key: Uint8Array, view = COMMITTED): Row | undefined {
+    const written = view.own?.find(table, key);
+    if (written !== undefined) return written.after && table.checkedRow(written.after);
+    const value = this.#database.get(this.#catalog.family(table.primary.columnFamily), key, view);
     return value && table.decodeEntry(table.primary, key, value);
   }
 
-  entries(table: Table, options: ScanOptions = {}): IndexEntry[] {
-    const { prefix = [], from = [], to = [], descending = false, limit = Number.POSITIVE_INFINITY } = options;
-    if (!(limit >= 0 && Math.floor(limit) === limit)) {
-      throw new EngineError('invalid-argument', `a limit must be a whole number, 0 or more, not ${limit}`);
-    }
-    const index = table.index(options.index);
-    const family = this.#catalog.family(index.columnFamily);
-    const iterator = this.#database.iterator(family, {
-      lowerBound: table.checkedPrefix(index, [...prefix, ...from]),
-      upperBound: successor(table.checkedPrefix(index, [...prefix, ...to])),
-    });
+  entries(table: Table, options: ScanOptions = {}, view = COMMITTED): IndexEntry[] {
+    const limit = checkedLimit(options.limit);
+    const range = rangeOf(table, options);
+    const { index } = range;
+    const familyId = this.#catalog.family(index.columnFamily).id;
+    const looksUp = options.wholeRows === true && index !== table.primary;
     const entries: IndexEntry[] = [];
+    if (limit === 0) return entries;
+    const { snapshot, own } = view;
+    this.walk(table, range, { snapshot, own, descending: options.descending }, (key, value, lsn) => {
+      const row = table.decodeEntry(index, key, value);
+      return entries.push({ row: looksUp ? this.lookUp(table, row, view) : row, familyId, key, lsn }) < limit;
+    });
+    return entries;
+  }
+
+  /** The whole row behind an entry of a secondary index. */
+  lookUp(table: Table, entry: Row, view: ReadView): Row {
+    const row = this.get(table, table.primary.keyOf(entry), view);
+    if (row === undefined) throw corruption(`table ${table.name}`, 'an index has an entry without a row');
+    return row;
+  }
+
+  walk(table: Table, range: KeyRange, options: WalkOptions, visit: Visitor): void {
+    const { index, lowerBound, upperBound } = range;
+    const { snapshot, descending, fillCache } = options;
+    const family = this.#catalog.family(index.columnFamily);
+    const batch = options.own?.batchFor(table, index);
+    const iterator: KeyIterator & { readonly sequence?: number } = (batch ?? this.#database).iterator(
+      family,
+      {
+        lowerBound,
+        upperBound,
+        snapshot,
+        fillCache,
+      },
+    );
     try {
       iterator[descending ? 'seekToLast' : 'seekToFirst']();
-      for (; iterator.valid && entries.length < limit; descending ? iterator.prev() : iterator.next()) {
-        const key = iterator.key();
-        const row = table.decodeEntry(index, key, iterator.value());
-        entries.push({ row, familyId: family.id, key, lsn: iterator.sequence });
+      while (iterator.valid && visit(iterator.key(), iterator.value(), iterator.sequence ?? 0)) {
+        if (descending) iterator.prev();
+        else iterator.next();
       }
     } finally {
       iterator.close();
     }
-    return entries;
   }
 
   /** The counter of a table with `countRows`. */

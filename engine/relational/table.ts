@@ -1,7 +1,8 @@
-import { ByteReader, ByteWriter } from '../lsm/encoding/coding.js';
+import { ByteReader, ByteWriter, EMPTY } from '../lsm/encoding/coding.js';
 import { EngineError } from '../lsm/errors.js';
 import { checkValue } from './codec/column-types.js';
 import { decodeKey, encodeKey } from './codec/key-codec.js';
+import { verifiedValue, withChecksums } from './codec/row-checksum.js';
 import { readColumns, writeColumns } from './codec/row-codec.js';
 import type { ColumnDefinition, IndexDefinition, Key, Row, Value } from './schema.js';
 
@@ -12,6 +13,8 @@ export interface StoredIndex extends IndexDefinition {
   readonly id: number;
   /** The TSN of the transaction that created it. Earlier transactions have no items for it. */
   readonly createdAt: number;
+  /** The TSN of the transaction that dropped it, or its table. */
+  readonly droppedAt?: number;
 }
 
 /** A table as the system family and the binlog hold it, in JSON. The first index is the primary key. */
@@ -20,6 +23,7 @@ export interface StoredTable {
   readonly columns: readonly ColumnDefinition[];
   readonly indexes: readonly StoredIndex[];
   readonly countRows: boolean;
+  readonly rowChecksums?: boolean;
 }
 
 export class Index {
@@ -27,6 +31,13 @@ export class Index {
   readonly name: string;
   readonly columnFamily: string;
   readonly createdAt: number;
+  /** Infinity while it exists. */
+  readonly droppedAt: number;
+  readonly isDropped: boolean;
+  /** Always so for a primary key. */
+  readonly unique: boolean;
+  /** How many columns its definition names. */
+  readonly ownColumns: number;
   /** Its own columns, then those of the primary key that it lacks. */
   readonly columns: readonly ColumnDefinition[];
 
@@ -35,6 +46,10 @@ export class Index {
     this.name = stored.name;
     this.columnFamily = stored.columnFamily;
     this.createdAt = stored.createdAt;
+    this.droppedAt = stored.droppedAt ?? Number.POSITIVE_INFINITY;
+    this.isDropped = stored.droppedAt !== undefined;
+    this.unique = stored.unique === true || stored === table.indexes[0];
+    this.ownColumns = stored.columns.length;
     const names = [...new Set([...stored.columns, ...table.indexes[0].columns])];
     this.columns = names.map(
       (name) => table.columns.find((column) => column.name === name) as ColumnDefinition,
@@ -43,6 +58,12 @@ export class Index {
 
   keyOf(row: Row): Uint8Array {
     return this.prefix(this.columns.map((column) => row[column.name]));
+  }
+
+  /** What the keys of two rows that collide begin with. Undefined with a null, which never collides. */
+  uniquePrefixOf(row: Row): Uint8Array | undefined {
+    const values = this.columns.slice(0, this.ownColumns).map((column) => row[column.name]);
+    return values.includes(null) ? undefined : this.prefix(values);
   }
 
   prefix(values: Key): Uint8Array {
@@ -60,13 +81,24 @@ export class Table {
   readonly id: number;
   readonly primary: Index;
   readonly indexes: readonly Index[];
+  /** The dropped ones too, in the order of creation. */
+  readonly allIndexes: readonly Index[];
+  /** Without the primary key. */
+  readonly uniqueIndexes: readonly Index[];
+  readonly isDropped: boolean;
+  /** The TSN of the transaction that made this definition. */
+  readonly changedAt: number;
   readonly #valueColumns: readonly ColumnDefinition[];
 
   constructor(stored: StoredTable) {
     this.stored = stored;
     this.name = stored.name;
-    this.indexes = stored.indexes.map((index) => new Index(index, stored));
-    this.primary = this.indexes[0];
+    this.allIndexes = stored.indexes.map((index) => new Index(index, stored));
+    this.indexes = this.allIndexes.filter((index) => !index.isDropped);
+    this.primary = this.allIndexes[0];
+    this.uniqueIndexes = this.indexes.filter((index) => index.unique && index !== this.primary);
+    this.isDropped = this.primary.isDropped;
+    this.changedAt = Math.max(...stored.indexes.map((index) => index.droppedAt ?? index.createdAt));
     this.id = this.primary.id;
     this.#valueColumns = stored.columns.filter((column) => !this.primary.columns.includes(column));
   }
@@ -75,6 +107,12 @@ export class Table {
     const index = this.indexes.find((candidate) => candidate.name === name);
     if (index === undefined) throw new EngineError('not-found', `table ${this.name} has no index ${name}`);
     return index;
+  }
+
+  column(name: string): ColumnDefinition {
+    const column = this.stored.columns.find((candidate) => candidate.name === name);
+    if (column === undefined) throw new EngineError('invalid-argument', `${this.name} has no column ${name}`);
+    return column;
   }
 
   /** A copy that the caller can no longer change. */
@@ -103,14 +141,21 @@ export class Table {
     return this.checkedPrefix(this.primary, values);
   }
 
-  /** The value of a primary key's entry: the columns that are not in the key. */
-  encodeValue(row: Row): Uint8Array {
-    writer.clear();
-    writeColumns(writer, this.#valueColumns, row);
-    return writer.copy();
+  /** The value of an entry. Only the primary key's holds columns: those that are not in its key. */
+  encodeValue(index: Index, key: Uint8Array, row: Row): Uint8Array {
+    let value = EMPTY;
+    if (index === this.primary) {
+      writer.clear();
+      writeColumns(writer, this.#valueColumns, row);
+      value = writer.copy();
+    }
+    return this.stored.rowChecksums ? withChecksums(key, value) : value;
   }
 
-  decodeEntry(index: Index, key: Uint8Array, value: Uint8Array): Row {
+  decodeEntry(index: Index, key: Uint8Array, stored: Uint8Array): Row {
+    const value = this.stored.rowChecksums
+      ? verifiedValue(key, stored, `an entry of ${this.name}.${index.name}`)
+      : stored;
     const row: Record<string, Value> = {};
     decodeKey(key, index.columns, row);
     if (index !== this.primary) return row;

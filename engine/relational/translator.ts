@@ -48,8 +48,9 @@ export class Translator {
   }
 
   #translateEvent(event: LoggedEvent, tsn: number): Item[] {
-    if (event.type === 'schema') return this.#changeSchema(event.table, event.rows, tsn);
-    // An index may have been created since the row was written and before its transaction committed.
+    if (event.type === 'schema') return this.#create(event.table, event.rows, tsn);
+    if (event.type === 'drop') return this.#drop(event.table, event.keys, tsn);
+    // An index may have been created or dropped since the row was written and before its transaction committed.
     const table = this.#catalog.withId(event.table.id);
     if (event.type === 'row-count') {
       const change = event.after - event.before;
@@ -58,33 +59,60 @@ export class Translator {
       ];
     }
     const { before, after } = event;
+    const key = table.primary.keyOf(after ?? (before as Row));
     const items = [
-      after
-        ? this.#item(table.primary, 'put', table.primary.keyOf(after), table.encodeValue(after))
-        : this.#item(table.primary, 'delete', table.primary.keyOf(before as Row)),
+      after ? this.#put(table, table.primary, key, after) : this.#remove(table, table.primary, key),
     ];
-    for (const index of table.indexes) {
+    for (const index of table.allIndexes) {
       // The system family flushes in its own time, so the schema may be newer than this transaction.
-      if (index === table.primary || index.createdAt > tsn) continue;
+      if (index === table.primary || index.createdAt > tsn || index.droppedAt < tsn) continue;
       const oldKey = before && index.keyOf(before);
       const newKey = after && index.keyOf(after);
       if (oldKey && newKey && compareBytes(oldKey, newKey) === 0) continue;
-      if (oldKey) items.push(this.#item(index, this.#idempotent ? 'delete' : 'singleDelete', oldKey));
-      if (newKey) items.push(this.#item(index, 'put', newKey));
+      if (oldKey) items.push(this.#remove(table, index, oldKey));
+      if (newKey) items.push(this.#put(table, index, newKey, after));
     }
     return items;
   }
 
-  #changeSchema(table: Table, rows: readonly Row[], tsn: number): Item[] {
-    const value = utf8(JSON.stringify(table.stored));
-    const items: Item[] = [
-      { family: this.#catalog.system, type: 'put', key: recordKey('table', table.id), value },
-    ];
+  #create(table: Table, rows: readonly Row[], tsn: number): Item[] {
+    const items = [this.#define(table)];
     if (table.stored.countRows && table.primary.createdAt === tsn) items.push(this.#count(table, 'put', 0));
     for (const index of table.indexes.filter(({ createdAt }) => createdAt === tsn)) {
-      for (const row of rows) items.push(this.#item(index, 'put', index.keyOf(row)));
+      for (const row of rows) items.push(this.#put(table, index, index.keyOf(row), row));
     }
     return items;
+  }
+
+  #drop(table: Table, keys: readonly (readonly Uint8Array[])[], tsn: number): Item[] {
+    const items = [this.#define(table)];
+    const forget = (key: Uint8Array) =>
+      items.push({ family: this.#catalog.system, type: 'delete', key, value: EMPTY });
+    if (table.isDropped) forget(recordKey('statistics', table.id));
+    if (table.isDropped && table.stored.countRows) {
+      items.push(this.#item(table.primary, 'delete', recordKey('rowCount', table.id)));
+    }
+    for (const [at, index] of table.allIndexes.filter(({ droppedAt }) => droppedAt === tsn).entries()) {
+      forget(recordKey('indexStatistics', index.id));
+      for (const key of keys[at]) items.push(this.#remove(table, index, key));
+      // No entry has this key. It brings the family of even an empty index as far as this transaction.
+      items.push(this.#item(index, 'delete', index.prefix([])));
+    }
+    return items;
+  }
+
+  #define({ id, stored }: Table): Item {
+    const value = utf8(JSON.stringify(stored));
+    return { family: this.#catalog.system, type: 'put', key: recordKey('table', id), value };
+  }
+
+  #put(table: Table, index: Index, key: Uint8Array, row: Row): Item {
+    return this.#item(index, 'put', key, table.encodeValue(index, key, row));
+  }
+
+  /** A secondary entry is put once between two removals, as a single delete needs. A row is not. */
+  #remove(table: Table, index: Index, key: Uint8Array): Item {
+    return this.#item(index, this.#idempotent || index === table.primary ? 'delete' : 'singleDelete', key);
   }
 
   #count(table: Table, type: 'put' | 'merge', number: number): Item {

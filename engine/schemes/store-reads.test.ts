@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import { Random } from '../../faultfs/random.js';
 import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
 import { compareValues } from '../relational/codec/values.fixture.js';
-import { runAlone, runClients } from '../transactions/steps.js';
+import { runClients } from '../transactions/steps.js';
 import { ACCOUNTS, afterPowerCut, commit, openStore, putAccount, TINY, transact } from './store.fixture.js';
 
 const DOMAINS = {
@@ -110,6 +110,4 @@ test('a read that cannot be answered is refused', () => {
   for (const options of [{ limit: -1 }, { limit: 1.5 }, { limit: Number.NaN }, { prefix: [1], from: [1] }]) {
     assert.throws(() => transaction.scan('accounts', options), { code: 'invalid-argument' });
   }
-  runAlone(transaction.put('accounts', putAccount(1)[2]));
-  assert.throws(() => transaction.scan('accounts'), { code: 'not-supported' });
 });

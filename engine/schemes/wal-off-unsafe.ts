@@ -1,3 +1,4 @@
+import { changesDefinition } from '../relational/binlog/logged-transaction.js';
 import type { SchemeDefinition, TranslatedTransaction } from '../relational/persistence-scheme.js';
 import { BinlogOnlyScheme } from './binlog-only-scheme.js';
 
@@ -6,7 +7,7 @@ export class WalOffUnsafeScheme extends BinlogOnlyScheme {
   override apply(transaction: TranslatedTransaction): void {
     super.apply(transaction);
     // MyRocks makes its dictionary durable whatever the setting, so the control loses rows and not tables.
-    if (transaction.events.some((event) => event.type === 'schema')) {
+    if (transaction.events.some(changesDefinition)) {
       this.context.database.flush([this.context.catalog.system]);
     }
   }

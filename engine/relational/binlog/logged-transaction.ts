@@ -4,12 +4,25 @@ import { readColumns, writeColumns } from '../codec/row-codec.js';
 import type { Row } from '../schema.js';
 import { type StoredTable, Table } from '../table.js';
 
+/** An insert has no `before`, and a delete no `after`. Both are whole rows. */
+export interface RowEvent {
+  readonly type: 'row';
+  readonly table: Table;
+  readonly before?: Row;
+  readonly after?: Row;
+}
+
+/** Both kinds carry the table's new definition. */
+export type DefinitionEvent =
+  /** With the rows that the indexes created by it must take in. */
+  | { readonly type: 'schema'; readonly table: Table; readonly rows: readonly Row[] }
+  /** With the keys of each index that it drops, in the definition's order. */
+  | { readonly type: 'drop'; readonly table: Table; readonly keys: readonly (readonly Uint8Array[])[] };
+
 /** Every event holds all that its translation needs, which therefore never reads the store. */
 export type LoggedEvent =
-  /** An insert has no `before`, and a delete no `after`. Both are whole rows. */
-  | { readonly type: 'row'; readonly table: Table; readonly before?: Row; readonly after?: Row }
-  /** The table's new definition, and the rows that the indexes created with it must take in. */
-  | { readonly type: 'schema'; readonly table: Table; readonly rows: readonly Row[] }
+  | RowEvent
+  | DefinitionEvent
   | { readonly type: 'row-count'; readonly table: Table; readonly before: number; readonly after: number };
 
 export interface LoggedTransaction {
@@ -24,8 +37,13 @@ const HAS_BEFORE = 1;
 const HAS_AFTER = 2;
 const SCHEMA = 4;
 const ROW_COUNT = 5;
+const DROP = 6;
 
 const writer = new ByteWriter();
+
+export function changesDefinition(event: LoggedEvent): event is DefinitionEvent {
+  return event.type === 'schema' || event.type === 'drop';
+}
 
 export function encodeTransaction({ tsn, firstLsn, events }: LoggedTransaction): Uint8Array {
   writer.clear();
@@ -38,6 +56,14 @@ export function encodeTransaction({ tsn, firstLsn, events }: LoggedTransaction):
       writer.lengthPrefixed(utf8(JSON.stringify(stored)));
       writer.varint(event.rows.length);
       for (const row of event.rows) writeColumns(writer, stored.columns, row);
+    } else if (event.type === 'drop') {
+      writer.byte(DROP);
+      writer.lengthPrefixed(utf8(JSON.stringify(stored)));
+      writer.varint(event.keys.length);
+      for (const keys of event.keys) {
+        writer.varint(keys.length);
+        for (const key of keys) writer.lengthPrefixed(key);
+      }
     } else if (event.type === 'row-count') {
       writer.byte(ROW_COUNT);
       writer.varint(id);
@@ -63,12 +89,18 @@ export function decodeTransaction(
   const transaction = { tsn: reader.fixed64(), firstLsn: reader.fixed64(), events: [] as LoggedEvent[] };
   while (!reader.done) {
     const tag = reader.byte();
-    if (tag === 0 || tag > ROW_COUNT) throw corruption(path, `an event has the unknown type ${tag}`);
-    if (tag === SCHEMA) {
+    if (tag === 0 || tag > DROP) throw corruption(path, `an event has the unknown type ${tag}`);
+    if (tag === SCHEMA || tag === DROP) {
       const table = new Table(JSON.parse(text(reader.lengthPrefixed())) as StoredTable);
-      const rows: Row[] = [];
-      for (let count = reader.varint(); count > 0; count--) rows.push(readRow(table));
-      transaction.events.push({ type: 'schema', table, rows });
+      transaction.events.push(
+        tag === SCHEMA
+          ? { type: 'schema', table, rows: readList(reader, () => readRow(table)) }
+          : {
+              type: 'drop',
+              table,
+              keys: readList(reader, () => readList(reader, () => reader.lengthPrefixed())),
+            },
+      );
       continue;
     }
     const table = tableWithId(reader.varint());
@@ -90,4 +122,10 @@ export function decodeTransaction(
     }
   }
   return transaction;
+}
+
+function readList<Member>(reader: ByteReader, readMember: () => Member): Member[] {
+  const members: Member[] = [];
+  for (let count = reader.varint(); count > 0; count--) members.push(readMember());
+  return members;
 }

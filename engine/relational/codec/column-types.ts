@@ -1,3 +1,5 @@
+import { utf8 } from '../../lsm/encoding/coding.js';
+import { compareBytes } from '../../lsm/encoding/comparator.js';
 import { EngineError } from '../../lsm/errors.js';
 import type { ColumnDefinition, ColumnType, Value } from '../schema.js';
 
@@ -32,6 +34,14 @@ export function checkValue(table: string, column: ColumnDefinition, value: Value
   if (value === null ? column.nullable : fits(column, value)) return;
   const problem = `${table}.${column.name} is ${column.type}, but got ${describe(value)}`;
   throw new EngineError('invalid-argument', problem);
+}
+
+/** For two values of one column, in the order of its keys. */
+export function compareValues(one: Value, other: Value): number {
+  if (one === null || other === null) return Number(other === null) - Number(one === null);
+  if (typeof one === 'number') return one - (other as number);
+  if (typeof one === 'string') return compareBytes(utf8(one), utf8(other as string));
+  return compareBytes(one, other as Uint8Array);
 }
 
 function describe(value: unknown): string {

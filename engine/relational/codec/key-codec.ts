@@ -44,6 +44,18 @@ export function decodeKey(
   }
 }
 
+/** For each column, the offset in the key at which it ends. */
+export function columnEnds(key: Uint8Array, columns: readonly ColumnDefinition[]): number[] {
+  let end = 4;
+  return columns.map((column) => {
+    if (column.nullable && key[end++] === 0) return end;
+    const integer = integerType(column);
+    end += integer?.bytes ?? GROUP_BYTES + 1;
+    while (integer === undefined && key[end - 1] === MORE_GROUPS) end += GROUP_BYTES + 1;
+    return end;
+  });
+}
+
 /** The least key above all that begin with `prefix`. No index number is all ones, so there is one. */
 export function successor(prefix: Uint8Array): Uint8Array {
   const result = prefix.slice(0, prefix.findLastIndex((byte) => byte !== 0xff) + 1);

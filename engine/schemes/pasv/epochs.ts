@@ -14,9 +14,9 @@ export class Epochs {
     this.#flags.set(flag.familyId, flag);
   }
 
-  /** A family that has never flushed has persisted nothing since it was created. */
+  /** A family that has not flushed since it came into use has persisted nothing of that use. */
   localPersistencePoint(family: ColumnFamily, creationPoint: number): number {
-    return this.#flags.get(family.id)?.tsn ?? creationPoint;
+    return Math.max(this.#flags.get(family.id)?.tsn ?? 0, creationPoint);
   }
 
   /** The global epoch's end: every transaction before it is wholly in tables. */

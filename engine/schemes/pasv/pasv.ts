@@ -58,8 +58,22 @@ export class PasvScheme extends BinlogOnlyScheme {
     this.#inFlight = this.#inFlight.filter((flag) => !isDurable(flag));
   }
 
+  /** A family that has lost its last index would never fill a memtable again, so it is flushed at once. */
+  finishGroup(): void {
+    const { binlog, catalog, database } = this.context;
+    if (catalog.lastDropTsn !== binlog.lastTsn) return;
+    const ended = catalog.familyUses.filter(({ until }) => until === binlog.lastTsn);
+    if (ended.length > 0) database.flush(ended.map(({ family }) => family));
+  }
+
+  /**
+   * No transaction follows a drop until that flush is done. So once the system family's flag is past the
+   * drop, every recovery knows that the family is unused and wholly in tables, and it can be left out.
+   */
   oldestNeededTsn(): number {
-    return this.#epochs.globalPersistencePoint(this.context.catalog.creationPoints());
+    const { catalog } = this.context;
+    const systemPoint = this.#epochs.localPersistencePoint(catalog.system, 1);
+    return this.#epochs.globalPersistencePoint(catalog.creationPoints(systemPoint));
   }
 
   override newestPersistedTsn(): number {
@@ -71,6 +85,7 @@ export class PasvScheme extends BinlogOnlyScheme {
     for (const transaction of this.context.replayFrom(this.oldestNeededTsn())) {
       this.replay(transaction);
     }
+    this.finishGroup();
   }
 
   /** Items keep their first LSNs (5.5), so a crash during replay leaves flags as true as any others. */

@@ -1,7 +1,11 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { tornOrDamaged } from '../../../engine/lsm/care/sound-records.js';
 import { corruption, EngineError } from '../../../engine/lsm/errors.js';
-import { decodeTransaction, type LoggedEvent } from '../../../engine/relational/binlog/logged-transaction.js';
+import {
+  changesDefinition,
+  decodeTransaction,
+  type LoggedEvent,
+} from '../../../engine/relational/binlog/logged-transaction.js';
 import { decodeSegment, type Segment } from '../../../engine/relational/binlog/segment-format.js';
 import { Catalog } from '../../../engine/relational/catalog.js';
 import type { Row } from '../../../engine/relational/schema.js';
@@ -31,7 +35,7 @@ export function* dumpBinlog(path: string, hex: boolean): Generator<string, void>
       const { tsn, firstLsn, events } = decodeTransaction(payload, file, (id) => tables.withId(id));
       yield `transaction ${tsn}, first LSN ${firstLsn}`;
       for (const event of events) {
-        if (event.type === 'schema') tables.learn(event.table);
+        if (changesDefinition(event)) tables.learn(event.table);
         yield `  ${eventLine(event, hex)}`;
       }
     }
@@ -60,7 +64,10 @@ class KnownTables {
 
   withId(id: number): Table {
     if (!this.#byId.has(id) && this.#engineDirectory !== undefined) {
-      for (const table of readDatabase(this.#engineDirectory, (database) => new Catalog(database).tables)) {
+      for (const table of readDatabase(
+        this.#engineDirectory,
+        (database) => new Catalog(database).allTables,
+      )) {
         if (!this.#byId.has(table.id)) this.learn(table);
       }
     }
@@ -94,6 +101,12 @@ function eventLine(event: LoggedEvent, hex: boolean): string {
   const { name, stored } = event.table;
   if (event.type === 'schema')
     return `schema ${name} ${JSON.stringify(stored)}, ${counted(event.rows.length, 'row')} indexed`;
+  if (event.type === 'drop') {
+    const { allIndexes, changedAt, isDropped } = event.table;
+    const index = allIndexes.find(({ droppedAt }) => droppedAt === changedAt);
+    const keys = event.keys.reduce((sum, { length }) => sum + length, 0);
+    return `drop ${isDropped ? `table ${name}` : `index ${name}.${index?.name}`}, ${counted(keys, 'key')} deleted`;
+  }
   if (event.type === 'row-count') return `row-count ${name} ${event.before} -> ${event.after}`;
   const verb = event.before === undefined ? 'insert' : event.after === undefined ? 'delete' : 'update';
   const rows = [event.before, event.after].flatMap((row) => (row === undefined ? [] : rowText(row, hex)));
