@@ -47,7 +47,7 @@ describe('wal, write-prepared', () => {
         store.close();
       },
       run(fs, acknowledge) {
-        const { store, replayFrom } = openStore(fs, 'wal', settings);
+        const { store, replayFrom } = openStore(fs, 'wal', PREPARED);
         for (const ids of [order.slice(0, 3), order.slice(3)]) {
           const clients = ids.map((id) => transact(store, [putAccount(id, owner), putAccount(10 + id)]));
           for (const client of clients) client.next();
