@@ -1,10 +1,11 @@
+import { distinctStatesNote } from './caveats.js';
 import { TOTAL_COLUMNS, totalName, totalVerdictText } from './comparison-columns.js';
 import { brokenChecksHtml } from './comparison-section.js';
 import type { Comparison, Entry } from './comparisons.js';
 import { type Html, html } from './html.js';
 import { type HtmlColumn, htmlTable, notes } from './html-table.js';
 import type { SchemeColour } from './palette.js';
-import type { Result } from './results.js';
+import type { Summary } from './results.js';
 import { schemeLabel, verdictBadge } from './scheme-html.js';
 import { type SchemeTotal, schemeTotals } from './scheme-totals.js';
 import { asExpected, verdictOf, verdictText } from './verdict.js';
@@ -12,10 +13,11 @@ import { formatCount } from './wording.js';
 
 /** Totals per scheme, and a matrix with one cell for each result. */
 export function campaignSection(
-  results: readonly Result[],
+  summary: Summary,
   comparisons: readonly Comparison[],
   colourOf: SchemeColour,
 ): Html {
+  const { results } = summary;
   const totals: HtmlColumn<SchemeTotal>[] = [
     {
       heading: 'verdict',
@@ -39,7 +41,7 @@ ${htmlTable(
   { heading: 'scheme', cell: (total) => schemeLabel(colourOf(total.scheme), totalName(total)) },
   [{ heading: '', columns: totals }],
 )}
-${notes(['States are distinct within each result. A state that two results both reach counts in each.'])}
+${notes([distinctStatesNote(summary)])}
 <h3>Every result</h3>
 ${notes(['Each cell is violations / states checked. An empty cell was not run.'])}
 <div class="matrix">${htmlTable(comparisons, { heading: 'comparison', cell: link }, [{ heading: '', columns: schemes }])}</div>`;

@@ -6,8 +6,11 @@ import type { Comparison } from './comparisons.js';
 import { keysOf } from './figures.js';
 import { groupBy } from './group-by.js';
 import type { Medium } from './recovery-times.js';
-import type { Result } from './results.js';
+import type { Result, Summary } from './results.js';
 import { counted, formatCount, listed } from './wording.js';
+
+const TPCC_NOTICE =
+  'The workload tpcc is derived from TPC-C. Its results are not comparable with TPC-C results.';
 
 export function verdictCaveats(results: readonly Result[]): string[] {
   return [
@@ -15,6 +18,7 @@ export function verdictCaveats(results: readonly Result[]): string[] {
     ...pointsLeftOut(results),
     ...idleFaults(results),
     ...undecidable(results),
+    ...(results.some(({ workload }) => workload === 'tpcc') ? [TPCC_NOTICE] : []),
   ];
 }
 
@@ -114,4 +118,11 @@ function undecidable(results: readonly Result[]): string[] {
     `Undecidable, and not counted as violations: ${counted(states, 'state')} with damage in the last synced ` +
       'write of the binlog, which the format cannot tell from a torn tail. The commits in that write are lost.',
   ];
+}
+
+/** Goes under totals, which add up the results. */
+export function distinctStatesNote({ distinctStates }: Summary): string {
+  const overall =
+    distinctStates === undefined ? '' : ` Counted once, there are ${formatCount(distinctStates)} in all.`;
+  return `A state that two results both reach counts in each.${overall}`;
 }

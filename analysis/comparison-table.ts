@@ -1,4 +1,4 @@
-import { costCaveats, timeCaveats, verdictCaveats } from './caveats.js';
+import { costCaveats, distinctStatesNote, timeCaveats, verdictCaveats } from './caveats.js';
 import {
   bytesColumns,
   countColumn,
@@ -28,7 +28,9 @@ export function comparisonTable(summary: Summary, timings: readonly Timing[]): s
   const notes = new Set(inFull.flatMap((comparison) => timeCaveats(comparison)));
   const paragraphs = [
     ...inFull.map(comparisonLines),
-    comparisons.length > 1 ? totalLines(results, inFull.length === 0) : [],
+    comparisons.length > 1
+      ? [...totalLines(results, inFull.length === 0), ...wrapped(distinctStatesNote(summary))]
+      : [],
     [...notes, ...verdictCaveats(results)].flatMap((note) => wrapped(note)),
     comparisons.length > 1 ? results.filter((result) => !asExpected(result)).flatMap(surpriseLines) : [],
     schemeTotals(results).flatMap(failingSchemeLines),

@@ -69,7 +69,20 @@ ${htmlTable(rows, SCHEME, [
     ],
   },
 ])}
-${faults(rows, explained)}`;
+${contention(rows)}${faults(rows, explained)}`;
+}
+
+function contention(rows: readonly CoverageRow[]): Content {
+  if (rows.every(({ results }) => results.every((result) => sum(Object.values(result.contention)) === 0)))
+    return false;
+  const columns = [
+    total('waits for a lock', (result) => result.contention.lockWaits),
+    total('retries after a deadlock', (result) => result.contention.deadlocks),
+    total('retries after a write conflict', (result) => result.contention.conflicts),
+    total('rollbacks by the workload', (result) => result.contention.rollbacks),
+  ];
+  return html`<h3>Concurrency</h3>
+${htmlTable(rows, SCHEME, [{ heading: 'in the first run', columns }])}`;
 }
 
 function faults(rows: readonly CoverageRow[], explained: boolean): Content {

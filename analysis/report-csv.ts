@@ -2,7 +2,7 @@ import type { Entry } from './comparisons.js';
 import { type CsvCell, csvText } from './csv-text.js';
 import { anyRecoveryEnded, countAt, keysOf, totalBytes } from './figures.js';
 import type { RecoveryTime } from './recovery-times.js';
-import { FILE_KINDS, PHASES, type Result, VIOLATION_MEANINGS } from './results.js';
+import { CONTENTION_KINDS, FILE_KINDS, PHASES, type Result, VIOLATION_MEANINGS } from './results.js';
 import { asExpected, verdictOf } from './verdict.js';
 
 type Field = readonly [heading: string, cell: (entry: Entry) => CsvCell];
@@ -56,7 +56,7 @@ function timeCells(time: RecoveryTime | undefined): CsvCell[] {
 /** Headings are the paths of the fields in summary.json. */
 function resultFields(results: readonly Result[]): Field[] {
   const counts = (
-    field: 'violationKinds' | 'crashPointsByPhase' | 'bytesWritten' | 'syncsByKind' | 'damage',
+    field: 'violationKinds' | 'crashPointsByPhase' | 'bytesWritten' | 'syncsByKind' | 'damage' | 'contention',
     known: readonly string[],
   ) =>
     keysOf(
@@ -77,6 +77,7 @@ function resultFields(results: readonly Result[]): Field[] {
     ...copied(['syncs']),
     ...counts('syncsByKind', [...FILE_KINDS, 'directory']),
     ...copied(['compactions']),
+    ...counts('contention', CONTENTION_KINDS),
     ...spreadFields('replayedItems'),
     ...spreadFields('recoveryBytesRead'),
   ];

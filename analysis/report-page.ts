@@ -115,7 +115,7 @@ function campaignSections(report: Report, failures: Section): Section[] {
     results: group,
   }));
   return [
-    ['results', 'Results', campaignSection(results, comparisons, colourOf)],
+    ['results', 'Results', campaignSection(report.files.summary, comparisons, colourOf)],
     ['charts', 'Charts', campaignCharts(report)],
     [
       'coverage',

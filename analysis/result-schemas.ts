@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import {
+  CONTENTION_KINDS,
   type Failure,
   FILE_KINDS,
   FORMAT_VERSION,
@@ -72,6 +73,7 @@ const resultFields: z.ZodType<Result> = z.object({
   syncsByKind: countsBy([...FILE_KINDS, 'directory']),
   flushes: z.record(z.string(), count),
   compactions: count,
+  contention: countsBy(CONTENTION_KINDS),
   replayedItems: spread,
   recoveryBytesRead: spread,
 });
@@ -87,6 +89,7 @@ export const summarySchema: z.ZodType<Summary> = z.object({
   formatVersion: z.literal(FORMAT_VERSION),
   name: z.string(),
   description: z.string(),
+  distinctStates: count.optional(),
   results: z.array(
     resultFields.refine(hidesNoViolation, 'violations is 0, but violationKinds or causes list some'),
   ),

@@ -51,6 +51,7 @@ export function sampleResult(changes: Partial<Result> = {}): Result {
     syncsByKind: { binlog: 210, wal: 0, flush: 18, compaction: 4, manifest: 26, directory: 32 },
     flushes: { default: 1, link: 7, link_secondary: 4, node: 5, count: 1 },
     compactions: 3,
+    contention: { lockWaits: 0, deadlocks: 0, conflicts: 0, rollbacks: 0 },
     replayedItems: { median: 142.5, max: 388 },
     recoveryBytesRead: { median: 98_304, max: 215_040 },
     ...changes,

@@ -23,6 +23,8 @@ export type Phase = (typeof PHASES)[number];
 export const FILE_KINDS = ['binlog', 'wal', 'flush', 'compaction', 'manifest'] as const;
 export type FileKind = (typeof FILE_KINDS)[number];
 
+export const CONTENTION_KINDS = ['lockWaits', 'deadlocks', 'conflicts', 'rollbacks'] as const;
+
 export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json };
 
 /** summary.json. It holds no time and no path. */
@@ -84,7 +86,7 @@ export interface Result {
   /** Failed states, grouped by cause, the largest group first. */
   readonly causes: readonly Cause[];
 
-  /** From here to `compactions`: one whole run without faults, load included, up to the last commit. */
+  /** From here to `contention`: one whole run without faults, load included, up to the last commit. */
   readonly bytesWritten: Readonly<Record<FileKind, number>>;
   readonly syncs: number;
   /** `directory` counts the syncs of directories. */
@@ -92,6 +94,8 @@ export interface Result {
   /** By column family. */
   readonly flushes: Readonly<Record<string, number>>;
   readonly compactions: number;
+  /** Waits for a lock; transactions run again after a deadlock or write conflict; the workload's own rollbacks. */
+  readonly contention: Readonly<Record<(typeof CONTENTION_KINDS)[number], number>>;
 
   /** After evenly spaced transactions of the first run, or at the scripted crashes or kills. */
   readonly replayedItems: Spread;

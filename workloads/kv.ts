@@ -6,7 +6,7 @@ import { LoadBatch } from './load-batch.js';
 import { readRequest, writeRequest } from './request.js';
 import { checkSettings, loadBatchRows } from './settings.js';
 import { WeightedChoice } from './weighted-choice.js';
-import type { Request, Workload, WorkloadDefinition, WorkloadSettings } from './workload.js';
+import type { Request, SchemaChange, Workload, WorkloadDefinition, WorkloadSettings } from './workload.js';
 
 /** Money moves between accounts and holds, so half a transaction changes the total. */
 export const KV: WorkloadDefinition = {
@@ -44,6 +44,22 @@ const OWNER: TableDefinition = {
   primaryKey: { columns: ['key'], columnFamily: 'owner_primary' },
 };
 
+/** Loaded, dropped and created again, after which it must stay empty. */
+const DRAFT: TableDefinition = {
+  ...OWNER,
+  name: 'draft',
+  primaryKey: { columns: ['key'], columnFamily: 'draft_primary' },
+};
+
+const HOLD_INDEX = { name: 'by_value', columns: ['value'], columnFamily: 'hold_secondary' };
+const SCHEMA_CHANGES: readonly SchemaChange[] = [
+  { type: 'create index', table: HOLD.name, definition: HOLD_INDEX },
+  { type: 'drop table', table: DRAFT.name },
+  { type: 'drop index', table: HOLD.name, index: HOLD_INDEX.name },
+  { type: 'create index', table: HOLD.name, definition: HOLD_INDEX },
+  { type: 'create table', definition: DRAFT },
+];
+
 const OPENING_BALANCE = 100;
 const MAX_AMOUNT = 50;
 const LONG_ROW_SHARE = 0.04;
@@ -71,11 +87,8 @@ interface Posting {
 }
 
 class KvWorkload implements Workload {
-  readonly tables = [ACCOUNT, HOLD, OWNER];
-  readonly lateIndex = {
-    table: HOLD.name,
-    index: { name: 'by_value', columns: ['value'], columnFamily: 'hold_secondary' },
-  };
+  readonly tables = [ACCOUNT, HOLD, OWNER, DRAFT];
+  readonly schemaChanges = SCHEMA_CHANGES;
   readonly #keyCount: number;
   readonly #keyDigits: number;
   readonly #batchRows: number;
@@ -95,6 +108,7 @@ class KvWorkload implements Workload {
       // With every other hold in place, deletes are as frequent as inserts from the first request on.
       if (index % 2 === 0) yield* batch.add(HOLD, { ...content('h'), balance: OPENING_BALANCE });
       yield* batch.add(OWNER, { ...content('k') });
+      if (index % 4 === 0) yield* batch.add(DRAFT, { ...content('d') });
     }
     yield* batch.drain();
   }

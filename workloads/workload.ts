@@ -15,11 +15,18 @@ export interface Request {
   run(transaction: Transaction): Steps | Steps<'rollback' | undefined>;
 }
 
+export type SchemaChange =
+  /** Only a table of `Workload.tables` that has been dropped. */
+  | { readonly type: 'create table'; readonly definition: TableDefinition }
+  | { readonly type: 'create index'; readonly table: string; readonly definition: IndexDefinition }
+  | { readonly type: 'drop table'; readonly table: string }
+  | { readonly type: 'drop index'; readonly table: string; readonly index: string };
+
 export interface Workload {
   /** In the order in which they are created. */
   readonly tables: readonly TableDefinition[];
-  /** An index that is created halfway through the run, on a table in use. */
-  readonly lateIndex?: { readonly table: string; readonly index: IndexDefinition };
+  /** Made in this order, at even intervals of the run. No request may use a table that one of them drops. */
+  readonly schemaChanges?: readonly SchemaChange[];
   /** The transactions that fill the empty tables. Each of them writes. */
   load(random: Random): Iterable<Request>;
   /**

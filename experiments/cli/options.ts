@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import type { Options } from 'yargs';
+import { ISOLATION_LEVELS } from '../../engine/relational/transaction.js';
 import { SCHEME_NAMES } from '../../engine/schemes/registry.js';
 import { dottedPath, type Locate } from '../plan/parse-plan.js';
 import { WORKLOAD_NAMES } from '../plan/plan-schema.js';
@@ -33,8 +34,11 @@ export const STORE_OPTIONS = {
   workload: textOption(`One of ${WORKLOAD_NAMES.join(', ')}`, 'linkbench'),
   transactions: numberOption('Committed write transactions after the load', 200),
   seed: numberOption('Fixes the requests, the interleaving and the faults', 1),
-  load: numberOption("Size of the load: LinkBench's ids, kv's keys", '50 ids, 40 keys'),
-  clients: numberOption('Clients, whose commits can share a group', 1),
+  load: numberOption("Size of the load: LinkBench's ids, kv's keys, tpcc's warehouses", '50, 40, 2'),
+  scale: numberOption('tpcc: fraction of the full cardinalities, up to 1', '0.00024'),
+  clients: numberOption('Clients, whose transactions interleave and share commit groups', 1),
+  isolation: textOption(ISOLATION_LEVELS.join(' or '), 'read-committed'),
+  'write-policy': textOption('write-committed, or under wal also write-prepared', 'write-committed'),
   'sync-binlog': numberOption('Sync the binlog every N commit groups; 0 is never', 1),
   'write-buffer-size': numberOption('Bytes in a memtable; other sizes follow it', DEFAULT_WRITE_BUFFER_SIZE),
   'sync-delay-ms': numberOption('With the fault slow: delay of each sync', 2),
@@ -61,11 +65,14 @@ export function settingsFrom(
   const given = Object.keys(options).flatMap((flag) =>
     flags[flag] === undefined ? [] : [[camelCase(flag), flags[flag]]],
   );
-  const { writeBufferSize, ...settings } = Object.fromEntries(given);
-  return { ...settings, ...(writeBufferSize !== undefined && { engine: { writeBufferSize } }) };
+  const isEngineOption = ([key]: unknown[]): boolean => key === 'writeBufferSize' || key === 'writePolicy';
+  return {
+    ...Object.fromEntries(given.filter((it) => !isEngineOption(it))),
+    engine: Object.fromEntries(given.filter(isEngineOption)),
+  };
 }
 
 export const asFlag: Locate = (path) => {
-  const key = path[0] === 'engine' ? 'writeBufferSize' : dottedPath(path.slice(0, 1));
-  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+  if (path[0] === 'engine') return 'an engine option';
+  return `--${dottedPath(path.slice(0, 1)).replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 };

@@ -1,5 +1,5 @@
 import { asExpected } from '../../analysis/verdict.js';
-import { experimentPath, readExperiment } from '../plan/experiment-file.js';
+import { BUILT_IN, experimentPath, readExperiment } from '../plan/experiment-file.js';
 import { command } from './command.js';
 import { EXIT } from './exit-codes.js';
 import { jobsOf, OUTPUT_OPTIONS } from './options.js';
@@ -13,7 +13,7 @@ export const runCommand = command(
       .positional('file', {
         type: 'string',
         default: 'default',
-        describe: 'A JSON file, or a built-in experiment: default, scripted or campaign',
+        describe: `A JSON file, or a built-in experiment: ${BUILT_IN.join(', ')}`,
       })
       .options(OUTPUT_OPTIONS)
       .example('$0 run', 'Compare the five schemes on LinkBench')

@@ -13,6 +13,7 @@ import { loadLength } from '../oracle/history.js';
 import type { Ledger } from '../oracle/ledger.js';
 import { ENGINE_WORKLOAD } from '../plan/plan-schema.js';
 import type { RunSettings } from '../plan/run-settings.js';
+import type { Contention } from './interleaved-transaction.js';
 import { binlogEndIn, StoreSubject } from './store-subject.js';
 import type { Subject } from './subject.js';
 
@@ -38,6 +39,7 @@ const TURN_MS = 0.5;
 /** Gives a store its disk, scheduler and options, and watches it from outside. */
 export class StoreHost {
   readonly counter = new IoCounter(countedKind);
+  readonly contention: Contention = { lockWaits: 0, deadlocks: 0, conflicts: 0, rollbacks: 0 };
   readonly scheduler: SeededScheduler;
   /** If there is one, it hears of all that is asked and answered. */
   ledger: Ledger | undefined;
@@ -92,7 +94,12 @@ export class StoreHost {
 
   /** Loads what is not loaded yet, then commits `more` transactions, or all that the plan still lacks. */
   work(generation: number, more?: number, onCommit?: () => void): void {
-    const driver = this.subject.driver({ generation, ledger: this.ledger, onCommit });
+    const driver = this.subject.driver({
+      generation,
+      ledger: this.ledger,
+      contention: this.contention,
+      onCommit,
+    });
     driver.load();
     const history = this.ledger?.expectation.history ?? [];
     driver.run(more ?? this.#settings.plan.transactions - Math.max(0, history.length - loadLength(history)));

@@ -5,6 +5,7 @@ import type { Expectation } from '../oracle/history.js';
 import type { Ledger } from '../oracle/ledger.js';
 import type { Observation } from '../oracle/observation.js';
 import type { RunSettings } from '../plan/run-settings.js';
+import type { Contention } from './interleaved-transaction.js';
 
 export interface SubjectParts {
   readonly settings: RunSettings;
@@ -22,6 +23,8 @@ export interface DriverOptions {
   readonly generation: number;
   /** With a ledger, the driver goes on from wherever that stands. */
   readonly ledger?: Ledger;
+  /** The driver adds to it. */
+  readonly contention: Contention;
   readonly onCommit?: () => void;
 }
 

@@ -2,11 +2,13 @@ import { EngineError } from '../../engine/lsm/errors.js';
 import type { Commit } from '../../engine/relational/commit-pipeline.js';
 import type { Store } from '../../engine/relational/store.js';
 import { runAlone, runClients, type Steps } from '../../engine/transactions/steps.js';
-import type { Request } from '../../workloads/workload.js';
-import { type AskedTransaction, type Change, loadLength } from '../oracle/history.js';
-import { schemaRow, type TableShapes } from '../oracle/table-shapes.js';
+import type { Request, SchemaChange } from '../../workloads/workload.js';
+import { type AskedTransaction, loadLength } from '../oracle/history.js';
+import type { TableShapes } from '../oracle/table-shapes.js';
 import { WatchedTransaction } from '../oracle/watched-transaction.js';
 import type { RunSettings } from '../plan/run-settings.js';
+import { InterleavedTransaction } from './interleaved-transaction.js';
+import { askedSchemaChange } from './schema-changes.js';
 import type { Driver, DriverOptions } from './subject.js';
 
 /** Takes a store through schema, load and requests. With a ledger, it goes on from wherever that stands. */
@@ -29,13 +31,8 @@ export class WorkloadDriver implements Driver {
     if (loadLength(history) <= history.length) return;
     const done = history.length;
     const { workload, random } = this.#settings;
-    for (const table of workload.tables.slice(done)) {
-      const changes = [
-        schemaRow(table.name),
-        ...(table.indexes ?? []).map(({ name }) => schemaRow(table.name, name)),
-      ];
-      this.#changeSchema(`create table ${table.name}`, changes, () => this.#store.createTable(table));
-    }
+    for (const definition of workload.tables.slice(done))
+      this.#changeSchema({ type: 'create table', definition }, false);
     const requests = workload.load(random.fork('load'))[Symbol.iterator]();
     for (let step = workload.tables.length, next = requests.next(); !next.done; step++) {
       const request = next.value;
@@ -52,10 +49,16 @@ export class WorkloadDriver implements Driver {
     let drawn = Math.max(0, history.length - loadLength(history));
     const goal = drawn + count;
     const requests = workload.requests(random.fork('requests', generation), generation);
+    const { schemaChanges = [] } = workload;
+    let changed = history.filter(({ changesSchema }) => changesSchema).length;
     const client = function* (this: WorkloadDriver): Steps {
       while (drawn < goal && this.#failure === undefined) {
         try {
-          if (drawn >= plan.transactions / 2 && this.#createLateIndex()) {
+          if (
+            changed < schemaChanges.length &&
+            drawn >= ((changed + 1) * plan.transactions) / (schemaChanges.length + 1)
+          ) {
+            this.#changeSchema(schemaChanges[changed++], true);
             drawn++;
             continue;
           }
@@ -77,18 +80,24 @@ export class WorkloadDriver implements Driver {
 
   /** Returns whether it committed anything. */
   *#execute(request: Request, endsLoad: boolean): Steps<boolean> {
-    const { ledger } = this.#options;
+    const { ledger, contention } = this.#options;
+    const { isolation, clients } = this.#settings;
     for (;;) {
-      const transaction = this.#store.begin();
+      const transaction = this.#store.begin({ isolation });
       try {
-        const watched = ledger && new WatchedTransaction(transaction, ledger, this.#shapes);
-        yield* request.run(watched ?? transaction);
-        if (this.#failure !== undefined) return false;
+        const watched = ledger && new WatchedTransaction(transaction, ledger, this.#shapes, isolation);
+        const used = watched ?? transaction;
+        const ending = yield* request.run(clients > 1 ? new InterleavedTransaction(used, contention) : used);
+        if (ending === 'rollback') contention.rollbacks++;
+        if (ending === 'rollback' || this.#failure !== undefined) return false;
         const changes = watched?.changes ?? [];
         const asked = { description: request.description, changes, ...(endsLoad && { endsLoad }) };
         return yield* this.#commit(changes.length > 0 ? asked : undefined, transaction.commit());
       } catch (error) {
-        if (!(error instanceof EngineError) || error.code !== 'deadlock') throw error;
+        const code = error instanceof EngineError ? error.code : undefined;
+        // A lone client has nobody to collide with.
+        if (clients === 1 || (code !== 'deadlock' && code !== 'busy')) throw error;
+        contention[code === 'deadlock' ? 'deadlocks' : 'conflicts']++;
       } finally {
         transaction.rollback();
       }
@@ -114,22 +123,13 @@ export class WorkloadDriver implements Driver {
     return commit !== undefined;
   }
 
-  #createLateIndex(): boolean {
-    const late = this.#settings.workload.lateIndex;
-    const table = this.#store.tables.find(({ name }) => name === late?.table);
-    if (late === undefined || table?.indexes.some(({ name }) => name === late.index.name)) return false;
-    const changes = [schemaRow(late.table, late.index.name)];
-    this.#changeSchema(`create index ${late.table}.${late.index.name}`, changes, () =>
-      this.#store.createIndex(late.table, late.index),
-    );
-    return true;
-  }
-
-  #changeSchema(description: string, changes: readonly Change[], change: () => Commit): void {
+  #changeSchema(change: SchemaChange, isAfterLoad: boolean): void {
+    const { apply, ...asked } = askedSchemaChange(change, this.#options.ledger?.rows ?? new Map());
+    const store = this.#store;
     // biome-ignore lint/correctness/useYield: a schema change never waits for another client.
     const steps = (function* (): Steps<Commit> {
-      return change();
+      return apply(store);
     })();
-    runAlone(this.#commit({ description, changes }, steps));
+    runAlone(this.#commit({ ...asked, ...(isAfterLoad && { changesSchema: true }) }, steps));
   }
 }

@@ -103,7 +103,7 @@ function batchOf(database: Database, writes: readonly Omit<Write, 'change'>[]): 
 }
 
 /** Prepares a put, or decides one that is prepared. Its name says what it holds. */
-export const drawTwoPhaseStep: DrawOperation = ({ rows, random, keys, label, usesWal }) => {
+export const drawTwoPhaseStep: DrawOperation = ({ rows, random, label, usesWal }) => {
   if (!usesWal) return undefined;
   const inDoubt = rowsOf(rows, PREPARED_TABLE)
     .map(([name]) => name)
@@ -111,13 +111,17 @@ export const drawTwoPhaseStep: DrawOperation = ({ rows, random, keys, label, use
   const sync = random.chance(0.5);
   const durability = sync ? 'synced' : 'logged';
   const isNew = inDoubt.length === 0 || (inDoubt.length < 3 && random.chance(0.4));
-  const name = isNew ? `${random.pick(keys)}=${label}` : random.pick(inDoubt);
+  // The bare engine takes no locks, so nothing else may write a key while it is in doubt.
+  const free = ['a', 'b', 'c']
+    .map((it) => `two-phase-${it}`)
+    .filter((it) => !inDoubt.some((name) => name.startsWith(it)));
+  const name = isNew ? `${random.pick(free)}=${label}` : random.pick(inDoubt);
   const [key, value] = name.split('=');
   const row = rowName(PREPARED_TABLE, name);
   if (isNew) {
     const writes = [{ family: 'default', type: 'put', key, value: utf8(value) }] as const;
     const run = ({ database }: { database: Database }): void =>
-      database.prepare(name, batchOf(database, writes), { sync });
+      void database.prepare(name, batchOf(database, writes), { sync });
     return { description: `prepare ${name}`, stages: [[[row, 'in doubt']]], durability, run };
   }
   const commits = random.chance(0.7);

@@ -38,6 +38,7 @@ const reproductionSchema = z.object({
       description: z.string(),
       changes: z.array(z.tuple([z.string(), z.string().nullable()])),
       endsLoad: z.literal(true).optional(),
+      changesSchema: z.literal(true).optional(),
       items: z.array(z.tuple([z.string(), count])).optional(),
     }),
   ),

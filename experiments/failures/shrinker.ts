@@ -65,7 +65,7 @@ type Place = Pick<Witness, 'plan' | 'run' | 'search'>;
 /** Keeps the failing run's clients, pace and options, and draws new requests and faults of the same kind. */
 function inSmallerRun(original: Witness, cause: string, effort: number): Witness | undefined {
   const { plan, run, transactions: toBeat } = original;
-  const { load: fullLoad, clients, stepsPerTurn, engine } = runSettings(plan, run);
+  const { load: fullLoad, clients, isolation, stepsPerTurn, engine } = runSettings(plan, run);
   const { blockSize: _block, targetFileSizeBase: _table, maxBytesForLevelBase: _level, ...unsized } = engine;
   const nested = original.crashed?.finding.laterCrashes[0]?.during === 'recovery' ? plan.nested : 0;
   const faults = JSON.stringify(faultsOfRun(plan, run));
@@ -78,7 +78,7 @@ function inSmallerRun(original: Witness, cause: string, effort: number): Witness
   for (const { load, transactions, writeBufferSize } of SMALLER) {
     if (transactions >= Math.min(toBeat, plan.transactions)) break;
     const sizes = { load: Math.min(load, fullLoad), transactions, engine: { ...unsized, writeBufferSize } };
-    const small = { ...plan, ...sizes, clients, stepsPerTurn, nested };
+    const small = { ...plan, ...sizes, clients, isolation, stepsPerTurn, nested };
     for (const candidate of runs) {
       const place = { plan: small, run: candidate, search: new RunSearch(small, candidate) };
       const witness = liveWitness(place, cause) ?? earlierWitness(place, cause, toBeat, STATES_PER_RUN);

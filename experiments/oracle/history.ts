@@ -9,6 +9,8 @@ export interface AskedTransaction {
   readonly changes: readonly Change[];
   /** Set on the transaction that completes the load. */
   readonly endsLoad?: true;
+  /** Set on the schema changes after the load. */
+  readonly changesSchema?: true;
   /** Missing if the run never got as far as applying it. */
   items?: readonly SeenItem[];
 }

@@ -2,6 +2,7 @@ import { recordKey } from '../../engine/relational/system-family.js';
 import {
   type AskedTransaction,
   applyChanges,
+  type Change,
   type Expectation,
   rowsAfter,
   type SeenItem,
@@ -35,6 +36,8 @@ export class Ledger {
   #applied: number;
   #items: SeenItem[] = [];
   #rows: Map<string, string>;
+  /** By TSN, what puts the rows back to before a transaction that this ledger saw acknowledged. */
+  readonly #undo = new Map<number, Change[]>();
   readonly #listener: LedgerListener;
 
   /** `recovered` is all durable. */
@@ -74,7 +77,12 @@ export class Ledger {
       throw new WrongAnswer(`transaction ${place} of the commit order was acknowledged as number ${tsn}`);
     }
     for (; this.#acknowledged < tsn; this.#acknowledged++) {
-      applyChanges(this.#rows, this.#history[this.#acknowledged].changes);
+      const { changes } = this.#history[this.#acknowledged];
+      this.#undo.set(
+        this.#acknowledged + 1,
+        changes.map(([name]) => [name, this.#rows.get(name) ?? null]),
+      );
+      applyChanges(this.#rows, changes);
     }
     this.#promised = Math.max(this.#promised, tsn - mayLose);
     this.#listener.acknowledged?.(tsn, transaction);
@@ -106,7 +114,13 @@ export class Ledger {
 
   /** How the rows after `prefix` transactions differ from `rows`. */
   overlayAt(prefix: number): Overlay {
-    return new Map(this.#history.slice(this.#acknowledged, prefix).flatMap(({ changes }) => changes));
+    const overlay = new Map(
+      this.#history.slice(this.#acknowledged, prefix).flatMap(({ changes }) => changes),
+    );
+    for (let tsn = this.#acknowledged; tsn > prefix; tsn--) {
+      for (const [name, text] of this.#undo.get(tsn) ?? []) overlay.set(name, text);
+    }
+    return overlay;
   }
 
   textsOf(table: string, overlay: Overlay): string[] {

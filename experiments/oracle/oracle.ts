@@ -110,5 +110,7 @@ export class Oracle {
 }
 
 export function oracleFor({ workload, scheme, plan }: RunSettings): Oracle {
-  return new Oracle(workload, scheme.keepsLsns && plan.workload !== ENGINE_WORKLOAD);
+  // A write-prepared rollback puts the older values back as new items, so that policy cannot promise LSNs.
+  const promisesLsns = scheme.keepsLsns && plan.engine.writePolicy !== 'write-prepared';
+  return new Oracle(workload, promisesLsns && plan.workload !== ENGINE_WORKLOAD);
 }

@@ -1,3 +1,4 @@
+import type { IndexDefinition, TableDefinition } from '../../engine/relational/schema.js';
 import type { Workload } from '../../workloads/workload.js';
 
 /** The oracle keeps the schema as rows of this table, so that schema changes are checked like any others. */
@@ -14,10 +15,22 @@ export interface TableShape {
 
 export type TableShapes = ReadonlyMap<string, TableShape>;
 
-export function tableShapes({ tables, lateIndex }: Workload): TableShapes {
+/** All that the table has at any time. */
+export function secondaryIndexes(
+  { schemaChanges = [] }: Workload,
+  table: TableDefinition,
+): IndexDefinition[] {
+  const later = schemaChanges.flatMap((it) =>
+    it.type === 'create index' && it.table === table.name ? it.definition : [],
+  );
+  return [...(table.indexes ?? []), ...later];
+}
+
+export function tableShapes(workload: Workload): TableShapes {
   return new Map(
-    tables.map(({ name, columns, primaryKey, indexes = [], countRows = false }) => {
-      const all = lateIndex?.table === name ? [...indexes, lateIndex.index] : indexes;
+    workload.tables.map((table) => {
+      const { name, columns, primaryKey, countRows = false } = table;
+      const all = secondaryIndexes(workload, table);
       const shape = {
         columns: columns.map((column) => column.name),
         keyColumns: primaryKey.columns,

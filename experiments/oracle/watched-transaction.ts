@@ -14,20 +14,26 @@ export class WatchedTransaction implements Transaction {
   readonly #ledger: Ledger;
   readonly #shapes: TableShapes;
   readonly #own = new Map<string, string | null>();
+  readonly #keepsSnapshot: boolean;
+  /** Under repeatable read: the prefixes of the commit order that its snapshot can still be. */
+  #snapshot: number[] | undefined;
 
-  constructor(inner: Transaction, ledger: Ledger, shapes: TableShapes) {
+  constructor(inner: Transaction, ledger: Ledger, shapes: TableShapes, isolation: string) {
+    this.#keepsSnapshot = isolation === 'repeatable-read';
     this.#inner = inner;
     this.#ledger = ledger;
     this.#shapes = shapes;
   }
 
   get(table: string, key: Key): Row | undefined {
+    this.#begin();
     const row = this.#inner.get(table, key);
     this.#checkRow(table, key, row, false);
     return row;
   }
 
   scan(table: string, options: ScanOptions = {}): Row[] {
+    this.#begin();
     const rows = this.#inner.scan(table, options);
     const shape = this.#shape(table);
     const answer = rows.map((row) => rowText(scannedColumns(shape, options), row)).join('; ');
@@ -39,22 +45,26 @@ export class WatchedTransaction implements Transaction {
   }
 
   *getForUpdate(table: string, key: Key): Steps<Row | undefined> {
+    this.#begin();
     const row = yield* this.#inner.getForUpdate(table, key);
     this.#checkRow(table, key, row, true);
     return row;
   }
 
   *insert(table: string, row: Row): Steps {
+    this.#begin();
     yield* this.#inner.insert(table, row);
     this.#noteRow(table, row);
   }
 
   *put(table: string, row: Row): Steps {
+    this.#begin();
     yield* this.#inner.put(table, row);
     this.#noteRow(table, row);
   }
 
   *delete(table: string, key: Key): Steps<boolean> {
+    this.#begin();
     const existed = yield* this.#inner.delete(table, key);
     const name = this.#nameOf(table, key);
     this.#check(
@@ -83,13 +93,30 @@ export class WatchedTransaction implements Transaction {
     this.#check(`a read of ${name}`, answer, locked, (overlay) => this.#textOf(name, overlay) ?? 'no row');
   }
 
-  /** A read sees the acknowledged commits, and may see some that are under way. Under its lock a row has none. */
-  #check(what: string, answer: string, locked: boolean, expected: (overlay: Overlay) => string): void {
+  /** The snapshot is taken at the first operation. */
+  #begin(): void {
+    if (this.#keepsSnapshot) this.#snapshot ??= this.#visiblePrefixes();
+  }
+
+  /** A read sees the acknowledged commits, and may see some that are under way. */
+  #visiblePrefixes(): number[] {
     const { promised, submitted } = this.#ledger.liveExpectation;
-    for (let prefix = promised; prefix <= (locked ? promised : submitted); prefix++) {
-      if (expected(this.#ledger.overlayAt(prefix)) === answer) return;
+    return Array.from({ length: submitted - promised + 1 }, (_, more) => promised + more);
+  }
+
+  /** A read under the row's lock must give its newest value, whatever the snapshot. */
+  #check(what: string, answer: string, locked: boolean, expected: (overlay: Overlay) => string): void {
+    const at = (prefix: number): string => expected(this.#ledger.overlayAt(prefix));
+    const prefixes = locked
+      ? this.#visiblePrefixes().slice(0, 1)
+      : (this.#snapshot ?? this.#visiblePrefixes());
+    if (locked || this.#snapshot === undefined) {
+      if (prefixes.some((prefix) => at(prefix) === answer)) return;
+    } else {
+      this.#snapshot = prefixes.filter((prefix) => at(prefix) === answer);
+      if (this.#snapshot.length > 0) return;
     }
-    const problem = `${what.replace('\t', ' ')} gave ${answer}, not ${expected(new Map())}`;
+    const problem = `${what.replace('\t', ' ')} gave ${answer}, not ${at(prefixes[0])}`;
     throw new WrongAnswer(shortened(problem).slice(0, 600));
   }
 

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { scratchFolder } from '../../faultfs/testing.fixture.js';
-import { experimentPath, readExperiment } from './experiment-file.js';
+import { BUILT_IN, experimentPath, readExperiment } from './experiment-file.js';
 
 function read(context, contents) {
   const path = join(scratchFolder(context), 'mine.json');
@@ -68,6 +68,14 @@ const REFUSALS = [
   [{ scheme: 'wal', engine: { turbo: true } }, /no option called turbo/],
   [{ scheme: 'wal', engine: { readOnly: true } }, /readOnly is set by the store/],
   [{ scheme: 'wal', families: { nodes: {} } }, /unknown column family "nodes"/],
+  [
+    { scheme: 'pasv', engine: { writePolicy: 'write-prepared' } },
+    /pasv cannot be safe under write-prepared: a flush/,
+  ],
+  [{ scheme: 'pasv', workload: 'engine' }, /has no binlog/],
+  [{ scheme: 'wal', scale: 0.5 }, /scale: applies to tpcc only/],
+  [{ scheme: 'wal', workload: 'tpcc', scale: 0 }, /: scale: /],
+  [{ scheme: 'wal', workload: 'tpcc', columnFamilies: { nope: 'a' } }, /columnFamilies: .*nope/],
   [{ scheme: 'wal', sigkills: 1 }, /model: .*must be process/],
 ];
 
@@ -78,8 +86,7 @@ for (const [contents, message] of REFUSALS) {
 }
 
 test('the built-in experiments are valid, and the default one asks for enough states', () => {
-  for (const name of ['scripted', 'campaign'])
-    assert.ok(readExperiment(experimentPath(name)).plans.length > 1);
+  for (const name of BUILT_IN) assert.ok(readExperiment(experimentPath(name)).plans.length > 1);
   for (const { model, maxStates, timedRecoveries } of readExperiment(experimentPath('default')).plans) {
     assert.ok(model === 'posix' && maxStates >= 2000 && timedRecoveries > 0);
   }

@@ -12,7 +12,7 @@ export interface Experiment {
   readonly plans: readonly Plan[];
 }
 
-const BUILT_IN = ['default', 'scripted', 'campaign'];
+export const BUILT_IN = ['default', 'scripted', 'campaign', 'engine', 'tpcc'];
 
 const FORMAT_VERSION = 1;
 const MAX_FILE_BYTES = 2 ** 20;

@@ -1,9 +1,12 @@
 import type { z } from 'zod';
+import { EngineError } from '../../engine/lsm/errors.js';
+import { policyProblem } from '../../engine/relational/persistence-scheme.js';
 import { UsageError } from '../usage-error.js';
 import { problemWith } from './engine-options.js';
 import { ENGINE_WORKLOAD, type Plan, planSchema } from './plan-schema.js';
-import { familiesOf, runSettings } from './run-settings.js';
+import { familiesOf, type RunSettings, runSettings } from './run-settings.js';
 
+const WORKLOAD_SETTINGS = { maxDegree: 'linkbench', scale: 'tpcc', columnFamilies: 'tpcc' };
 const ENGINE_SCHEMES = ['wal', 'wal-off', 'wal-off-unsafe'];
 
 /** Says where a setting came from, such as `--max-states` or `a.json: parts[0].maxStates`. */
@@ -58,7 +61,14 @@ export function parsePlan(input: unknown, locate: Locate = dottedPath): Plan {
       );
     }
   }
-  const settings = runSettings(plan, 0);
+  for (const [key, workload] of Object.entries(WORKLOAD_SETTINGS)) {
+    if (key in plan && plan.workload !== workload) refuse(key, `applies to ${workload} only`);
+  }
+  const settings = settingsOf(plan, (message) =>
+    refuse(message.startsWith('scale') ? 'scale' : 'columnFamilies', message),
+  );
+  const unsafe = policyProblem(settings.scheme, plan.engine.writePolicy?.toString());
+  if (unsafe !== undefined) refuse('scheme', unsafe);
   const families = familiesOf(settings);
   const stranger = Object.keys(plan.families).find((name) => !families.includes(name));
   if (stranger !== undefined)
@@ -66,6 +76,16 @@ export function parsePlan(input: unknown, locate: Locate = dottedPath): Plan {
   const problem = problemWith(settings);
   if (problem !== undefined) refuse(problem.startsWith('column family') ? 'families' : 'engine', problem);
   return plan;
+}
+
+/** The workload checks its own settings. */
+function settingsOf(plan: Plan, refuse: (message: string) => never): RunSettings {
+  try {
+    return runSettings(plan, 0);
+  } catch (error) {
+    if (error instanceof EngineError) refuse(error.message);
+    throw error;
+  }
 }
 
 export function parseWith<Output>(schema: z.ZodType<Output>, input: unknown, locate: Locate): Output {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { MAX_SEGMENT_BYTES } from '../../engine/relational/store-options.js';
+import { ISOLATION_LEVELS } from '../../engine/relational/transaction.js';
 import { findScheme, SCHEME_NAMES } from '../../engine/schemes/registry.js';
 import { SYNC_FAILURES } from '../../faultfs/faults/fault-injector.js';
 import { MODEL_NAMES } from '../../faultfs/models.js';
@@ -110,7 +111,10 @@ export const planSchema = z.strictObject({
 
   transactions: whole(0).default(200),
   clients: whole(1, 1000).optional(),
+  isolation: oneOf('isolation level', ISOLATION_LEVELS).optional(),
   load: whole(1).optional(),
+  scale: amount(1).optional(),
+  columnFamilies: z.record(z.string(), z.string('must be the name of a column family')).optional(),
   maxDegree: whole(0).optional(),
   loadBatchRows: whole(1).optional(),
 

@@ -1,10 +1,12 @@
 import type { SchemeDefinition } from '../../engine/relational/persistence-scheme.js';
 import { SYSTEM_FAMILY } from '../../engine/relational/system-family.js';
+import { ISOLATION_LEVELS } from '../../engine/relational/transaction.js';
 import { findScheme } from '../../engine/schemes/registry.js';
 import { Random } from '../../faultfs/random.js';
 import { WORKLOADS } from '../../workloads/registry.js';
 import type { Workload, WorkloadDefinition } from '../../workloads/workload.js';
 import { FAMILIES } from '../engine-workload/layout.js';
+import { secondaryIndexes } from '../oracle/table-shapes.js';
 import { type EngineOptions, variedOptions } from './engine-options.js';
 import { ENGINE_WORKLOAD, type Plan } from './plan-schema.js';
 
@@ -16,6 +18,7 @@ export interface RunSettings {
   readonly workload: Workload;
   readonly load: number;
   readonly clients: number;
+  readonly isolation: (typeof ISOLATION_LEVELS)[number];
   readonly stepsPerTurn: number;
   readonly binlogSegmentBytes: number;
   readonly engine: EngineOptions;
@@ -65,6 +68,7 @@ export function runSettings(plan: Plan, run: number): RunSettings {
     workload: definition.create({ ...plan, load }, random.fork('workload')),
     load,
     clients: definition === NO_TABLES ? 1 : (plan.clients ?? clients),
+    isolation: plan.isolation ?? choose('read-committed', ISOLATION_LEVELS),
     stepsPerTurn: plan.stepsPerTurn ?? stepsPerTurn,
     binlogSegmentBytes: plan.binlogSegmentBytes ?? segmentBytes,
     // The other sizes follow the memtable's, in RocksDB's default proportions.
@@ -79,11 +83,11 @@ export function runSettings(plan: Plan, run: number): RunSettings {
 }
 
 /** The column families that the run will have. */
-export function familiesOf({ workload: { tables, lateIndex }, plan }: RunSettings): string[] {
+export function familiesOf({ workload, plan }: RunSettings): string[] {
   if (plan.workload === ENGINE_WORKLOAD) return Object.keys(FAMILIES);
-  const indexes = [
-    ...tables.flatMap((table) => [table.primaryKey, ...(table.indexes ?? [])]),
-    lateIndex?.index,
-  ];
-  return [...new Set([SYSTEM_FAMILY, ...indexes.flatMap((index) => index?.columnFamily ?? [])])];
+  const indexes = workload.tables.flatMap((table) => [
+    table.primaryKey,
+    ...secondaryIndexes(workload, table),
+  ]);
+  return [...new Set([SYSTEM_FAMILY, ...indexes.map((index) => index.columnFamily)])];
 }

@@ -26,7 +26,7 @@ test('a replay at other LSNs is an lsn-mismatch and nothing else', () => {
   const result = found(
     (replace) =>
       replace(PasvScheme, 'replay', (_, real, it) => real({ ...it, firstLsn: it.firstLsn + 1000 })),
-    { engine: { writeBufferSize: 2 ** 20 }, maxStates: 40 },
+    { workload: 'linkbench', engine: { writeBufferSize: 2 ** 20 }, maxStates: 40 },
   );
   assert.ok(result.violationKinds['lsn-mismatch'] > 10);
   assert.equal(result.violationKinds['not-a-prefix'] + result.violationKinds['lost-commit'], 0);
@@ -72,7 +72,7 @@ test('an index that is not kept up is caught, since the oracle does not share th
 test('a recovery that hangs is a violation, and the search goes on', () => {
   const hangAtFive = (replace) =>
     replace(PasvScheme, 'recover', (scheme, real) => {
-      if (scheme.context.binlog.lastTsn === 5) for (;;);
+      if (scheme.context.binlog.lastTsn === 6) for (;;);
       real();
     });
   const crashes = [{ transaction: 1 }, { transaction: 5 }];
@@ -128,7 +128,7 @@ test('rot in the last commit never leaves part of it behind', () => {
     binlogSegmentBytes: 1,
     maxStates: 100,
   };
-  const lastCrashes = Array.from({ length: 24 }, (_, at) => ({
+  const lastCrashes = Array.from({ length: 20 }, (_, at) => ({
     event: 'flush-installed',
     family: 'account_primary',
     nth: at + 1,
@@ -188,4 +188,17 @@ test('rot that is taken for a torn tail is a violation, unless it is in the last
   assert.ok(careless.violations > 10);
   assert.equal(careless.damage.undecidable, careful.damage.undecidable);
   assert.match(careless.causes[0].title, /after damage to synced bytes of binlog/);
+});
+
+test('a transaction that does not keep to its snapshot is caught', () => {
+  const settings = {
+    workload: 'tpcc',
+    load: 1,
+    clients: 10,
+    transactions: 60,
+    isolation: 'repeatable-read',
+    maxStates: 1,
+  };
+  const { causes } = found((replace) => replace(Store, 'begin', (_, real) => real()), settings);
+  assert.match(causes[0].title, /^run-failed .*a (read|scan) of/);
 });

@@ -2,6 +2,7 @@ import type { FileKind } from '../../analysis/results.js';
 import { FILE_KINDS } from '../../analysis/results.js';
 import { FaultInjector, ProcessDeath, type Strike } from '../../faultfs/faults/fault-injector.js';
 import { FileSystemError } from '../../faultfs/file-system.js';
+import type { Contention } from '../driver/interleaved-transaction.js';
 import { NOTHING_YET } from '../oracle/history.js';
 import { type Ledger, WrongAnswer } from '../oracle/ledger.js';
 import { failedVerdict, type Oracle, oracleFor, type Verdict } from '../oracle/oracle.js';
@@ -17,6 +18,7 @@ export interface RunCosts {
   readonly syncsByKind: Readonly<Record<FileKind | 'directory', number>>;
   readonly flushes: Readonly<Record<string, number>>;
   readonly compactions: number;
+  readonly contention: Contention;
 }
 
 export interface RecordedRun {
@@ -208,6 +210,7 @@ class RunRecorder {
       bytesWritten: perKind(FILE_KINDS, 'bytesWritten'),
       syncsByKind: perKind([...FILE_KINDS, 'directory'], 'syncs'),
       flushes: Object.fromEntries(Object.entries(flushes).sort(([one], [other]) => (one < other ? -1 : 1))),
+      contention: { ...host.contention },
       compactions: events.filter(({ name }) => name === 'compaction-installed').length,
     };
   }

@@ -110,8 +110,8 @@ function around(crash) {
 }
 
 test('a scripted crash falls just where it says', () => {
-  // Three tables and one transaction of load come first.
-  assert.match(around({ transaction: 5 }).before.at(-1), /^acknowledge transaction 9:/);
+  // Four tables and one transaction of load come first.
+  assert.match(around({ transaction: 5 }).before.at(-1), /^acknowledge transaction 10:/);
   const isWalSync = (text) => /^sync db\/\d+\.log$/.test(text);
   const beforeThird = around({ operation: 'sync', file: 'wal', nth: 3, when: 'before' });
   assert.deepEqual([beforeThird.before.filter(isWalSync).length, isWalSync(beforeThird.next)], [2, true]);
@@ -157,7 +157,7 @@ test('after each scripted fault and aftermath, the run reaches its last transact
       const { failure, strikes, trace } = new RunSearch(plan, -1).recorded;
       assert.deepEqual(
         [failure, strikes.length, trace.expectation.promised],
-        [undefined, 1, 28],
+        [undefined, 1, 29],
         JSON.stringify(fault),
       );
     }
@@ -176,4 +176,27 @@ test('later runs vary only what the plan leaves open, and only in ways that the 
     new Set(runs.map(({ engine }) => engine.compactionStyle)),
     new Set([undefined, 'universal']),
   );
+});
+
+test('ten tpcc clients wait for locks and retry, at both levels and under both policies', () => {
+  const settings = { scheme: 'wal', workload: 'tpcc', load: 2, clients: 10, transactions: 60 };
+  const contentionOf = (more) => {
+    const { failure, costs } = recordRun(runSettings(smallPlan({ ...settings, ...more }), 0));
+    assert.equal(failure, undefined);
+    return costs.contention;
+  };
+  const [committed, repeatable] = [contentionOf({}), contentionOf({ isolation: 'repeatable-read' })];
+  assert.ok(committed.lockWaits > 20 && committed.deadlocks > 0 && committed.conflicts === 0);
+  assert.ok(repeatable.conflicts > 0);
+  assert.deepEqual(contentionOf({ engine: { writePolicy: 'write-prepared' } }), committed);
+});
+
+test('tpcc holds under the safe schemes, and the control breaks a consistency condition', () => {
+  const resultOf = (scheme, engine = {}) =>
+    searchHere(
+      smallPlan({ scheme, engine, workload: 'tpcc', load: 1, clients: 10, transactions: 8, maxStates: 12 }),
+    ).result;
+  for (const scheme of SAFE) assert.deepEqual(resultOf(scheme).causes, []);
+  assert.deepEqual(resultOf('wal', { writePolicy: 'write-prepared' }).causes, []);
+  assert.ok(resultOf('wal-off-unsafe').violationKinds.invariant > 0);
 });

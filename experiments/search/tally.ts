@@ -67,6 +67,7 @@ export function tally(plan: Plan, shares: readonly RunReport[]): Tally {
     syncsByKind: costs.syncsByKind,
     flushes: costs.flushes,
     compactions: costs.compactions,
+    contention: costs.contention,
     replayedItems: spreadOf(recoveries.map(({ replayedItems }) => replayedItems)),
     recoveryBytesRead: spreadOf(recoveries.map(({ bytesRead }) => bytesRead)),
   };
@@ -124,13 +125,35 @@ function identityOf(plan: Plan) {
 }
 
 function settingsOf(plan: Plan): Result['settings'] {
-  const { load, binlogSegmentBytes, stepsPerTurn, engine } = runSettings(plan, 0);
-  const { maxDegree, loadBatchRows, families, crashes, faults, syncDelayMs, byteDelayNs, sigkills } = plan;
+  const { load, isolation, binlogSegmentBytes, stepsPerTurn, engine } = runSettings(plan, 0);
+  const {
+    maxDegree,
+    scale,
+    columnFamilies,
+    loadBatchRows,
+    families,
+    crashes,
+    faults,
+    syncDelayMs,
+    byteDelayNs,
+    sigkills,
+  } = plan;
   const { maxStates, exhaustiveLimit, samples, nested, nestedStates, rounds, roundTransactions } = plan;
   const search =
     sigkills > 0 ? { sigkills } : { maxStates, exhaustiveLimit, samples, nested, nestedStates, rounds };
   const settings = {
-    ...{ load, maxDegree, loadBatchRows, binlogSegmentBytes, stepsPerTurn, engine, crashes },
+    ...{
+      load,
+      isolation,
+      scale,
+      columnFamilies,
+      maxDegree,
+      loadBatchRows,
+      binlogSegmentBytes,
+      stepsPerTurn,
+      engine,
+      crashes,
+    },
     ...(Object.keys(families).length > 0 && { families }),
     ...(faults.length > 0 && { faults }),
     ...(faults.includes('slow') && { syncDelayMs, byteDelayNs }),
