@@ -125,6 +125,34 @@ test('ldb dump_wal shows the markers of two-phase commit', needs('ldb'), (contex
   );
 });
 
+test(
+  'ldb dump_wal shows the markers of write-prepared, and what cancels a rollback',
+  needs('ldb'),
+  (context) => {
+    const directory = join(scratchFolder(context), 'db');
+    const database = open(new RealFileSystem(), { options: { writePolicy: 'write-prepared' } }, directory);
+    database.prepare('X', batchOf(database, 'a=1'));
+    database.prepare('Y', batchOf(database, 'a+2', 'b=2'));
+    database.commitPrepared('X');
+    database.rollbackPrepared('Y');
+    database.close();
+    const wal = join(directory, readdirSync(directory).filter((name) => name.endsWith('.log'))[0]);
+    assert.deepEqual(
+      ldb('dump_wal', `--walfile=${wal}`, '--write_committed=false').map((line) =>
+        line.replace(/^(\d+,\d+),\d+,\d+,/, '$1 ').trim(),
+      ),
+      [
+        '1,1 BEGIN_PREPARE(false) PUT(0) : 0x61 END_PREPARE(0x58)',
+        '2,2 BEGIN_PREPARE(false) MERGE(0) : 0x61 PUT(0) : 0x62 END_PREPARE(0x59)',
+        '4,0 COMMIT(0x58)',
+        '4,2 PUT(0) : 0x61 DELETE(0) : 0x62 ROLLBACK(0x59)',
+      ],
+    );
+    open(new RealFileSystem(), { options: { writePolicy: 'write-prepared' } }, directory).close();
+    assert.deepEqual(ldb(`--db=${directory}`, 'scan'), ['a : 1']);
+  },
+);
+
 test('a folder that ldb has written to opens again', needs('ldb'), (context) => {
   const directory = join(scratchFolder(context), 'db');
   const first = open(new RealFileSystem(), {}, directory);

@@ -38,6 +38,8 @@ interface Request {
 }
 
 const NEVER = Number.POSITIVE_INFINITY;
+/** The expiration of an owner that has lost a lock. No clock and no new expiration revives it. */
+const LOCKS_TAKEN = Number.NEGATIVE_INFINITY;
 
 /**
  * Shared and exclusive locks on keys. An owner is any object, and waits for one lock at a time. No request
@@ -75,7 +77,7 @@ export class LockManager {
   ): Steps {
     // The search for circles follows one wait per owner.
     if (this.#waiting.has(owner)) throw new EngineError('invalid-argument', 'still waiting for another lock');
-    const lock = this.#lockOf(family, key);
+    const lock = this.#lockOf(family, key, this.#maxNumLocks);
     const held = lock.holders.get(owner);
     if (held === 'exclusive' || held === mode) return;
     const request: Request = { owner, lock, mode, deadlineMs: this.#clock.after(timeoutMs) };
@@ -98,6 +100,11 @@ export class LockManager {
     } finally {
       this.#leaveQueue(request);
     }
+  }
+
+  /** For recovery, which must not fail or wait: an exclusive lock, whatever the limit and whoever else has it. */
+  restore(owner: object, family: ColumnFamily, key: Uint8Array): void {
+    this.#hold(owner, this.#lockOf(family, key, NEVER), 'exclusive');
   }
 
   modeHeld(owner: object, family: ColumnFamily, key: Uint8Array): LockMode | undefined {
@@ -127,8 +134,7 @@ export class LockManager {
 
   /** That long from now, others may take the owner's locks. A negative span means never. */
   setExpiration(owner: object, afterMs: number): void {
-    // Whoever has expired may have lost locks already, and must not come back to life.
-    if (this.isExpired(owner)) return;
+    if (this.#expiresAtMs.get(owner) === LOCKS_TAKEN) return;
     if (afterMs < 0) this.#expiresAtMs.delete(owner);
     else this.#expiresAtMs.set(owner, this.#clock.after(afterMs));
   }
@@ -138,12 +144,12 @@ export class LockManager {
     return this.#clock.hasReached(this.#expiresAtMs.get(owner));
   }
 
-  #lockOf(family: ColumnFamily, key: Uint8Array): Lock {
+  #lockOf(family: ColumnFamily, key: Uint8Array, maxNumLocks: number): Lock {
     const name = keyName(family.id, key);
     const known = this.#locks.get(name);
     if (known !== undefined) return known;
     const count = this.#countByFamily.get(family.id) ?? 0;
-    if (count >= this.#maxNumLocks)
+    if (count >= maxNumLocks)
       throw new EngineError('busy', `${family.name} has ${count} locked keys, which is maxNumLocks`);
     const lock: Lock = { name, familyId: family.id, holders: new Map(), queue: [] };
     this.#locks.set(name, lock);
@@ -200,10 +206,13 @@ export class LockManager {
   #grant(request: Request): void {
     const { owner, lock, mode } = request;
     for (const expired of conflictingHolders(request)) {
-      // It stays expired even if the clock is set back.
-      this.#expiresAtMs.set(expired, Number.NEGATIVE_INFINITY);
+      this.#expiresAtMs.set(expired, LOCKS_TAKEN);
       this.#release(expired, lock);
     }
+    this.#hold(owner, lock, mode);
+  }
+
+  #hold(owner: object, lock: Lock, mode: LockMode): void {
     lock.holders.set(owner, mode);
     this.#held.set(owner, (this.#held.get(owner) ?? new Set<Lock>()).add(lock));
   }
