@@ -17,7 +17,7 @@ export class OwnWrites {
   readonly #catalog: Catalog;
   readonly #events: RowEvent[] = [];
   readonly #newest = new Map<string, RowEvent>();
-  readonly #byIndex = new Map<number, IndexWrites>();
+  #byIndex: Map<number, IndexWrites> | undefined;
 
   constructor(database: Database, catalog: Catalog) {
     this.#database = database;
@@ -43,7 +43,7 @@ export class OwnWrites {
     if (count === this.#events.length) return;
     const kept = this.#events.splice(0).slice(0, count);
     this.#newest.clear();
-    this.#byIndex.clear();
+    this.#byIndex = undefined;
     for (const event of kept) this.add(event.table.primary.keyOf(event.after ?? event.before ?? {}), event);
   }
 
@@ -53,6 +53,7 @@ export class OwnWrites {
    */
   batchFor(table: Table, index: Index): IndexedWriteBatch | undefined {
     if (this.#events.length === 0) return undefined;
+    this.#byIndex ??= new Map();
     const writes = this.#byIndex.get(index.id) ?? { batch: new IndexedWriteBatch(this.#database), seen: 0 };
     this.#byIndex.set(index.id, writes);
     const family = this.#catalog.family(index.columnFamily);

@@ -23,7 +23,7 @@ interface Gain {
 export class RowLocks {
   readonly #parts: LockParts;
   readonly #options: LockOptions;
-  readonly #gains: Gain[] = [];
+  #gains: Gain[] | undefined;
 
   constructor(parts: LockParts, timeoutMs: number | undefined) {
     this.#parts = parts;
@@ -31,20 +31,17 @@ export class RowLocks {
     this.#options = { timeoutMs, deadlockDetectDepth: Number.POSITIVE_INFINITY };
   }
 
-  /** Rises with each new or stronger lock. */
-  get mark(): number {
+  /** A point for `releaseTo`. Gains are noted only from the first mark on, since few transactions need them. */
+  mark(): number {
+    this.#gains ??= [];
     return this.#gains.length;
   }
 
   /** Fails with `busy`, and gains no lock, if the row has changed since the snapshot. */
-  *lockRow(table: Table, key: Uint8Array, mode: LockMode, snapshot: Snapshot | undefined): Steps {
-    const { mark } = this;
+  lockRow(table: Table, key: Uint8Array, mode: LockMode, snapshot: Snapshot | undefined): Steps {
     const family = this.#parts.catalog.family(table.primary.columnFamily);
-    yield* this.#acquire(family, key, mode, this.#options);
-    if (snapshot === undefined || this.mark === mark) return;
-    if (this.#parts.database.latestSequenceOf(family, key) <= snapshot.sequence) return;
-    this.releaseTo(mark);
-    throw new EngineError('busy', `a row of ${table.name} has changed since the transaction's snapshot`);
+    if (snapshot === undefined) return this.#acquire(family, key, mode, this.#options);
+    return this.#acquireUnchanged(table, family, key, mode, snapshot);
   }
 
   lockValue(index: Index, prefix: Uint8Array): Steps {
@@ -62,10 +59,10 @@ export class RowLocks {
     }
   }
 
-  /** Gives up what was gained since `mark` had this value. */
+  /** Gives up what was gained since the mark. */
   releaseTo(mark: number): void {
     const { locks } = this.#parts;
-    for (const { family, key, heldBefore } of this.#gains.splice(mark).reverse()) {
+    for (const { family, key, heldBefore } of this.#gains?.splice(mark).reverse() ?? []) {
       if (heldBefore === undefined) locks.release(this, family, key);
       else locks.downgrade(this, family, key);
     }
@@ -76,11 +73,31 @@ export class RowLocks {
     this.#parts.locks.releaseAll(this);
   }
 
-  *#acquire(family: ColumnFamily, key: Uint8Array, mode: LockMode, options: LockOptions): Steps {
+  *#acquireUnchanged(
+    table: Table,
+    family: ColumnFamily,
+    key: Uint8Array,
+    mode: LockMode,
+    snapshot: Snapshot,
+  ): Steps {
+    const mark = this.mark();
+    yield* this.#acquire(family, key, mode, this.#options);
+    if (this.mark() === mark || this.#parts.database.latestSequenceOf(family, key) <= snapshot.sequence)
+      return;
+    this.releaseTo(mark);
+    throw new EngineError('busy', `a row of ${table.name} has changed since the transaction's snapshot`);
+  }
+
+  #acquire(family: ColumnFamily, key: Uint8Array, mode: LockMode, options: LockOptions): Steps {
+    if (this.#gains !== undefined) return this.#acquireAndNote(family, key, mode, options);
+    return this.#parts.locks.acquire(this, family, key, mode, options);
+  }
+
+  *#acquireAndNote(family: ColumnFamily, key: Uint8Array, mode: LockMode, options: LockOptions): Steps {
     const { locks } = this.#parts;
     const heldBefore = locks.modeHeld(this, family, key);
     if (heldBefore === 'exclusive' || heldBefore === mode) return;
     yield* locks.acquire(this, family, key, mode, options);
-    this.#gains.push({ family, key, heldBefore });
+    this.#gains?.push({ family, key, heldBefore });
   }
 }

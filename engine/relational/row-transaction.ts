@@ -111,7 +111,7 @@ export class RowTransaction implements Transaction {
 
   setSavePoint(): void {
     this.#checkOpen();
-    this.#savePoints.push({ changes: this.#own.events.length, lockMark: this.#locks.mark });
+    this.#savePoints.push({ changes: this.#own.events.length, lockMark: this.#locks.mark() });
   }
 
   /** Undoes the changes and frees the locks since the newest save point, and removes it. The snapshot stays. */

@@ -19,6 +19,7 @@ const TYPES: Readonly<Record<ColumnType, IntegerType | undefined>> = {
 };
 
 export const TWO_TO_32 = 2 ** 32;
+const SHORT_TEXT_LENGTH = 64;
 
 export function isColumnType(name: string): boolean {
   return Object.hasOwn(TYPES, name);
@@ -36,12 +37,24 @@ export function checkValue(table: string, column: ColumnDefinition, value: Value
   throw new EngineError('invalid-argument', problem);
 }
 
+/** Of a value of a `text` or `bytes` column. Short ASCII is copied faster than the encoder can be called. */
+export function bytesOf(value: string | Uint8Array): Uint8Array {
+  if (typeof value !== 'string') return value;
+  if (value.length > SHORT_TEXT_LENGTH) return utf8(value);
+  const bytes = new Uint8Array(value.length);
+  for (let at = 0; at < value.length; at++) {
+    const code = value.charCodeAt(at);
+    if (code > 0x7f) return utf8(value);
+    bytes[at] = code;
+  }
+  return bytes;
+}
+
 /** For two values of one column, in the order of its keys. */
 export function compareValues(one: Value, other: Value): number {
   if (one === null || other === null) return Number(other === null) - Number(one === null);
   if (typeof one === 'number') return one - (other as number);
-  if (typeof one === 'string') return compareBytes(utf8(one), utf8(other as string));
-  return compareBytes(one, other as Uint8Array);
+  return compareBytes(bytesOf(one), bytesOf(other as string | Uint8Array));
 }
 
 function describe(value: unknown): string {

@@ -1,7 +1,7 @@
-import { ByteReader, ByteWriter, text, utf8 } from '../../lsm/encoding/coding.js';
+import { ByteReader, ByteWriter, text } from '../../lsm/encoding/coding.js';
 import { corruption } from '../../lsm/errors.js';
 import type { ColumnDefinition, Key, Value } from '../schema.js';
-import { type IntegerType, integerType, TWO_TO_32 } from './column-types.js';
+import { bytesOf, type IntegerType, integerType, TWO_TO_32 } from './column-types.js';
 
 const GROUP_BYTES = 8;
 /** After a group of a string: how many of its bytes count, or this if more groups follow. */
@@ -23,7 +23,7 @@ export function encodeKey(indexId: number, columns: readonly ColumnDefinition[],
     if (value === null) continue;
     const integer = integerType(column);
     if (integer !== undefined) writeInteger(integer, value as number);
-    else writeGroups(typeof value === 'string' ? utf8(value) : (value as Uint8Array));
+    else writeGroups(bytesOf(value as string | Uint8Array));
   }
   return writer.copy();
 }

@@ -1,6 +1,6 @@
-import { type ByteReader, type ByteWriter, copyOf, text, utf8 } from '../../lsm/encoding/coding.js';
+import { type ByteReader, type ByteWriter, copyOf, text } from '../../lsm/encoding/coding.js';
 import type { ColumnDefinition, Row, Value } from '../schema.js';
-import { type IntegerType, integerType, TWO_TO_32 } from './column-types.js';
+import { bytesOf, type IntegerType, integerType, TWO_TO_32 } from './column-types.js';
 
 /** Columns in order: a null flag where one is allowed, then a little-endian integer or a length and bytes. */
 export function writeColumns(writer: ByteWriter, columns: readonly ColumnDefinition[], row: Row): void {
@@ -12,7 +12,7 @@ export function writeColumns(writer: ByteWriter, columns: readonly ColumnDefinit
     if (bytes === 1) writer.byte(value as number);
     else if (bytes === 4) writer.fixed32(value as number);
     else if (bytes === 8) writer.fixed64(value as number);
-    else writer.lengthPrefixed(typeof value === 'string' ? utf8(value) : (value as Uint8Array));
+    else writer.lengthPrefixed(bytesOf(value as string | Uint8Array));
   }
 }
 
