@@ -32,21 +32,26 @@ export const drawFamilyChange: DrawOperation = ({ rows }) => {
 };
 
 /** Work that must change no row. */
-export const drawUpkeep: DrawOperation = ({ random, rows }) => {
+export const drawUpkeep: DrawOperation = ({ random, rows, canRepair }) => {
   const name = random.pick([
     'default',
     ...rowsOf(rows, FAMILY_TABLE)
       .map(([family]) => family)
       .sort(),
   ]);
+  const repair = care('repair', [], ({ fs, pathOf, whileClosed }) =>
+    whileClosed(() => repairDatabase(fs, pathOf(FOLDERS.database))),
+  );
+  const compact = care(`compact ${name}`, [], ({ database }) =>
+    database.compactRange(familyOf(database, name)),
+  );
+  const reopen = care('close and open', [], ({ whileClosed }) => whileClosed(() => {}));
   return random.pick([
     care('flush', [], ({ database }) => database.flush()),
-    care(`compact ${name}`, [], ({ database }) => database.compactRange(familyOf(database, name))),
-    care(`compact ${name}`, [], ({ database }) => database.compactRange(familyOf(database, name))),
-    care('close and open', [], ({ whileClosed }) => whileClosed(() => {})),
-    care('repair', [], ({ fs, pathOf, whileClosed }) =>
-      whileClosed(() => repairDatabase(fs, pathOf(FOLDERS.database))),
-    ),
+    compact,
+    compact,
+    reopen,
+    canRepair ? repair : reopen,
   ]);
 };
 

@@ -62,7 +62,9 @@ export class EngineDriver implements Driver {
   run(count: number): void {
     const { generation } = this.#options;
     const random = this.#settings.random.fork('requests', generation);
-    const common = { random, keys: keysOf(this.#settings), usesWal: this.#settings.scheme.usesWal };
+    const { scheme, engine } = this.#settings;
+    const canRepair = engine.writePolicy !== 'write-prepared';
+    const common = { random, keys: keysOf(this.#settings), usesWal: scheme.usesWal, canRepair };
     const goal = this.#ledger.expectation.submitted + count;
     for (let number = 0; this.#ledger.expectation.submitted < goal; number++) {
       const operation = random.pick(DRAWS)({

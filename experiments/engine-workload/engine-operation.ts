@@ -12,6 +12,8 @@ export interface Situation {
   /** Goes into the values, so that each names the request that wrote it. */
   readonly label: string;
   readonly usesWal: boolean;
+  /** Repair refuses a write-prepared database. */
+  readonly canRepair: boolean;
 }
 
 /** What an operation is done to. */

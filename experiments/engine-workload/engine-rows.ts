@@ -5,6 +5,7 @@ import { Database } from '../../engine/lsm/database.js';
 import { text, utf8 } from '../../engine/lsm/encoding/coding.js';
 import { DatabaseFolder } from '../../engine/lsm/folder.js';
 import type { ColumnFamily } from '../../engine/lsm/hooks.js';
+import type { DatabaseOptions } from '../../engine/lsm/options.js';
 import { SeededScheduler } from '../../engine/lsm/seeded-scheduler.js';
 import { decodeNumbers } from '../../engine/relational/system-family.js';
 import { readImage } from '../../faultfs/disk-image.js';
@@ -24,6 +25,7 @@ import {
   secondsIn,
 } from './layout.js';
 
+type WritePolicy = DatabaseOptions['writePolicy'] | undefined;
 type Rows = Map<string, string>;
 
 /** What a database holds, without what compaction may remove whenever it likes. */
@@ -65,13 +67,13 @@ export function pointReadMismatches(database: Database, rows: Rows, keys: readon
 }
 
 /** A row for the checkpoint, the restored database and each backup. It changes nothing on `disk`. */
-export function copiesIn(disk: FileSystem, directory: string): Rows {
+export function copiesIn(disk: FileSystem, directory: string, writePolicy: WritePolicy): Rows {
   const rows: Rows = new Map();
   for (const name of [FOLDERS.checkpoint, FOLDERS.restored]) {
     const path = posix.join(directory, name);
     const isThere =
       disk.stat(`${path}/CURRENT`) !== undefined && !unfinishedWork(new DatabaseFolder(disk, path));
-    if (isThere) rows.set(rowName(COPY_TABLE, name), digestOf(readRows(disk, path)));
+    if (isThere) rows.set(rowName(COPY_TABLE, name), digestOf(readRows(disk, path, writePolicy)));
   }
   if (disk.stat(posix.join(directory, FOLDERS.backups)) === undefined) return rows;
   const scratch = new SimulatedFileSystem(readImage(disk, directory));
@@ -80,17 +82,20 @@ export function copiesIn(disk: FileSystem, directory: string): Rows {
     rows.set(rowName(COPY_TABLE, `backup ${id}`), 'corrupted');
   for (const { backupId } of backups.getBackupInfo()) {
     backups.restoreFromBackup(backupId, `look-${backupId}`);
-    rows.set(rowName(COPY_TABLE, `backup ${backupId}`), digestOf(readRows(scratch, `look-${backupId}`)));
+    rows.set(
+      rowName(COPY_TABLE, `backup ${backupId}`),
+      digestOf(readRows(scratch, `look-${backupId}`, writePolicy)),
+    );
   }
   return rows;
 }
 
-export function readRows(fs: FileSystem, directory: string): Rows {
+export function readRows(fs: FileSystem, directory: string, writePolicy: WritePolicy): Rows {
   const database = Database.open(directory, {
     fs,
     scheduler: new SeededScheduler(() => 0),
     clock: { nowMs: () => 0 },
-    options: { readOnly: true },
+    options: { readOnly: true, writePolicy },
     familyOptions: (name) => FAMILIES[name as FamilyName],
   });
   try {

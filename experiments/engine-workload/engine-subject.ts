@@ -53,12 +53,14 @@ export class EngineSubject implements Subject, DrivenEngine {
 
   observe(): Observation {
     const { disk, directory, settings } = this.#parts;
+    const { writePolicy } = databaseOptions(settings);
     const database = this.#database;
-    const rows = database === undefined ? readRows(disk, this.pathOf(FOLDERS.database)) : rowsIn(database);
+    const rows =
+      database === undefined ? readRows(disk, this.pathOf(FOLDERS.database), writePolicy) : rowsIn(database);
     const inconsistentReads =
       database === undefined ? [] : pointReadMismatches(database, rows, keysOf(settings));
     return {
-      rows: new Map([...rows, ...copiesIn(disk, directory)]),
+      rows: new Map([...rows, ...copiesIn(disk, directory, writePolicy)]),
       tables: new Map(),
       items: [],
       inconsistentReads,

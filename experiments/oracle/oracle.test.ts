@@ -157,6 +157,20 @@ test('invariants are checked once the load is complete, and not before', () => {
   assert.deepEqual(kinds(showing({ 1: -1 }, 1), { ...limits, past: [negative] }), []);
 });
 
+test('losing the whole load is a lost commit, and breaks no invariant', () => {
+  const needsRows = {
+    ...workload,
+    brokenInvariants: (rows) => (rows('t').length < 2 ? ['too few rows'] : []),
+  };
+  const judge = (seen) =>
+    new Oracle(needsRows, false).judge(seen, { history, promised: 1, submitted: 1 }).violations;
+  assert.deepEqual(
+    judge(showing({}, 0)).map(({ kind }) => kind),
+    ['lost-commit'],
+  );
+  assert.ok(judge(showing({ 1: 10 }, 1)).some(({ kind }) => kind === 'invariant'));
+});
+
 test('different values have different texts', () => {
   const values = [1, '1', null, 'null', '', new Uint8Array(0), new Uint8Array([1]), '0x01', 'a" b="c'];
   assert.equal(new Set(values.map((a) => rowText(['a'], { a }))).size, values.length);

@@ -93,7 +93,8 @@ export class Oracle {
       );
     }
 
-    if (prefix >= loadLength(history)) {
+    // Rows that are whole and end inside the load have lost a commit at most.
+    if ((equalPrefix >= 0 ? equalPrefix : prefix) >= loadLength(history)) {
       const broken = this.#workload.brokenInvariants((table) => seen.tables.get(table)?.rows ?? []);
       if (broken.length > 0)
         report('invariant', broken[0] + (broken.length > 1 ? ` (and ${broken.length - 1} more)` : ''));

@@ -4,8 +4,9 @@ import { type TestContext, test } from 'node:test';
 import { createFilled, stateOf } from '../../../engine/lsm/care/care.fixture.js';
 import { barOpening } from '../../../engine/lsm/care/own-files.js';
 import { open } from '../../../engine/lsm/database.fixture.js';
-import { text } from '../../../engine/lsm/encoding/coding.js';
+import { text, utf8 } from '../../../engine/lsm/encoding/coding.js';
 import { DatabaseFolder } from '../../../engine/lsm/folder.js';
+import { WriteBatch } from '../../../engine/lsm/write-batch.js';
 import { fingerprint, readImage } from '../../../faultfs/disk-image.js';
 import { scratchFolder } from '../../../faultfs/testing.fixture.js';
 import { dumpBinlog } from './binlog-dump.js';
@@ -15,7 +16,7 @@ import { statsLines } from './database-stats.js';
 import { flipBit, linesAndError } from './db.fixture.js';
 import { dumpManifest, dumpTable, dumpWal } from './file-dumps.js';
 import { changeValue, getValue } from './key-access.js';
-import { disk } from './open-database.js';
+import { disk, readDatabase } from './open-database.js';
 import { verifyLines } from './upkeep.js';
 
 function filled(context: TestContext) {
@@ -111,4 +112,18 @@ test('a dump gives what comes before the damage, and verify lists each damaged f
     linesAndError(dumpManifest(manifest, false)).join('\n'),
     /^edit: family 1[\s\S]*torn or damaged/m,
   );
+});
+
+test('a write-prepared database is read under its own policy, and shows nothing that is in doubt', (context) => {
+  const dir = `${scratchFolder(context)}/db`;
+  const database = open(disk, { options: { writePolicy: 'write-prepared' } }, dir);
+  for (const name of ['committed', 'doubtful']) {
+    const batch = new WriteBatch();
+    batch.put(database.columnFamilies()[0], utf8(name), utf8('yes'));
+    database.prepare(name, batch);
+  }
+  database.commitPrepared('committed');
+  database.close();
+  const read = (key) => readDatabase(dir, (reader) => reader.get(reader.columnFamilies()[0], utf8(key)));
+  assert.deepEqual([text(read('committed')), read('doubtful')], ['yes', undefined]);
 });

@@ -8,8 +8,10 @@ import {
 } from '../../../engine/lsm/care/own-files.js';
 import type { Clock } from '../../../engine/lsm/clock.js';
 import { Database } from '../../../engine/lsm/database.js';
+import { EngineError } from '../../../engine/lsm/errors.js';
 import { DatabaseFolder } from '../../../engine/lsm/folder.js';
 import type { ColumnFamily } from '../../../engine/lsm/hooks.js';
+import type { DatabaseOptions } from '../../../engine/lsm/options.js';
 import { loadLatestOptions, type StoredOptions } from '../../../engine/lsm/options-file.js';
 import { SeededScheduler } from '../../../engine/lsm/seeded-scheduler.js';
 import { BINLOG_DIRECTORY, DATABASE_DIRECTORY } from '../../../engine/relational/store-recovery.js';
@@ -36,7 +38,9 @@ export function engineFolder(directory: string): DatabaseFolder {
 /** Opens an engine's folder without changing it. */
 export function readDatabase<T>(directory: string, use: (database: Database) => T): T {
   engineFolder(directory);
-  const database = open(directory, { options: { readOnly: true } });
+  const database = open(directory, {
+    options: { readOnly: true, writePolicy: storedWritePolicy(directory) },
+  });
   try {
     warnOfDamage(database, 'is read up to there');
     return use(database);
@@ -108,6 +112,16 @@ function checkRoom(directory: string): void {
 function storedOptions(directory: string): Partial<StoredOptions> {
   const files = disk.stat(directory) === undefined ? [] : new DatabaseFolder(disk, directory).numberedFiles();
   return files.some(({ kind }) => kind === 'options') ? loadLatestOptions(disk, directory) : {};
+}
+
+/** It decides what the WAL means. A damaged OPTIONS file must not keep anyone from reading the rest. */
+function storedWritePolicy(directory: string): DatabaseOptions['writePolicy'] | undefined {
+  try {
+    return storedOptions(directory).options?.writePolicy;
+  } catch (error) {
+    if (error instanceof EngineError) return undefined;
+    throw error;
+  }
 }
 
 function open(directory: string, settings: Partial<StoredOptions>): Database {
