@@ -132,7 +132,10 @@ test('a wait times out; a save point and a refused lock give back what they took
   holder.setSavePoint();
   runAlone(holder.put('t', row(1, 7)));
   assert.throws(() => runAlone(other.getForShare('t', [1])), { code: 'timed-out' });
+  assert.deepEqual(holder.scan('t'), [row(1, 7)]);
   holder.rollbackToSavePoint();
+  runAlone(holder.put('t', row(3)));
+  assert.deepEqual(holder.scan('t'), [row(1), row(3)]);
   assert.deepEqual(runAlone(other.getForShare('t', [1])), row(1));
   assert.throws(() => runAlone(other.getForUpdate('t', [1])), { code: 'timed-out' });
   commit(store, put(2, 7));

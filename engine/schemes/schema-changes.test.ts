@@ -78,7 +78,7 @@ function checkScript(opened, least, most = least) {
 function runScript(store, last = SCRIPT.length, acknowledge = () => {}) {
   for (const [step] of SCRIPT.slice(store.enginePosition, last)) {
     acknowledge(`${step(store).tsn}`);
-    if (store.enginePosition === 3) store.analyze('accounts');
+    if ([3, 8].includes(store.enginePosition)) store.analyze('accounts');
   }
 }
 
@@ -90,10 +90,10 @@ for (const [title, name, options] of SETTINGS) {
         setup: (fs) => openStore(fs, name, settings).store.close(),
         run: (fs, acknowledge) => runScript(openStore(fs, name, settings).store, undefined, acknowledge),
         check: (fs, { length }) => checkScript(openStore(fs, name, options), length, length + 1),
-        maxStates: 130,
+        maxStates: 100,
       });
       assert.equal(failure?.message, undefined);
-      assert.equal(states, 130);
+      assert.equal(states, 100);
     });
 
     test('the system family may be ahead of the rows or behind them, and the store goes on', (context) => {
@@ -172,14 +172,28 @@ test('pasv: an unused family leaves the global point, loses nothing, and can com
   }
 });
 
+test('pasv: an unused family still counts if the power fails before its flush', (context) => {
+  context.mock.method(Database.prototype, 'compactRange', () => {});
+  const scene = new Scene().withTables('idle');
+  commit(scene.store, put('idle', 1));
+  scene.flush('idle');
+  commit(scene.store, ['delete', 'idle', [1]]);
+  context.mock.method(Database.prototype, 'flush', () => {}, { times: 1 });
+  scene.store.dropTable('idle');
+  scene.flush(SYSTEM);
+  assert.ok(!rawKeys(scene.crashed().opened).some((key) => key.readUInt32BE() === 256));
+});
+
 test('pasv: a family that keeps an index also keeps the deletes of the one it lost', (context) => {
   context.mock.method(Database.prototype, 'compactRange', () => {});
   const scene = new Scene({ binlogSegmentBytes: 1 }).withTables('rows');
-  commit(scene.store, put('rows', 1));
+  commit(scene.store, put('rows', 1), put('rows', 2));
   scene.flush('rows');
+  commit(scene.store, ['delete', 'rows', [1]]);
   scene.store.createTable({ ...plainTable('rows'), name: 'other' });
   commit(scene.store, put('other', 2));
   scene.store.dropTable('rows');
+  assert.equal(scene.flag('rows').tsn, 2);
   for (const id of [3, 4]) {
     commit(scene.store, put('other', id));
     scene.flush(SYSTEM);

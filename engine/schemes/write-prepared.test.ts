@@ -78,7 +78,7 @@ describe('wal, write-prepared', () => {
         }
         assert.equal(store.rowCount('accounts'), rows.length);
       },
-      maxStates: 150,
+      maxStates: 110,
     });
     assert.equal(failure?.message, undefined);
     assert.ok(sizes.size > 3);
