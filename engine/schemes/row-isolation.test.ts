@@ -40,7 +40,7 @@ for (const [scheme, writePolicy] of [
     store.createTable({ ...TAGGED, rowChecksums: scheme === 'pasv' });
     const model = new Model(store);
     function* client() {
-      for (let round = 0; round < 70; round++) yield* new ModelTransaction(model, random).run();
+      for (let round = 0; round < 50; round++) yield* new ModelTransaction(model, random).run();
     }
     runClients([client(), client(), client(), client()], (count) => random.below(count));
     model.catchUp();

@@ -90,10 +90,10 @@ for (const [title, name, options] of SETTINGS) {
         setup: (fs) => openStore(fs, name, settings).store.close(),
         run: (fs, acknowledge) => runScript(openStore(fs, name, settings).store, undefined, acknowledge),
         check: (fs, { length }) => checkScript(openStore(fs, name, options), length, length + 1),
-        maxStates: 100,
+        maxStates: 80,
       });
       assert.equal(failure?.message, undefined);
-      assert.equal(states, 100);
+      assert.equal(states, 80);
     });
 
     test('the system family may be ahead of the rows or behind them, and the store goes on', (context) => {

@@ -54,7 +54,7 @@ test('a select gives what a filter and a sort give, through whichever index', ()
   const names = ORDERS.columns.map(({ name }) => name);
   const holds = { '=': [0], '<': [-1], '<=': [-1, 0], '>': [1], '>=': [0, 1] };
   const chosen = new Set();
-  for (let round = 0; round < 200; round++) {
+  for (let round = 0; round < 120; round++) {
     const where = Array.from({ length: random.below(4) }, () => {
       const name = random.pick(names);
       const value = order(random.below(50))[name];

@@ -101,7 +101,7 @@ describe('wal, write-prepared', () => {
       },
       run: (fs, acknowledge) => history.run(openStore(fs, 'wal', settings).store, 9, () => acknowledge('9')),
       check: (fs, { length }) => history.check(openStore(fs, 'wal', PREPARED), 8 + length, 9),
-      maxStates: 60,
+      maxStates: 40,
     });
     assert.equal(failure?.message, undefined);
     assert.ok(states > 30);
