@@ -7,7 +7,7 @@ import type { BinlogOptions } from './store-options.js';
 import type { Table } from './table.js';
 import type { TableReader } from './table-reader.js';
 import type { TableStatistics } from './table-statistics.js';
-import type { Translator } from './translator.js';
+import { batchOf, type Translator } from './translator.js';
 
 export interface Commit {
   readonly tsn: number;
@@ -23,6 +23,8 @@ export interface PipelineParts extends SchemeContext {
   readonly statistics: TableStatistics;
   readonly options: BinlogOptions;
 }
+
+const SMALL_TRANSACTION_SIZE = 2 ** 20;
 
 interface Ticket {
   readonly events: readonly LoggedEvent[];
@@ -47,6 +49,11 @@ export class CommitPipeline {
 
   /** If it fails, the transaction may or may not be there after the next recovery, but never in part. */
   *commit(events: readonly LoggedEvent[]): Steps<Commit> {
+    // A transaction beyond the limits of a batch must be refused now: once it is logged, no recovery gets past it.
+    if (!isPlainlySmall(events)) {
+      const tsn = this.#parts.binlog.lastTsn + this.#queue.length + 1;
+      batchOf(this.#parts.translator.translate({ tsn, firstLsn: 0, events }));
+    }
     const ticket: Ticket = { events };
     this.#queue.push(ticket);
     let resumed = false;
@@ -158,4 +165,19 @@ export class CommitPipeline {
       return change === 0 ? [] : [{ type: 'row-count', table, before, after: before + change }];
     });
   }
+}
+
+/** Spares ordinary transactions a second translation. Escaped, and once in every index, they stay far below any limit. */
+function isPlainlySmall(events: readonly LoggedEvent[]): boolean {
+  let size = 0;
+  for (const event of events) {
+    if (event.type !== 'row') return false;
+    for (const row of [event.before, event.after]) {
+      for (const name in row) {
+        const value = row[name];
+        size += event.table.indexes.length * (8 + (typeof value === 'number' ? 0 : (value?.length ?? 0)));
+      }
+    }
+  }
+  return size < SMALL_TRANSACTION_SIZE;
 }

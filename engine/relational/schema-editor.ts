@@ -6,7 +6,6 @@ import { prefixRange } from './key-range.js';
 import type { IndexDefinition, TableDefinition } from './schema.js';
 import { type ChangePlace, newTable, withIndexes, withoutIndexes } from './schema-change.js';
 import type { Index, Table } from './table.js';
-import { batchOf } from './translator.js';
 import { refuseDuplicates } from './unique-check.js';
 
 /**
@@ -27,7 +26,7 @@ export class SchemaEditor {
     if (this.#parts.catalog.find(definition.name) !== undefined) {
       throw new EngineError('invalid-argument', `there is already a table ${definition.name}`);
     }
-    return this.#commit({ type: 'schema', table: newTable(definition, place), rows: [] }, place);
+    return this.#commit({ type: 'schema', table: newTable(definition, place), rows: [] });
   }
 
   createIndex(tableName: string, definition: IndexDefinition): Commit {
@@ -35,7 +34,7 @@ export class SchemaEditor {
     const table = withIndexes(this.#parts.catalog.named(tableName).stored, [definition], place);
     const rows = this.#parts.reader.entries(table).map((entry) => entry.row);
     refuseDuplicates(table, table.index(definition.name), rows);
-    return this.#commit({ type: 'schema', table, rows }, place);
+    return this.#commit({ type: 'schema', table, rows });
   }
 
   dropTable(name: string): Commit {
@@ -80,19 +79,17 @@ export class SchemaEditor {
       this.#parts.reader.walk(table, prefixRange(index), { fillCache: false }, (key) => found.push(key) > 0);
       return found;
     });
-    const commit = this.#commit({ type: 'drop', table: withoutIndexes(table, indexes, place), keys }, place);
+    const commit = this.#commit({ type: 'drop', table: withoutIndexes(table, indexes, place), keys });
     this.reclaimSpace();
     return commit;
   }
 
-  #commit(event: DefinitionEvent, { tsn }: ChangePlace): Commit {
-    const { database, translator } = this.#parts;
+  #commit(event: DefinitionEvent): Commit {
+    const { database } = this.#parts;
     // Families are durable before the binlog names them, so replay never has to create one.
     for (const { columnFamily } of event.table.indexes) {
       if (database.columnFamily(columnFamily) === undefined) database.createColumnFamily(columnFamily);
     }
-    // A change beyond the limits of a batch must be refused now: once it is logged, no recovery gets past it.
-    batchOf(translator.translate({ tsn, firstLsn: 0, events: [event] }));
     return runAlone(this.#pipeline.commit([event]));
   }
 }

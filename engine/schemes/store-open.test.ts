@@ -4,10 +4,14 @@ import { RealFileSystem } from '../../faultfs/real-file-system.js';
 import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
 import { scratchFolder } from '../../faultfs/testing.fixture.js';
 import {
+  ACCOUNTS,
   afterPowerCut,
+  commit,
   History,
   openStore,
   overwrite,
+  putAccount,
+  rowsOf,
   SAFE_SCHEMES,
   segmentNames,
   TINY,
@@ -120,4 +124,17 @@ test('wal-off replays all, act-N what follows its flush point, and neither a mer
     const types = [...replayFrom(1)].flatMap((transaction) => transaction.items.map(({ type }) => type));
     assert.deepEqual(new Set(types), new Set(['put', 'delete']));
   }
+});
+
+test('a row whose index key is too long is refused before it is logged, and the store goes on', () => {
+  const fs = new SimulatedFileSystem();
+  const { store } = openStore(fs, 'pasv');
+  store.createTable(ACCOUNTS);
+  assert.throws(() => commit(store, putAccount(1, 'x'.repeat(8 * 2 ** 20))), { code: 'invalid-argument' });
+  commit(store, putAccount(2));
+  const recovered = openStore(afterPowerCut(fs), 'pasv').store;
+  assert.deepEqual(
+    rowsOf(recovered, ACCOUNTS.name).map(({ id }) => id),
+    [2],
+  );
 });
