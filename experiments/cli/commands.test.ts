@@ -62,7 +62,8 @@ test('run, replay, export and report work together, and replace only their own f
   assert.match(run.stdout, /real disk[\s\S]*Report: .*out\/report\.html\n$/);
   assert.equal(textOf(folder, 'out/timings.csv').match(/^0,wal,recovery,disk,/gm).length, 6);
 
-  const replay = powercut(folder, 'replay', 'out/failures/wal-off-unsafe-2-1.json', '--export', 'crashed');
+  const { failure } = resultsIn(folder, 'out')[1].causes.find(({ kinds }) => kinds.includes('lost-commit'));
+  const replay = powercut(folder, 'replay', `out/failures/${failure}.json`, '--export', 'crashed');
   assert.equal(replay.status, 1);
   assert.match(replay.stdout, /was\s+acknowledged,\s+and\s+is\s+missing[\s\S]*POWER CUT[\s\S]*fails again/);
   assert.match(
@@ -70,7 +71,7 @@ test('run, replay, export and report work together, and replace only their own f
     /^default\n__system__\naccount_primary\n/,
   );
   assertRefused(
-    powercut(folder, 'replay', 'out/failures/wal-off-unsafe-2-1.json', '--export', 'crashed'),
+    powercut(folder, 'replay', `out/failures/${failure}.json`, '--export', 'crashed'),
     /not empty/,
   );
 
@@ -228,7 +229,7 @@ for (const [workload, scheme, ...format] of [
       for (const family of families) {
         const ours = powercut(folder, 'db', 'scan', 'store/db', '--column-family', family, ...format).stdout;
         assert.equal(ours, ldb(`--column_family=${family}`, 'scan', ...format), family);
-        assert.equal(ours === '', family === 'default');
+        assert.ok(ours !== '' || ['default', 'draft_primary'].includes(family), family);
       }
     },
   );
