@@ -70,6 +70,18 @@ export class DatabaseIterator {
     return copyOf(this.#source.family.stampsValues ? withoutStamp(this.#value) : this.#value);
   }
 
+  /** Not a copy: good until the next move, and not to be changed. */
+  keyView(): Uint8Array {
+    this.#checkValid();
+    return this.#key.view();
+  }
+
+  /** Not a copy: good until the next move, and not to be changed. */
+  valueView(): Uint8Array {
+    this.#checkValid();
+    return this.#source.family.stampsValues ? withoutStamp(this.#value) : this.#value;
+  }
+
   seekToFirst(): void {
     const { lowerBound } = this.#source;
     this.#beginSeek(undefined);
