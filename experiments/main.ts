@@ -5,6 +5,7 @@ import { hideBin } from 'yargs/helpers';
 import { printable } from '../analysis/printable.js';
 import { ResultFileError } from '../analysis/result-files.js';
 import { EngineError } from '../engine/lsm/errors.js';
+import { benchCommand } from './cli/bench-command.js';
 import { bugsCommand } from './cli/bugs-command.js';
 import { crashCommand } from './cli/crash-command.js';
 import { dbCommand } from './cli/db/db-command.js';
@@ -47,6 +48,7 @@ await parser
   .command(bugsCommand)
   .command(workloadCommand)
   .command(dbCommand)
+  .command(benchCommand)
   .demandCommand(1, 'name a command; see powercut --help')
   .example('$0 run', 'Compare the five schemes on LinkBench')
   .example('$0 crash --workload kv --scheme wal-off-unsafe', 'See the negative control fail')

@@ -1,0 +1,48 @@
+export const KEY_VALUE_WORKLOADS = [
+  'fillseq',
+  'fillsync',
+  'fillrandom',
+  'readrandom',
+  'seekrandom',
+  'readseq',
+  'overwrite',
+  'readwhilewriting',
+] as const;
+export type KeyValueWorkload = (typeof KEY_VALUE_WORKLOADS)[number];
+
+/** Workloads that follow each other on one database. The first is a fill. */
+export interface Sequence {
+  readonly workloads: readonly KeyValueWorkload[];
+  /** False if the fill was not asked for, and is only there to give the others their data. */
+  readonly reportsFill: boolean;
+  readonly keys: number;
+  readonly disableWal: boolean;
+}
+
+/** A million synced writes would take minutes, and tell no more. */
+export const MOST_SYNCED_WRITES = 10_000;
+
+/** As in db_bench, each fill starts a new database, and the other workloads use the last. */
+export function sequencesOf(
+  workloads: readonly KeyValueWorkload[],
+  keys: number,
+  disableWal: boolean,
+): Sequence[] {
+  const sequences: (Sequence & { workloads: KeyValueWorkload[] })[] = [];
+  let filled: KeyValueWorkload[] | undefined;
+  for (const workload of workloads) {
+    if (workload === 'fillsync') {
+      // Its database is too small to stand for `keys` keys, so nothing goes on from it.
+      const writes = Math.min(keys, MOST_SYNCED_WRITES);
+      sequences.push({ workloads: [workload], reportsFill: true, keys: writes, disableWal });
+      continue;
+    }
+    const isFill = workload.startsWith('fill');
+    if (isFill || filled === undefined) {
+      filled = isFill ? [] : ['fillrandom'];
+      sequences.push({ workloads: filled, reportsFill: isFill, keys, disableWal });
+    }
+    filled.push(workload);
+  }
+  return sequences;
+}
