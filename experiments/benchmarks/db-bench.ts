@@ -16,7 +16,9 @@ export async function runDbBench(sequence: Sequence, directory: string): Promise
   const flags = {
     db: directory,
     benchmarks: sequence.workloads.join(),
-    num: sequence.keys,
+    // Its fillsync takes a thousandth of `num` as the number of keys.
+    num: sequence.keys * (sequence.workloads[0] === 'fillsync' ? 1000 : 1),
+    ...(sequence.workloads[0] === 'fillsync' && { writes: sequence.keys }),
     disable_wal: sequence.disableWal,
     seed: 1,
     key_size: KEY_BYTES,
@@ -33,8 +35,10 @@ export async function runDbBench(sequence: Sequence, directory: string): Promise
   const lines = [...output.matchAll(RESULT_LINE)];
   if (lines.map(([, workload]) => workload).join() !== flags.benchmarks)
     throw new Error(`db_bench did not report ${flags.benchmarks}`);
-  const rates = lines.map(([, , perSecond, counted]) => {
+  const rates = lines.map(([, workload, perSecond, counted]) => {
     const operations = Number(counted ?? sequence.keys);
+    if (workload !== 'readseq' && operations !== sequence.keys)
+      throw new Error(`db_bench did ${operations} operations in ${workload}, not ${sequence.keys}`);
     return { operations, seconds: operations / Number(perSecond) };
   });
   return { rates, hasAssertions: output.includes('Assertions are enabled') };
