@@ -61,7 +61,7 @@ export class Family {
     this.stampsValues = options.valueTtl !== undefined;
     const operator = options.mergeOperator;
     this.mergeOperator = operator && this.stampsValues ? stampedOperator(operator) : operator;
-    this.active = new Memtable(this.comparator, options.memtableFactory);
+    this.active = new Memtable(this.comparator, options.memtableFactory, options.writeBufferSize);
     this.version = Version.empty(this.comparator, options.numLevels);
   }
 
@@ -84,6 +84,6 @@ export class Family {
   sealActive(nextLog: number): void {
     this.active.nextLog = nextLog;
     this.sealed = [...this.sealed, this.active];
-    this.active = new Memtable(this.comparator, this.options.memtableFactory);
+    this.active = new Memtable(this.comparator, this.options.memtableFactory, this.options.writeBufferSize);
   }
 }

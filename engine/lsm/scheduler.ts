@@ -1,3 +1,5 @@
+import type { TableWorkers } from './compaction/table-task.js';
+
 export type JobKind = 'flush' | 'compaction';
 
 /**
@@ -11,6 +13,9 @@ export interface Job {
 
 /** Decides when background jobs advance. They advance only inside `offerTurn` and `runUntil`. */
 export interface Scheduler {
+  /** If it has threads, which write a job's tables between two of its steps. */
+  readonly workers?: TableWorkers;
+
   /** Queues a job and runs none of it. */
   submit(job: Job): void;
   /** The foreground is at a point where jobs may take some steps, or none. */

@@ -28,6 +28,8 @@ export class Counters {
   trivialMoves = 0;
   /** The jobs of the compactions that were split. */
   subcompactions = 0;
+  /** Flushes, compactions and subcompactions whose tables a worker thread wrote. */
+  workerJobs = 0;
   compactReadBytes = 0;
   compactWriteBytes = 0;
   ingestedBytes = 0;

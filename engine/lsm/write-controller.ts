@@ -35,7 +35,7 @@ export class WriteController {
 
   /** Charges the time that `bytes` take at the allowed rate. Jobs get a step for each millisecond, or one. */
   slowDown(pressure: Pressure, bytes: number, options: StallOptions): void {
-    const { counters, health, clock } = this.#parts;
+    const { counters, health, clock, scheduler } = this.#parts;
     const { delayedWriteRate } = this.#parts.options;
     const background = this.#background;
     if (background.isIdle || (pressure === Pressure.behind && !options.lowPri)) return;
@@ -45,6 +45,11 @@ export class WriteController {
     if (options.lowPri) this.#owedMs += (1000 * bytes) / LOW_PRIORITY_BYTES_PER_SECOND;
     const delayMs = Math.floor(this.#owedMs);
     this.#owedMs -= delayMs;
+    // Threads go on by themselves, and the next step of their job may be a whole compaction away.
+    if (scheduler.workers !== undefined) {
+      if (delayMs > 0) scheduler.workers.pause(delayMs);
+      return;
+    }
     const lastStep = background.stepsTaken + Math.max(1, delayMs);
     health.waitUntil(() => background.stepsTaken >= lastStep || background.isIdle);
     if (delayMs > 0) clock?.sleep?.(delayMs);

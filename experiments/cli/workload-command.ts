@@ -45,6 +45,7 @@ export const workloadCommand = command(
       disk: new RealFileSystem(),
       directory: flags.dir,
       random: settings.random.fork('scheduler'),
+      threads: {},
     });
     const progress = new Progress();
     const startMs = performance.now();

@@ -1,18 +1,31 @@
-/** A program: runs a workload on the real disk, and sends itself SIGKILL at the call that it was told. */
+/** A program: runs a workload on the real disk, and sends itself SIGKILL at a seeded call of its main thread. */
 
 import { appendFileSync } from 'node:fs';
 import { FileSystemError } from '../../faultfs/file-system.js';
 import type { Interceptor } from '../../faultfs/intercepted-file-system.js';
 import { RealFileSystem } from '../../faultfs/real-file-system.js';
 import { StoreHost } from '../driver/store-host.js';
+import { kindOfPath } from '../file-kinds.js';
 import { Ledger } from '../oracle/ledger.js';
 import { runSettings } from '../plan/run-settings.js';
 import { errorText } from '../search/recovery-check.js';
+import { recordRun } from '../search/run-recorder.js';
 import { changesDisk, type JournalEntry, type VictimOrders } from './kill-journal.js';
 
 const orders = JSON.parse(process.argv[2]) as VictimOrders;
 const settings = runSettings(orders.plan, orders.run);
+const lastCall = orders.recoverOnly ? orders.nth : amongMainThreadCalls(orders.nth);
 let calls = 0;
+
+/**
+ * The order counts the calls of the same run on the simulator. Here the workers make those that write the
+ * jobs' tables, so without this many kills would come only after the end of the run.
+ */
+function amongMainThreadCalls(nth: number): number {
+  const all = recordRun(runSettings(orders.plan, orders.run)).trace.calls.filter(changesDisk);
+  const byWorkers = all.filter(({ name, path }) => kindOfPath(path) === 'table' && name !== 'unlink');
+  return Math.ceil((nth * (all.length - byWorkers.length)) / all.length);
+}
 
 function write(entry: JournalEntry): void {
   appendFileSync(orders.journal, `${JSON.stringify(entry)}\n`);
@@ -26,7 +39,7 @@ function die(): never {
 
 const trap: Interceptor = (call, proceed) => {
   if (!changesDisk(call)) return proceed();
-  const isLast = ++calls === orders.nth;
+  const isLast = ++calls === lastCall;
   if (isLast && orders.when === 'before') die();
   const result = proceed();
   write({ call: `${call.name} ${call.path.replace(`${orders.directory}/`, '')}`, phase: host.phase });
@@ -38,6 +51,7 @@ const host: StoreHost = new StoreHost(settings, {
   directory: orders.directory,
   random: settings.random.fork('scheduler'),
   interceptors: [trap],
+  threads: { smallestJobBytes: 0 },
 });
 process.on('uncaughtException', (error) => {
   write({ failed: errorText(error), byMachine: error instanceof FileSystemError && error.code !== 'ENOENT' });

@@ -1,12 +1,14 @@
 import type { Phase } from '../../analysis/results.js';
 import { SeededScheduler } from '../../engine/lsm/seeded-scheduler.js';
+import type { ThreadedScheduler } from '../../engine/lsm/threads/threaded-scheduler.js';
 import type { StoreObserver } from '../../engine/relational/store-options.js';
 import { sleep, slowDisk } from '../../faultfs/faults/slow-disk.js';
 import type { FileSystem } from '../../faultfs/file-system.js';
 import { InterceptedFileSystem, type Interceptor } from '../../faultfs/intercepted-file-system.js';
-import { IoCounter } from '../../faultfs/io-counter.js';
+import { JoinedIoCounter } from '../../faultfs/joined-io-counter.js';
 import type { Random } from '../../faultfs/random.js';
 import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
+import { type RealDiskThreads, realDiskScheduler } from '../disk/real-disk.js';
 import { EngineSubject } from '../engine-workload/engine-subject.js';
 import { countedKind } from '../file-kinds.js';
 import { loadLength } from '../oracle/history.js';
@@ -25,6 +27,8 @@ export interface HostOptions {
   /** The first lies directly on the disk. */
   readonly interceptors?: readonly Interceptor[];
   readonly onEvent?: StoreObserver['event'];
+  /** On the real disk: worker threads write the tables. Their calls are counted and slowed, but pass no interceptor. */
+  readonly threads?: Pick<RealDiskThreads, 'smallestJobBytes'>;
 }
 
 export interface RecoveryCost {
@@ -38,9 +42,9 @@ const TURN_MS = 0.5;
 
 /** Gives a store its disk, scheduler and options, and watches it from outside. */
 export class StoreHost {
-  readonly counter = new IoCounter(countedKind);
+  readonly counter = new JoinedIoCounter(countedKind);
   readonly contention: Contention = { lockWaits: 0, deadlocks: 0, conflicts: 0, rollbacks: 0 };
-  readonly scheduler: SeededScheduler;
+  readonly scheduler: SeededScheduler | ThreadedScheduler;
   /** If there is one, it hears of all that is asked and answered. */
   ledger: Ledger | undefined;
   /** Calls that the fault `slow` has delayed. */
@@ -56,7 +60,10 @@ export class StoreHost {
   constructor(settings: RunSettings, options: HostOptions) {
     this.#settings = settings;
     this.#options = options;
-    this.scheduler = new SeededScheduler(() => options.random.fraction(), settings.stepsPerTurn);
+    this.scheduler =
+      options.threads === undefined
+        ? new SeededScheduler(() => options.random.fraction(), settings.stepsPerTurn)
+        : this.#threadedScheduler();
     const layers = [...(options.interceptors ?? []), this.counter.intercept];
     if (settings.plan.faults.includes('slow')) layers.push(slowDisk(settings.plan, (ms) => this.#wait(ms)));
     this.#fs = layers.reduce((fs, layer) => new InterceptedFileSystem(fs, layer), options.disk);
@@ -115,12 +122,17 @@ export class StoreHost {
     this.#foreground = 'close';
     const { subject } = this;
     this.#subject = undefined;
-    subject.close();
+    try {
+      subject.close();
+    } finally {
+      this.#endThreads();
+    }
   }
 
   abandon(): void {
     this.#subject?.abandon();
     this.#subject = undefined;
+    this.#endThreads();
   }
 
   #open(): Subject {
@@ -144,9 +156,25 @@ export class StoreHost {
     return isEngine ? new EngineSubject(parts) : new StoreSubject(parts);
   }
 
+  #threadedScheduler(): ThreadedScheduler {
+    const { plan } = this.#settings;
+    return realDiskScheduler({
+      ...this.#options.threads,
+      slowness: plan.faults.includes('slow') ? plan : undefined,
+      onIo: ({ counts, delays }) => {
+        for (const [kind, each] of counts) this.counter.add(kind, each);
+        this.delays += delays;
+      },
+    });
+  }
+
+  #endThreads(): void {
+    if (!(this.scheduler instanceof SeededScheduler)) this.scheduler.close();
+  }
+
   #wait(ms: number): void {
     this.delays++;
-    if (this.#options.disk instanceof SimulatedFileSystem) {
+    if (this.#options.disk instanceof SimulatedFileSystem && this.scheduler instanceof SeededScheduler) {
       this.#simulatedDelayMs += ms;
       this.scheduler.holdBack(ms / TURN_MS);
     } else {

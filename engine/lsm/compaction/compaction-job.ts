@@ -1,14 +1,15 @@
 import type { EngineParts } from '../engine-parts.js';
 import type { Family } from '../family.js';
-import { MergingIterator } from '../read/merging-iterator.js';
-import { TableRuns } from '../read/table-runs.js';
+
 import { totalBytes } from '../version/version.js';
 import type { TableMetadata } from '../version/version-edit.js';
 import { type Compaction, inputTables } from './compaction.js';
+import { delegate } from './delegation.js';
 import { isSeenBySnapshot } from './fifo-picker.js';
 import { type KeySlice, sliceKeys } from './subcompactions.js';
-import { type TablePlan, writeTables } from './table-output.js';
+import type { TablePlan } from './table-output.js';
 import { compactionPlan } from './table-plan.js';
+import { mergeTables } from './table-work.js';
 
 type Steps = Generator<void, void>;
 
@@ -84,14 +85,10 @@ export class CompactionJob {
   *#merge(slice: KeySlice): Steps {
     const family = this.#family;
     this.#plan ??= compactionPlan(this.#parts, family, this.#compaction);
-    const runs = new TableRuns(this.#parts.tableCache, family, { fillCache: false });
-    try {
-      const inputs = this.#compaction.inputs.flatMap(({ level, tables }) => runs.of(level, tables));
-      const written = yield* writeTables(new MergingIterator(family.comparator, inputs), this.#plan, slice);
-      this.#outputs = this.#outputs.concat(written);
-    } finally {
-      runs.close();
-    }
+    const { inputs } = this.#compaction;
+    const written = yield* delegate(this.#parts, family, this.#plan, { inputs, slice }) ??
+      mergeTables(this.#parts.tableCache, family, inputs, this.#plan, slice);
+    this.#outputs = this.#outputs.concat(written);
   }
 
   *#finish(): Steps {

@@ -5,6 +5,7 @@ import type { Family } from '../family.js';
 import { checkValue } from '../limits.js';
 import { rangeHolding, type SequenceRange } from '../read/view.js';
 import { expiryFilter } from '../value-ttl.js';
+import type { FilterScope, TaskResult } from './table-task.js';
 
 /** One compaction's use of a filter. Items that a snapshot can see, or that are in doubt, are not shown to it. */
 export class FilterPass {
@@ -16,6 +17,7 @@ export class FilterPass {
   readonly #filter: CompactionFilter;
   readonly #level: number;
   readonly #protectedUpTo: number;
+  #scope: FilterScope | undefined;
 
   constructor(
     filter: CompactionFilter,
@@ -32,11 +34,29 @@ export class FilterPass {
   /** Undefined if the family has nothing to filter. */
   static of({ clock, snapshots }: EngineParts, family: Family, level: number): FilterPass | undefined {
     const { compactionFilter, valueTtl } = family.options;
-    const filter =
-      valueTtl === undefined
-        ? compactionFilter
-        : expiryFilter(valueTtl === 0 ? 0 : (nowSeconds(clock) ?? 0) - valueTtl, compactionFilter);
-    return filter && new FilterPass(filter, level, snapshots.newest, snapshots.inDoubt);
+    const cutoffSeconds = valueTtl && (nowSeconds(clock) ?? 0) - valueTtl;
+    const scope = { level, newestSnapshot: snapshots.newest, inDoubt: snapshots.inDoubt, cutoffSeconds };
+    return FilterPass.within(scope, compactionFilter);
+  }
+
+  /** Undefined if there is neither a filter nor a cutoff. */
+  static within(scope: FilterScope, given: CompactionFilter | undefined): FilterPass | undefined {
+    const filter = scope.cutoffSeconds === undefined ? given : expiryFilter(scope.cutoffSeconds, given);
+    if (filter === undefined) return undefined;
+    const pass = new FilterPass(filter, scope.level, scope.newestSnapshot, scope.inDoubt);
+    pass.#scope = scope;
+    return pass;
+  }
+
+  /** What `within` made it from. */
+  get scope(): FilterScope | undefined {
+    return this.#scope;
+  }
+
+  /** Takes in what its like in a worker thread has done. */
+  absorb({ oldestChanged, newestDropped }: TaskResult): void {
+    this.oldestChanged = Math.min(this.oldestChanged, oldestChanged);
+    this.newestDropped = Math.max(this.newestDropped, newestDropped);
   }
 
   /** What is to be kept in the value's place; undefined if the key is to lose it. */

@@ -2,11 +2,12 @@ import type { EngineParts } from '../engine-parts.js';
 import type { Family } from '../family.js';
 import { WalRetention } from '../log/wal-retention.js';
 import type { Memtable } from '../memtable/memtable.js';
-import { MergingIterator } from '../read/merging-iterator.js';
+
 import type { VersionEdit } from '../version/version-edit.js';
 import type { AtomicFlush, FamilyMemtables } from './atomic-flush.js';
-import { writeTables } from './table-output.js';
+import { delegate } from './delegation.js';
 import { flushPlan } from './table-plan.js';
+import { flushItems } from './table-work.js';
 
 /** Turns sealed memtables of one family into a level-0 table, then installs whatever is ready. */
 export class FlushJob {
@@ -24,9 +25,13 @@ export class FlushJob {
 
   *steps(): Generator<void, void> {
     const { family } = this;
-    const runs = this.#memtables.map((memtable) => memtable.iterator());
-    const items = runs.length === 1 ? runs[0] : new MergingIterator(family.comparator, runs);
-    const tables = yield* writeTables(items, flushPlan(this.#parts, family));
+    const memtables = this.#memtables;
+    const plan = flushPlan(this.#parts, family);
+    const tables = yield* delegate(this.#parts, family, plan, { memtables }) ??
+      flushItems(
+        memtables.map((memtable) => memtable.iterator()),
+        plan,
+      );
     this.syncTableName();
     for (const [index, memtable] of this.#memtables.entries())
       memtable.flushedTables = index === 0 ? tables : [];

@@ -1,9 +1,10 @@
 import { copyBytes, EMPTY } from '../encoding/coding.js';
 import type { Comparator } from '../encoding/comparator.js';
 import { compareTrailers, TRAILER_LENGTH, writeTrailer } from '../encoding/internal-key.js';
+import { grownArena } from './arena.js';
+import type { MemtableImage } from './memtable-image.js';
 import type { ItemRanges } from './skip-list.js';
 
-const FIRST_ARENA_BYTES = 2048;
 /** What an item's place in the order takes. */
 const ORDER_BYTES = 4;
 
@@ -13,18 +14,38 @@ const ORDER_BYTES = 4;
  */
 export class ItemVector {
   readonly #comparator: Comparator;
+  readonly #fullBytes: number;
   #bytes = EMPTY;
-  #words = new Int32Array(0);
+  #words: Int32Array = new Int32Array(0);
   #usedWords = 0;
   #order: number[] = [];
   #isSorted = true;
 
-  constructor(comparator: Comparator) {
+  constructor(comparator: Comparator, fullBytes = 0) {
+    this.#fullBytes = fullBytes;
     this.#comparator = comparator;
+  }
+
+  /** For reading only. */
+  static fromImage(comparator: Comparator, { arena, usedWords }: MemtableImage): ItemVector {
+    const vector = new ItemVector(comparator);
+    const words = new Int32Array(arena);
+    vector.#bytes = new Uint8Array(arena);
+    vector.#words = words;
+    vector.#usedWords = usedWords;
+    vector.#isSorted = false;
+    for (let node = 0; node < usedWords; node += 2 + Math.ceil((words[node] + words[node + 1]) / 4)) {
+      vector.#order.push(node);
+    }
+    return vector;
   }
 
   get usedBytes(): number {
     return this.#usedWords * 4 + this.#order.length * ORDER_BYTES;
+  }
+
+  image(): MemtableImage {
+    return { factory: 'vector', arena: this.#bytes.buffer, usedWords: this.#usedWords };
   }
 
   insert(item: ItemRanges, sequence: number): void {
@@ -92,10 +113,8 @@ export class ItemVector {
     const start = this.#usedWords;
     const neededBytes = (start + wordCount) * 4;
     if (neededBytes > this.#bytes.length) {
-      const larger = new Uint8Array(Math.max(neededBytes, this.#bytes.length * 2, FIRST_ARENA_BYTES));
-      larger.set(this.#bytes);
-      this.#bytes = larger;
-      this.#words = new Int32Array(larger.buffer);
+      this.#bytes = grownArena(this.#bytes, neededBytes, this.#fullBytes);
+      this.#words = new Int32Array(this.#bytes.buffer);
     }
     this.#usedWords += wordCount;
     return start;

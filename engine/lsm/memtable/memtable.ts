@@ -4,7 +4,9 @@ import { ValueType } from '../encoding/internal-key.js';
 import type { KeyValue } from '../hooks.js';
 import type { MemtableFactory } from '../options.js';
 import type { TableMetadata } from '../version/version-edit.js';
+import { weighArena } from './arena.js';
 import { ItemVector } from './item-vector.js';
+import type { MemtableImage } from './memtable-image.js';
 import { type ItemRanges, SkipList } from './skip-list.js';
 import { SkipListIterator } from './skip-list-iterator.js';
 import { VectorIterator } from './vector-iterator.js';
@@ -28,11 +30,14 @@ export class Memtable {
   flushedTables: readonly TableMetadata[] | undefined;
   readonly #comparator: Comparator;
   readonly #factory: MemtableFactory;
+  readonly #fullBytes: number;
   #list: SkipList | ItemVector | undefined;
   #finder: InternalIterator | undefined;
   #lastSequence = 0;
 
-  constructor(comparator: Comparator, factory: MemtableFactory = 'skip-list') {
+  /** `fullBytes` is about as much as it will come to hold. */
+  constructor(comparator: Comparator, factory: MemtableFactory = 'skip-list', fullBytes = 0) {
+    this.#fullBytes = fullBytes;
     this.#factory = factory;
     this.#comparator = comparator;
   }
@@ -51,7 +56,9 @@ export class Memtable {
 
   add(item: ItemRanges, sequence: number): void {
     this.#list ??=
-      this.#factory === 'vector' ? new ItemVector(this.#comparator) : new SkipList(this.#comparator);
+      this.#factory === 'vector'
+        ? new ItemVector(this.#comparator, this.#fullBytes)
+        : new SkipList(this.#comparator, this.#fullBytes);
     this.#list.insert(item, sequence);
     this.entries++;
     if (item.type === ValueType.deletion || item.type === ValueType.singleDeletion) this.deletions++;
@@ -72,10 +79,23 @@ export class Memtable {
     return list instanceof ItemVector ? new VectorIterator(list) : new SkipListIterator(list);
   }
 
+  /** For a sealed memtable. Undefined if it is empty. */
+  image(): MemtableImage | undefined {
+    return this.#list?.image();
+  }
+
   /** For point reads of a memtable that is not empty: an iterator after `seek`, which the next call reuses. */
   find(internalKey: Uint8Array): InternalIterator {
     this.#finder ??= this.iterator();
     this.#finder.seek(internalKey);
     return this.#finder;
   }
+}
+
+/** The items of a memtable that another thread has filled. */
+export function imageIterator(comparator: Comparator, image: MemtableImage): InternalIterator {
+  weighArena(image.arena);
+  return image.factory === 'vector'
+    ? new VectorIterator(ItemVector.fromImage(comparator, image))
+    : new SkipListIterator(SkipList.fromImage(comparator, image));
 }

@@ -1,12 +1,14 @@
 import { copyBytes, EMPTY } from '../encoding/coding.js';
 import type { Comparator } from '../encoding/comparator.js';
 import { compareTrailers, TRAILER_LENGTH, writeTrailer } from '../encoding/internal-key.js';
+import { grownArena } from './arena.js';
+import type { MemtableImage } from './memtable-image.js';
 
 const MAX_HEIGHT = 12;
 const HEAD = MAX_HEIGHT;
 /** The head's links and its two unused lengths. */
 const HEAD_WORDS = MAX_HEIGHT + 2;
-const FIRST_ARENA_BYTES = 2048;
+
 const NO_WORDS = new Int32Array(HEAD_WORDS);
 
 /** The node that is not there: before the first, after the last. */
@@ -26,27 +28,48 @@ export interface ItemRanges {
 const predecessors = new Int32Array(MAX_HEIGHT);
 
 /**
- * Items in the order of their internal keys, all in one arena that doubles as it fills. A node is the
+ * Items in the order of their internal keys, all in one arena that grows as it fills. A node is the
  * index `n` of a 32-bit word: word `n - 1 - level` is its link at that level, word `n` the length of its
  * internal key, word `n + 1` that of its value, and key and value follow. Only links ever change, so
  * nodes stay good across insertions, and so do views of an outgrown arena.
  */
 export class SkipList {
   readonly #comparator: Comparator;
+  readonly #fullBytes: number;
   /** The last node of each level, so that keys which come in order need no search. */
   readonly #tails = new Int32Array(MAX_HEIGHT).fill(HEAD);
   #bytes = EMPTY;
-  #words = NO_WORDS;
+  #words: Int32Array = NO_WORDS;
   #usedWords = HEAD_WORDS;
   #height = 1;
   #randomState = 0x2545f491;
 
-  constructor(comparator: Comparator) {
+  constructor(comparator: Comparator, fullBytes = 0) {
+    this.#fullBytes = fullBytes;
     this.#comparator = comparator;
+  }
+
+  /** For reading only. */
+  static fromImage(comparator: Comparator, { arena, usedWords }: MemtableImage): SkipList {
+    const list = new SkipList(comparator);
+    const words = new Int32Array(arena);
+    list.#bytes = new Uint8Array(arena);
+    list.#words = words;
+    list.#usedWords = usedWords;
+    list.#height = MAX_HEIGHT;
+    for (let level = MAX_HEIGHT - 1, node = HEAD; level >= 0; level--) {
+      while (words[node - 1 - level] !== NO_NODE) node = words[node - 1 - level];
+      list.#tails[level] = node;
+    }
+    return list;
   }
 
   get usedBytes(): number {
     return (this.#usedWords - HEAD_WORDS) * 4;
+  }
+
+  image(): MemtableImage {
+    return { factory: 'skip-list', arena: this.#bytes.buffer, usedWords: this.#usedWords };
   }
 
   insert(item: ItemRanges, sequence: number): void {
@@ -156,11 +179,8 @@ export class SkipList {
     const start = this.#usedWords;
     const neededBytes = (start + wordCount) * 4;
     if (neededBytes > this.#bytes.length) {
-      const arena = new ArrayBuffer(Math.max(neededBytes, this.#bytes.length * 2, FIRST_ARENA_BYTES));
-      const larger = new Uint8Array(arena);
-      larger.set(this.#bytes);
-      this.#bytes = larger;
-      this.#words = new Int32Array(arena);
+      this.#bytes = grownArena(this.#bytes, neededBytes, this.#fullBytes);
+      this.#words = new Int32Array(this.#bytes.buffer);
     }
     this.#usedWords += wordCount;
     return start;

@@ -6,6 +6,9 @@ import type { TableMetadata } from '../version/version-edit.js';
 import { LevelIterator, type TableSource } from './level-iterator.js';
 import type { PrefixScope } from './prefix-scope.js';
 
+/** What reading a family's tables takes. */
+export type TableUser = Pick<Family, 'comparator' | 'readerOptions'>;
+
 export interface RunOptions {
   readonly fillCache?: boolean;
   readonly prefix?: PrefixScope;
@@ -14,11 +17,11 @@ export interface RunOptions {
 /** Makes the iterators of one reader or job over a family's tables. Each keeps one table open at a time. */
 export class TableRuns {
   readonly #cache: TableCache;
-  readonly #family: Family;
+  readonly #family: TableUser;
   readonly #options: RunOptions;
   readonly #cursors: RunSource[] = [];
 
-  constructor(cache: TableCache, family: Family, options: RunOptions) {
+  constructor(cache: TableCache, family: TableUser, options: RunOptions) {
     this.#cache = cache;
     this.#family = family;
     this.#options = options;
@@ -41,12 +44,12 @@ export class TableRuns {
 
 class RunSource implements TableSource {
   readonly #cache: TableCache;
-  readonly #family: Family;
+  readonly #family: TableUser;
   readonly #level: number;
   readonly #options: RunOptions;
   #borrowed: TableMetadata | undefined;
 
-  constructor(cache: TableCache, family: Family, level: number, options: RunOptions) {
+  constructor(cache: TableCache, family: TableUser, level: number, options: RunOptions) {
     this.#cache = cache;
     this.#family = family;
     this.#level = level;

@@ -8,22 +8,24 @@ export interface PrefixExtractor {
   prefixLength(key: Uint8Array, keyLength: number): number;
 }
 
+const builtIn = new WeakSet<PrefixExtractor>();
+
 /** The first `length` bytes. A shorter key has no prefix. */
 export function fixedPrefix(length: number): PrefixExtractor {
   checkLength(length);
-  return {
+  return asBuiltIn({
     name: `rocksdb.FixedPrefix.${length}`,
     prefixLength: (_key, keyLength) => (keyLength >= length ? length : -1),
-  };
+  });
 }
 
 /** The first `length` bytes. A shorter key is its own prefix. */
 export function cappedPrefix(length: number): PrefixExtractor {
   checkLength(length);
-  return {
+  return asBuiltIn({
     name: `rocksdb.CappedPrefix.${length}`,
     prefixLength: (_key, keyLength) => Math.min(keyLength, length),
-  };
+  });
 }
 
 /** The built-in extractor that has this `name`, if one has. */
@@ -31,6 +33,16 @@ export function prefixExtractorNamed(name: string): PrefixExtractor | undefined 
   const match = /^rocksdb\.(Fixed|Capped)Prefix\.(\d{1,9})$/.exec(name);
   if (match === null) return undefined;
   return (match[1] === 'Fixed' ? fixedPrefix : cappedPrefix)(Number(match[2]));
+}
+
+/** Whether `prefixExtractorNamed` can make its like. */
+export function isBuiltInExtractor(extractor: PrefixExtractor): boolean {
+  return builtIn.has(extractor) && prefixExtractorNamed(extractor.name) !== undefined;
+}
+
+function asBuiltIn(extractor: PrefixExtractor): PrefixExtractor {
+  builtIn.add(extractor);
+  return extractor;
 }
 
 function checkLength(length: number): void {

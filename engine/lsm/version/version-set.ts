@@ -3,6 +3,7 @@ import type { Family } from '../family.js';
 import type { ColumnFamily, DatabaseObserver } from '../hooks.js';
 import type { Snapshots } from '../read/snapshots.js';
 import type { Counters } from '../statistics.js';
+import { FileNumbers } from './file-numbers.js';
 import type { LiveTables } from './live-tables.js';
 import type { ManifestExtent, StoredState } from './manifest-reader.js';
 import type { ManifestWriter } from './manifest-writer.js';
@@ -10,6 +11,7 @@ import type { VersionEdit } from './version-edit.js';
 
 /** The state that the MANIFEST records: the families, their versions, and the counters. */
 export class VersionSet {
+  readonly fileNumbers: FileNumbers;
   /** By rising id. */
   readonly families: Family[] = [];
   readonly #byId = new Map<number, Family>();
@@ -22,7 +24,7 @@ export class VersionSet {
   #totalWriteBufferBytes = 0;
   #manifest: ManifestWriter | undefined;
   #snapshots: Snapshots | undefined;
-  #nextFileNumber: number;
+
   #lastFlushedSequence: number;
   #minLogNumberToKeep: number;
   #maxFamilyId: number;
@@ -40,7 +42,7 @@ export class VersionSet {
     this.#tables = tables;
     this.#observer = observer;
     this.#storedManifest = stored.manifest ?? { number: 0, size: 0 };
-    this.#nextFileNumber = stored.nextFileNumber;
+    this.fileNumbers = new FileNumbers(stored.nextFileNumber);
     this.#lastFlushedSequence = stored.lastSequence;
     this.#minLogNumberToKeep = stored.minLogNumberToKeep;
     this.#maxFamilyId = stored.maxFamilyId;
@@ -72,7 +74,7 @@ export class VersionSet {
     this.#snapshots = snapshots;
   }
 
-  readonly newFileNumber = (): number => this.#nextFileNumber++;
+  readonly newFileNumber = (): number => this.fileNumbers.take();
 
   familyById(id: number): Family | undefined {
     return this.#byId.get(id);
@@ -195,7 +197,7 @@ export class VersionSet {
     const undecided = this.#snapshots?.inDoubt
       .map(({ first }) => first)
       .filter((first) => first <= lastSequence);
-    return { ...edit, nextFileNumber: this.#nextFileNumber, lastSequence, ...(undecided && { undecided }) };
+    return { ...edit, nextFileNumber: this.fileNumbers.next, lastSequence, ...(undecided && { undecided }) };
   }
 }
 
