@@ -117,19 +117,31 @@ class RealFile implements WritableFile, ReadableFile {
   }
 
   read(offset: number, length: number): Uint8Array {
-    return this.#use('read', (descriptor) => {
-      checkPosition(offset, 'read', this.#path);
-      checkPosition(length, 'read', this.#path);
-      if (offset + length > this.#inode.size) this.#inode.size = node.fstatSync(descriptor).size;
-      const bytes = new Uint8Array(Math.max(0, Math.min(length, this.#inode.size - offset)));
-      let done = 0;
-      while (done < bytes.length) {
-        const count = node.readSync(descriptor, bytes, done, bytes.length - done, offset + done);
-        if (count === 0) return bytes.subarray(0, done);
+    const descriptor = this.#openDescriptor('read');
+    checkPosition(offset, 'read', this.#path);
+    checkPosition(length, 'read', this.#path);
+    if (offset + length > this.#inode.size)
+      this.#inode.size = attempt('read', this.#path, () => node.fstatSync(descriptor).size);
+    const bytes = new Uint8Array(Math.max(0, Math.min(length, this.#inode.size - offset)));
+    const count = this.readInto(bytes, offset, bytes.length);
+    return count === bytes.length ? bytes : bytes.subarray(0, count);
+  }
+
+  /** Fills `target[0..length)`, and returns how many bytes there were: fewer only at the end of the file. */
+  readInto(target: Uint8Array, offset: number, length: number): number {
+    const descriptor = this.#openDescriptor('read');
+    checkPosition(offset, 'read', this.#path);
+    let done = 0;
+    try {
+      while (done < length) {
+        const count = node.readSync(descriptor, target, done, length - done, offset + done);
+        if (count === 0) break;
         done += count;
       }
-      return bytes;
-    });
+    } catch (error) {
+      throw translated(error, 'read', this.#path);
+    }
+    return done;
   }
 
   append(bytes: Uint8Array): void {
@@ -137,13 +149,16 @@ class RealFile implements WritableFile, ReadableFile {
   }
 
   writeAt(offset: number, bytes: Uint8Array): void {
-    this.#use('write', (descriptor) => {
-      checkPosition(offset, 'write', this.#path);
+    const descriptor = this.#openDescriptor('write');
+    checkPosition(offset, 'write', this.#path);
+    try {
       for (let done = 0; done < bytes.length; ) {
         done += node.writeSync(descriptor, bytes, done, bytes.length - done, offset + done);
         this.#inode.size = Math.max(this.#inode.size, offset + done);
       }
-    });
+    } catch (error) {
+      throw translated(error, 'write', this.#path);
+    }
   }
 
   truncate(size: number): void {
@@ -167,9 +182,13 @@ class RealFile implements WritableFile, ReadableFile {
   }
 
   #use<T>(action: string, call: (descriptor: number) => T): T {
-    const descriptor = this.#descriptor;
-    if (descriptor === undefined) throw new FileSystemError('EBADF', action, this.#path);
+    const descriptor = this.#openDescriptor(action);
     return attempt(action, this.#path, () => call(descriptor));
+  }
+
+  #openDescriptor(action: string): number {
+    if (this.#descriptor === undefined) throw new FileSystemError('EBADF', action, this.#path);
+    return this.#descriptor;
   }
 }
 
@@ -177,7 +196,11 @@ function attempt<T>(action: string, path: string, call: () => T): T {
   try {
     return call();
   } catch (error) {
-    const { code, syscall } = error as NodeJS.ErrnoException;
-    throw code !== undefined && syscall !== undefined ? new FileSystemError(code, action, path) : error;
+    throw translated(error, action, path);
   }
+}
+
+function translated(error: unknown, action: string, path: string): unknown {
+  const { code, syscall } = error as NodeJS.ErrnoException;
+  return code !== undefined && syscall !== undefined ? new FileSystemError(code, action, path) : error;
 }

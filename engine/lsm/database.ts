@@ -34,6 +34,7 @@ import type { StallOptions } from './write-controller.js';
 import { type SyncOptions, type WriteOptions, WritePath } from './write-path.js';
 
 const NO_OPTIONS = {};
+const MAX_SPARE_BATCH_BYTES = 64 * 1024;
 
 /**
  * A log-structured merge tree with column families, in RocksDB's file formats. After any failure to
@@ -50,6 +51,8 @@ export class Database {
   readonly #writes: WritePath;
   readonly #reads: ReadPath;
   readonly #manual: ManualWork;
+  /** For single writes. It is taken out while in use, and stays out if it has grown large. */
+  #spareBatch: WriteBatch | undefined;
 
   private constructor(engine: OpenEngine, settings: OpenSettings) {
     this.recovery = engine.recovery;
@@ -341,9 +344,14 @@ export class Database {
     value: Uint8Array,
     options?: WriteOptions,
   ): number {
-    const batch = new WriteBatch();
-    batch[type](this.#family(family), key, value);
-    return this.write(batch, options);
+    const batch = this.#spareBatch ?? new WriteBatch();
+    this.#spareBatch = undefined;
+    batch.clear();
+    if (type === 'put') batch.put(this.#family(family), key, value);
+    else batch[type](this.#family(family), key, value);
+    const sequence = this.write(batch, options);
+    if (batch.byteSize <= MAX_SPARE_BATCH_BYTES) this.#spareBatch = batch;
+    return sequence;
   }
 
   #propertySource(handle: ColumnFamily): PropertySource {

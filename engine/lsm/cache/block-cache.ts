@@ -22,6 +22,12 @@ export interface BlockCache {
   /** An id that this cache has never given out. */
   newTableId(): number;
   lookup(tableId: number, offset: number): Uint8Array | undefined;
+  /**
+   * Asked after a miss by a reader that can do without memory of its own for the block. On false it inserts
+   * nothing. A cache without this method gets every block.
+   */
+  admits?(bytes: number): boolean;
+
   /** Replaces any block at that place. A block too large for the cache is not kept. */
   insert(tableId: number, offset: number, block: Uint8Array, priority: CachePriority): void;
   /** Charges bytes that a table holds on to, evicting blocks to make room for them. */

@@ -2,6 +2,9 @@ import { EngineError } from '../errors.js';
 import type { BlockCache, CachePriority, CacheStatistics } from './block-cache.js';
 import { CacheEntry } from './cache-entry.js';
 
+/** A block that is read often soon gets in, and those read once mostly cost no memory and evict nothing. */
+const MISSES_PER_ADMISSION = 16;
+
 /** Chooses which block leaves a full cache. */
 export interface EvictionPolicy {
   added(entry: CacheEntry, priority: CachePriority): void;
@@ -21,6 +24,7 @@ export class BoundedCache implements BlockCache {
   #entryBytes = 0;
   #pinnedBytes = 0;
   #lastTableId = 0;
+  #missesWhileFull = 0;
 
   constructor(capacity: number, policy: EvictionPolicy) {
     if (!Number.isSafeInteger(capacity) || capacity < 0) {
@@ -63,6 +67,12 @@ export class BoundedCache implements BlockCache {
   /** Like `lookup`, but it counts nothing and keeps no block in the cache for longer. */
   has(tableId: number, offset: number): boolean {
     return this.#tables.get(tableId)?.has(offset) ?? false;
+  }
+
+  admits(bytes: number): boolean {
+    if (this.usage + bytes <= this.capacity) return true;
+    this.#missesWhileFull = (this.#missesWhileFull + 1) % MISSES_PER_ADMISSION;
+    return this.#missesWhileFull === 0;
   }
 
   /** `charge` is how much of the capacity the block takes. */

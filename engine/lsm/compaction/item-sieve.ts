@@ -70,7 +70,7 @@ export class ItemSieve {
     const items = this.#items;
     const { filter } = this.#rules;
     const value =
-      filter === undefined ? items.value() : filter.value(this.#key.view(), sequence, items.value());
+      filter === undefined ? items.valueView() : filter.value(this.#key.view(), sequence, items.value());
     if (value === undefined) this.#keepDeletion(sequence, ValueType.deletion, floor, sink);
     else sink.add(items.key, items.keyLength, value);
     items.next();

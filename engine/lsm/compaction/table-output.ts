@@ -1,5 +1,5 @@
 import type { WritableFile } from '../../../faultfs/file-system.js';
-import { ByteWriter, EMPTY } from '../encoding/coding.js';
+import { EMPTY } from '../encoding/coding.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';
 import { compareInternal, MAX_SEQUENCE, seekKey, sequenceOf } from '../encoding/internal-key.js';
 import { tableName } from '../file-names.js';
@@ -76,7 +76,7 @@ export function* writeTables(
 /** One table being written. Its file is created at its first item, so no table is ever empty. */
 export class TableOutput implements ItemSink {
   readonly #plan: TablePlan;
-  readonly #largest = new ByteWriter();
+
   #number = 0;
   #file: WritableFile | undefined;
   #builder: TableBuilder | undefined;
@@ -99,8 +99,7 @@ export class TableOutput implements ItemSink {
   add(key: Uint8Array, keyLength: number, value: Uint8Array): void {
     const builder = this.#builder ?? this.#begin(key.slice(0, keyLength));
     builder.add(key, keyLength, value);
-    this.#largest.clear();
-    this.#largest.bytes(key, 0, keyLength);
+
     const sequence = sequenceOf(key, keyLength);
     if (sequence < this.#smallestSequence) this.#smallestSequence = sequence;
     if (sequence > this.#largestSequence) this.#largestSequence = sequence;
@@ -112,7 +111,7 @@ export class TableOutput implements ItemSink {
       number: this.#number,
       size: this.size,
       smallest: this.#smallest,
-      largest: this.#largest.copy(),
+      largest: this.#builder?.lastKey() ?? EMPTY,
       smallestSequence: this.#smallestSequence,
       largestSequence: this.#largestSequence,
       oldestAncestorTime: this.#plan.oldestAncestorTime,

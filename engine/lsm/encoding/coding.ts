@@ -8,15 +8,27 @@ const MAX_VARINT_LENGTH = 10;
 /** Below this many bytes a loop beats making a view for `set`. */
 const SHORT_COPY = 48;
 
+/** Up to this length, plain ASCII is converted faster here than by a call into native code. */
+const SHORT_TEXT = 48;
+
 const encoder = new TextEncoder();
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
 export function utf8(source: string): Uint8Array {
-  return encoder.encode(source);
+  if (source.length > SHORT_TEXT) return encoder.encode(source);
+  const bytes = allocateBytes(source.length);
+  for (let index = 0; index < source.length; index++) {
+    const code = source.charCodeAt(index);
+    if (code >= 0x80) return encoder.encode(source);
+    bytes[index] = code;
+  }
+  return bytes;
 }
 
 export function text(bytes: Uint8Array): string {
-  return decoder.decode(bytes);
+  if (bytes.length > SHORT_TEXT) return decoder.decode(bytes);
+  for (let index = 0; index < bytes.length; index++) if (bytes[index] >= 0x80) return decoder.decode(bytes);
+  return Reflect.apply(String.fromCharCode, undefined, bytes);
 }
 
 /** Little-endian and unsigned. The caller checks the bounds. */
@@ -59,6 +71,7 @@ export function copyOf(source: Uint8Array, length = source.length): Uint8Array {
 export class ByteWriter {
   #buffer: Uint8Array;
   #length = 0;
+  #view: Uint8Array | undefined;
 
   constructor(capacity = 64) {
     this.#buffer = allocateBytes(capacity);
@@ -116,7 +129,8 @@ export class ByteWriter {
 
   /** What was written, good until the writer is cleared or truncated. */
   view(): Uint8Array {
-    return this.#buffer.subarray(0, this.#length);
+    if (this.#view?.length !== this.#length) this.#view = this.#buffer.subarray(0, this.#length);
+    return this.#view;
   }
 
   copy(): Uint8Array {
@@ -138,6 +152,7 @@ export class ByteWriter {
     const larger = allocateBytes(Math.max(needed, this.#buffer.length * 2));
     larger.set(this.#buffer);
     this.#buffer = larger;
+    this.#view = undefined;
   }
 }
 

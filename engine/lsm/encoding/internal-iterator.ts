@@ -9,6 +9,9 @@ export interface InternalIterator {
   readonly keyLength: number;
   /** Stays good after a move. The caller must not change it. */
   value(): Uint8Array;
+
+  /** Like `value`, but good only until the next move, which may save a copy. */
+  valueView(): Uint8Array;
   seekToFirst(): void;
   seekToLast(): void;
   /** Moves to the first item at or after `internalKey`. */

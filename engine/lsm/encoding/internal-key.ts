@@ -1,5 +1,6 @@
 import { copyBytes, readFixed32, writeFixed32 } from './coding.js';
 import type { Comparator } from './comparator.js';
+import { allocateBytes } from './slab.js';
 
 export const ValueType = { deletion: 0, value: 1, merge: 2, singleDeletion: 7 } as const;
 export type ValueType = (typeof ValueType)[keyof typeof ValueType];
@@ -10,6 +11,8 @@ export const MAX_SEQUENCE = Number.MAX_SAFE_INTEGER;
 /** An internal key is the user key, one byte of type and seven of sequence, little-endian. */
 export const TRAILER_LENGTH = 8;
 
+/** V8 keeps an array of up to this size inside its heap, which is cheaper still than a piece of a slab. */
+const IN_HEAP_BYTES = 64;
 const TWO_TO_24 = 0x100_0000;
 /** No stored type sorts before this one among the items of one sequence. */
 const TYPE_FOR_SEEK = 0xff;
@@ -20,7 +23,8 @@ export function writeTrailer(target: Uint8Array, offset: number, sequence: numbe
 }
 
 export function internalKey(userKey: Uint8Array, sequence: number, type: number): Uint8Array {
-  const key = new Uint8Array(userKey.length + TRAILER_LENGTH);
+  const length = userKey.length + TRAILER_LENGTH;
+  const key = length <= IN_HEAP_BYTES ? new Uint8Array(length) : allocateBytes(length);
   copyBytes(userKey, 0, userKey.length, key, 0);
   writeTrailer(key, userKey.length, sequence, type);
   return key;

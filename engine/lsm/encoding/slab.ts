@@ -17,3 +17,11 @@ export function allocateBytes(length: number): Uint8Array {
   used += length;
   return new Uint8Array(slab, used - length, length);
 }
+
+/** The same for 32-bit words. */
+export function allocateWords(count: number): Int32Array {
+  if (4 * count > LARGEST_PIECE_BYTES) return new Int32Array(count);
+  used = (used + 3) & ~3;
+  const { buffer, byteOffset } = allocateBytes(4 * count);
+  return new Int32Array(buffer, byteOffset, count);
+}

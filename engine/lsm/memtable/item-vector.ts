@@ -1,7 +1,7 @@
 import { copyBytes, EMPTY } from '../encoding/coding.js';
 import type { Comparator } from '../encoding/comparator.js';
 import { compareTrailers, TRAILER_LENGTH, writeTrailer } from '../encoding/internal-key.js';
-import { grownArena } from './arena.js';
+import { grownArena, wordsOf } from './arena.js';
 import type { MemtableImage } from './memtable-image.js';
 import type { ItemRanges } from './skip-list.js';
 
@@ -29,8 +29,8 @@ export class ItemVector {
   /** For reading only. */
   static fromImage(comparator: Comparator, { arena, usedWords }: MemtableImage): ItemVector {
     const vector = new ItemVector(comparator);
-    const words = new Int32Array(arena);
-    vector.#bytes = new Uint8Array(arena);
+    const words = wordsOf(arena);
+    vector.#bytes = arena;
     vector.#words = words;
     vector.#usedWords = usedWords;
     vector.#isSorted = false;
@@ -45,7 +45,7 @@ export class ItemVector {
   }
 
   image(): MemtableImage {
-    return { factory: 'vector', arena: this.#bytes.buffer, usedWords: this.#usedWords };
+    return { factory: 'vector', arena: this.#bytes, usedWords: this.#usedWords };
   }
 
   insert(item: ItemRanges, sequence: number): void {
@@ -114,7 +114,7 @@ export class ItemVector {
     const neededBytes = (start + wordCount) * 4;
     if (neededBytes > this.#bytes.length) {
       this.#bytes = grownArena(this.#bytes, neededBytes, this.#fullBytes);
-      this.#words = new Int32Array(this.#bytes.buffer);
+      this.#words = wordsOf(this.#bytes);
     }
     this.#usedWords += wordCount;
     return start;

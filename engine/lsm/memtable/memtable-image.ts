@@ -1,6 +1,6 @@
 /** A sealed memtable as plain data. Another thread gets a shared arena as it is, and a copy of any other. */
 export interface MemtableImage {
   readonly factory: 'skip-list' | 'vector';
-  readonly arena: ArrayBufferLike;
+  readonly arena: Uint8Array;
   readonly usedWords: number;
 }

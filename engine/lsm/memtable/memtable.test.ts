@@ -74,3 +74,36 @@ test('an iterator and its value survive the growth of the arena, which is not co
     ['first', `${'b'.repeat(500)}@2`, 100_000],
   );
 });
+
+test('the filter of a much-read memtable knows the keys from before and after it was built', () => {
+  const memtable = new Memtable(BYTEWISE, 'skip-list', 2 ** 21);
+  const holds = (prefix: string) =>
+    Array.from({ length: 5000 }, (_, index) => memtable.mayHold(utf8(prefix + index))).filter(Boolean).length;
+  for (let index = 0; index < 5000; index++) put(memtable, `early${index}`, index + 1);
+  assert.equal(holds('early'), 5000);
+  for (let index = 0; index < 5000; index++) {
+    const bytes = utf8(`..late${index}`);
+    const ranges = { keyStart: 2, keyEnd: bytes.length, valueStart: 0, valueEnd: 2 };
+    memtable.add({ bytes, type: ValueType.value, ...ranges }, 5001 + index);
+  }
+  assert.equal(holds('late'), 5000);
+  assert.ok(holds('never') < 250);
+});
+
+test('keys are ordered by unsigned bytes, wherever in or beyond a word they differ', () => {
+  const random = new Random('words');
+  const memtable = new Memtable(BYTEWISE);
+  const keys = Array.from({ length: 1000 }, (_, index) => {
+    const tail = Array.from({ length: random.below(10) }, () => random.pick([0, 1, 0x7f, 0x80, 0xff]));
+    const bytes = Uint8Array.from([...new Array(random.pick([0, 3, 60])).fill(0x80), ...tail]);
+    const ranges = { keyStart: 0, keyEnd: bytes.length, valueStart: 0, valueEnd: 0 };
+    memtable.add({ bytes, type: ValueType.value, ...ranges }, index + 1);
+    return Buffer.from(bytes).toString('hex');
+  });
+  const seen = [];
+  const items = memtable.iterator();
+  for (items.seekToFirst(); items.valid; items.next()) {
+    seen.push(Buffer.from(userKeyOf(items.key, items.keyLength)).toString('hex'));
+  }
+  assert.deepEqual(seen, keys.sort());
+});

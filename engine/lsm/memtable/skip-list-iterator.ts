@@ -17,6 +17,10 @@ export class SkipListIterator implements InternalIterator {
     return this.#list.value(this.#node);
   }
 
+  valueView(): Uint8Array {
+    return this.value();
+  }
+
   seekToFirst(): void {
     this.#moveTo(this.#list.first());
   }

@@ -1,7 +1,8 @@
-import { copyBytes, EMPTY } from '../encoding/coding.js';
-import type { Comparator } from '../encoding/comparator.js';
+import { endianness } from 'node:os';
+import { copyBytes, EMPTY, readFixed32 } from '../encoding/coding.js';
+import { BYTEWISE, type Comparator } from '../encoding/comparator.js';
 import { compareTrailers, TRAILER_LENGTH, writeTrailer } from '../encoding/internal-key.js';
-import { grownArena } from './arena.js';
+import { grownArena, wordsOf } from './arena.js';
 import type { MemtableImage } from './memtable-image.js';
 
 const MAX_HEIGHT = 12;
@@ -27,6 +28,10 @@ export interface ItemRanges {
 /** Where an insertion links in at each level. Insertions do not nest, so all lists share it. */
 const predecessors = new Int32Array(MAX_HEIGHT);
 
+/** The first bytes of the key being sought, as words like those of the arena. Searches do not nest either. */
+const soughtWords = new Int32Array(16);
+const IS_LITTLE_ENDIAN = endianness() === 'LE';
+
 /**
  * Items in the order of their internal keys, all in one arena that grows as it fills. A node is the
  * index `n` of a 32-bit word: word `n - 1 - level` is its link at that level, word `n` the length of its
@@ -36,6 +41,7 @@ const predecessors = new Int32Array(MAX_HEIGHT);
 export class SkipList {
   readonly #comparator: Comparator;
   readonly #fullBytes: number;
+  readonly #comparesWords: boolean;
   /** The last node of each level, so that keys which come in order need no search. */
   readonly #tails = new Int32Array(MAX_HEIGHT).fill(HEAD);
   #bytes = EMPTY;
@@ -46,14 +52,15 @@ export class SkipList {
 
   constructor(comparator: Comparator, fullBytes = 0) {
     this.#fullBytes = fullBytes;
+    this.#comparesWords = comparator === BYTEWISE && IS_LITTLE_ENDIAN;
     this.#comparator = comparator;
   }
 
   /** For reading only. */
   static fromImage(comparator: Comparator, { arena, usedWords }: MemtableImage): SkipList {
     const list = new SkipList(comparator);
-    const words = new Int32Array(arena);
-    list.#bytes = new Uint8Array(arena);
+    const words = wordsOf(arena);
+    list.#bytes = arena;
     list.#words = words;
     list.#usedWords = usedWords;
     list.#height = MAX_HEIGHT;
@@ -69,7 +76,7 @@ export class SkipList {
   }
 
   image(): MemtableImage {
-    return { factory: 'skip-list', arena: this.#bytes.buffer, usedWords: this.#usedWords };
+    return { factory: 'skip-list', arena: this.#bytes, usedWords: this.#usedWords };
   }
 
   insert(item: ItemRanges, sequence: number): void {
@@ -147,9 +154,16 @@ export class SkipList {
     const words = this.#words;
     let node = HEAD;
     let knownNotBefore = NO_NODE;
+    const wordCount = this.#comparesWords
+      ? Math.min(soughtWords.length, (end - start - TRAILER_LENGTH) >> 2)
+      : 0;
+    for (let index = 0; index < wordCount; index++) soughtWords[index] = readFixed32(key, start + 4 * index);
     for (let level = this.#height - 1; level >= 0; level--) {
       let next = words[node - 1 - level];
-      while (next !== knownNotBefore && this.#compare(next, key, start, end) < 0) {
+      while (
+        next !== knownNotBefore &&
+        (compareWords(words, next, wordCount) || this.#compare(next, key, start, end)) < 0
+      ) {
         node = next;
         next = words[node - 1 - level];
       }
@@ -180,7 +194,7 @@ export class SkipList {
     const neededBytes = (start + wordCount) * 4;
     if (neededBytes > this.#bytes.length) {
       this.#bytes = grownArena(this.#bytes, neededBytes, this.#fullBytes);
-      this.#words = new Int32Array(this.#bytes.buffer);
+      this.#words = wordsOf(this.#bytes);
     }
     this.#usedWords += wordCount;
     return start;
@@ -195,4 +209,17 @@ export class SkipList {
     this.#randomState = state;
     return Math.min(1 + (Math.clz32(state) >>> 1), MAX_HEIGHT);
   }
+}
+
+/** A node's user key against `soughtWords`, bytewise but four bytes at a time. 0 if those do not decide it. */
+function compareWords(words: Int32Array, node: number, wordCount: number): number {
+  const common = Math.min(wordCount, (words[node] - TRAILER_LENGTH) >> 2);
+  for (let index = 0; index < common; index++) {
+    const word = words[node + 2 + index];
+    const difference = word ^ soughtWords[index];
+    if (difference === 0) continue;
+    const shift = (31 - Math.clz32(difference & -difference)) & 24;
+    return ((word >>> shift) & 0xff) - ((soughtWords[index] >>> shift) & 0xff);
+  }
+  return 0;
 }

@@ -19,6 +19,10 @@ export class VectorIterator implements InternalIterator {
     return this.#vector.value(this.#order[this.#index]);
   }
 
+  valueView(): Uint8Array {
+    return this.value();
+  }
+
   seekToFirst(): void {
     this.#refresh();
     this.#moveTo(0);

@@ -1,4 +1,4 @@
-import { copyOf, EMPTY } from '../encoding/coding.js';
+import { copyOf } from '../encoding/coding.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';
 import {
   internalKey,
@@ -36,7 +36,8 @@ export class DatabaseIterator {
   readonly #source: IteratorSource;
   readonly #items: InternalIterator;
   readonly #key = new HeldKey();
-  #value = EMPTY;
+  /** Undefined while `#items` stands at the value, which is then taken only if it is asked for. */
+  #value: Uint8Array | undefined;
   #sequence = 0;
   #valid = false;
   /** Going forward, `#items` is at or just past the current key's items; going backward, just before them. */
@@ -66,8 +67,7 @@ export class DatabaseIterator {
 
   /** A copy. */
   value(): Uint8Array {
-    this.#checkValid();
-    return copyOf(this.#source.family.stampsValues ? withoutStamp(this.#value) : this.#value);
+    return copyOf(this.valueView());
   }
 
   /** Not a copy: good until the next move, and not to be changed. */
@@ -79,7 +79,8 @@ export class DatabaseIterator {
   /** Not a copy: good until the next move, and not to be changed. */
   valueView(): Uint8Array {
     this.#checkValid();
-    return this.#source.family.stampsValues ? withoutStamp(this.#value) : this.#value;
+    const stored = this.#value ?? this.#items.valueView();
+    return this.#source.family.stampsValues ? withoutStamp(stored) : stored;
   }
 
   seekToFirst(): void {
@@ -124,6 +125,7 @@ export class DatabaseIterator {
     this.#checkValid();
     this.#beginMove();
     if (!this.#isForward) this.#items.seek(internalKey(this.#key.view(), 0, 0));
+    else if (this.#value === undefined) this.#items.next();
     this.#skipKey();
     this.#findForward();
   }
@@ -158,7 +160,7 @@ export class DatabaseIterator {
       this.#key.take(items);
       const type = typeOf(items.key, items.keyLength);
       if (!isDeletion(type)) {
-        this.#value = type === ValueType.value ? items.value() : this.#foldForward();
+        this.#value = type === ValueType.value ? undefined : this.#foldForward();
         this.#valid = true;
         return;
       }

@@ -1,15 +1,20 @@
 import { copyBytes } from '../encoding/coding.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';
 import { TRAILER_LENGTH } from '../encoding/internal-key.js';
+import { allocateBytes } from '../encoding/slab.js';
 
 /** A user key, kept in a reused buffer while an iterator moves on through its items. */
 export class HeldKey {
   /** The key is `bytes[0..length)`. A trailer always fits behind it. */
-  bytes = new Uint8Array(64);
+  bytes = allocateBytes(64);
   length = 0;
+  #view: Uint8Array | undefined;
 
   take(items: InternalIterator): void {
-    if (items.keyLength > this.bytes.length) this.bytes = new Uint8Array(items.keyLength * 2);
+    if (items.keyLength > this.bytes.length) {
+      this.bytes = allocateBytes(items.keyLength * 2);
+      this.#view = undefined;
+    }
     this.length = items.keyLength - TRAILER_LENGTH;
     copyBytes(items.key, 0, this.length, this.bytes, 0);
   }
@@ -20,7 +25,8 @@ export class HeldKey {
   }
 
   view(): Uint8Array {
-    return this.bytes.subarray(0, this.length);
+    if (this.#view?.length !== this.length) this.#view = this.bytes.subarray(0, this.length);
+    return this.#view;
   }
 }
 

@@ -35,6 +35,10 @@ export class LevelIterator implements InternalIterator {
     return (this.#current as InternalIterator).value();
   }
 
+  valueView(): Uint8Array {
+    return (this.#current as InternalIterator).valueView();
+  }
+
   seekToFirst(): void {
     this.#enter(0)?.seekToFirst();
     this.#settleForward();

@@ -26,6 +26,10 @@ export class MergingIterator implements InternalIterator {
     return this.#heap[0].value();
   }
 
+  valueView(): Uint8Array {
+    return this.#heap[0].valueView();
+  }
+
   seekToFirst(): void {
     for (const child of this.#children) child.seekToFirst();
     this.#rebuild(FORWARD);

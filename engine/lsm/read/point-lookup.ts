@@ -1,3 +1,4 @@
+import { copyOf } from '../encoding/coding.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';
 import { seekKey, sequenceOf, typeOf, ValueType } from '../encoding/internal-key.js';
 import type { EngineParts } from '../engine-parts.js';
@@ -31,12 +32,13 @@ export class PointLookup {
     this.#view = view;
   }
 
-  /** The value, which the caller must not change. */
+  /** The value, which is good until the next read, and which the caller must not change. */
   run(): Uint8Array | undefined {
     if (this.#searchMemtables()) this.#parts.counters.memtableHits++;
     else this.#searchLevels();
     if (this.#operands === undefined) return this.#base;
-    return foldMerges(this.#family, this.#key, this.#base, this.#operands.reverse());
+    // An operator is the caller's code, and may read again or keep what it is given.
+    return foldMerges(this.#family, this.#key, this.#base && copyOf(this.#base), this.#operands.reverse());
   }
 
   /** Of the newest item, whatever its type; 0 if there is none. */
@@ -56,7 +58,7 @@ export class PointLookup {
   }
 
   #searchMemtable(memtable: Memtable): boolean {
-    return !memtable.isEmpty && this.#search(memtable.find(this.#target));
+    return memtable.mayHold(this.#key) && this.#search(memtable.find(this.#target));
   }
 
   #searchLevels(): void {
@@ -108,7 +110,7 @@ export class PointLookup {
       }
       const type = typeOf(items.key, items.keyLength);
       if (type !== ValueType.merge) {
-        if (!isDeletion(type)) this.#base = items.value();
+        if (!isDeletion(type)) this.#base = items.valueView();
         return true;
       }
       this.#operands ??= [];

@@ -1,3 +1,5 @@
+import { copyOf } from '../encoding/coding.js';
+import type { InternalIterator } from '../encoding/internal-iterator.js';
 import type { EngineParts } from '../engine-parts.js';
 import { EngineError } from '../errors.js';
 import type { Family } from '../family.js';
@@ -42,7 +44,7 @@ export class ReadPath {
     const stored = new PointLookup(this.#parts, family, key, this.#viewOf(options)).run();
     counters.keysRead++;
     if (stored === undefined) return undefined;
-    const value = new Uint8Array(family.stampsValues ? withoutStamp(stored) : stored);
+    const value = copyOf(family.stampsValues ? withoutStamp(stored) : stored);
     counters.keysFound++;
     counters.bytesRead += value.length;
     return value;
@@ -93,10 +95,13 @@ export class ReadPath {
     const lowerBound = copyOfBound(options.lowerBound);
     const upperBound = copyOfBound(options.upperBound);
     const tableRuns = new TableRuns(tableCache, family, { fillCache: options.fillCache, prefix });
-    const runs = [family.active, ...family.sealed]
-      .filter((memtable) => !memtable.isEmpty)
-      .map((memtable) => memtable.iterator());
-    for (const [level, members] of version.levels.entries()) runs.push(...tableRuns.of(level, members));
+    const runs: InternalIterator[] = [];
+    if (!family.active.isEmpty) runs.push(family.active.iterator());
+    for (const memtable of family.sealed) runs.push(memtable.iterator());
+    const { levels } = version;
+    for (let level = 0; level < levels.length; level++) {
+      if (levels[level].length > 0) runs.push(...tableRuns.of(level, levels[level]));
+    }
     tables.retain(version);
     return new DatabaseIterator({
       family,

@@ -1,5 +1,6 @@
 import type { InternalIterator } from '../encoding/internal-iterator.js';
 import type { Family } from '../family.js';
+import type { TableReader } from '../table/table-reader.js';
 import type { TableCache } from '../version/table-cache.js';
 import type { Level } from '../version/version.js';
 import type { TableMetadata } from '../version/version-edit.js';
@@ -30,15 +31,17 @@ export class TableRuns {
   /** One iterator for each sorted run among these tables of a level. */
   of(level: number, tables: Level): InternalIterator[] {
     if (tables.length === 0) return [];
-    return (level === 0 ? tables.map((table) => [table]) : [tables]).map((run) => {
-      const source = new RunSource(this.#cache, this.#family, level, this.#options);
-      this.#cursors.push(source);
-      return new LevelIterator(this.#family.comparator, run, source);
-    });
+    return level === 0 ? tables.map((table) => this.#run(level, [table])) : [this.#run(level, tables)];
   }
 
   close(): void {
     for (const source of this.#cursors) source.leave();
+  }
+
+  #run(level: number, tables: Level): InternalIterator {
+    const source = new RunSource(this.#cache, this.#family, level, this.#options);
+    this.#cursors.push(source);
+    return new LevelIterator(this.#family.comparator, tables, source);
   }
 }
 
@@ -48,6 +51,8 @@ class RunSource implements TableSource {
   readonly #level: number;
   readonly #options: RunOptions;
   #borrowed: TableMetadata | undefined;
+  #lender: TableReader | undefined;
+  #lent: InternalIterator | undefined;
 
   constructor(cache: TableCache, family: TableUser, level: number, options: RunOptions) {
     this.#cache = cache;
@@ -59,10 +64,15 @@ class RunSource implements TableSource {
   open(table: TableMetadata): InternalIterator {
     const reader = this.#cache.borrow(table, this.#family.readerOptions(this.#level));
     this.#borrowed = table;
-    return reader.iterator(this.#options);
+    if (this.#options.fillCache === false) return reader.iterator(this.#options);
+    this.#lender = reader;
+    this.#lent = reader.lendIterator();
+    return this.#lent;
   }
 
   leave(): void {
+    if (this.#lent !== undefined) this.#lender?.takeBack(this.#lent);
+    this.#lent = undefined;
     if (this.#borrowed !== undefined) this.#cache.giveBack(this.#borrowed);
     this.#borrowed = undefined;
   }

@@ -1,4 +1,4 @@
-import { copyBytes, EMPTY, readFixed32 } from '../encoding/coding.js';
+import { copyBytes, copyOf, EMPTY, readFixed32 } from '../encoding/coding.js';
 import type { Comparator } from '../encoding/comparator.js';
 import { compareTrailers, TRAILER_LENGTH } from '../encoding/internal-key.js';
 import { corruption, type EngineError } from '../errors.js';
@@ -76,6 +76,10 @@ export class BlockCursor {
     return this.#block.subarray(this.valueStart, this.valueEnd);
   }
 
+  copyOfValue(): Uint8Array {
+    return copyOf(this.value());
+  }
+
   seekToFirst(): void {
     this.#position = 0;
     this.keyLength = 0;
@@ -107,10 +111,18 @@ export class BlockCursor {
       this.valid = false;
       return;
     }
-    const shared = this.#varint();
-    const unshared = this.#varint();
-    const valueLength = this.#deltaHandles ? 0 : this.#varint();
-    const keyStart = this.#position;
+    const block = this.#block;
+    let shared = block[start];
+    let unshared = block[start + 1];
+    let valueLength = block[start + 2];
+    let keyStart = start + 3;
+    // Nearly always each length is one byte. The restarts follow the entries, so these three bytes exist.
+    if ((shared | unshared | valueLength) >= 0x80 || this.#deltaHandles) {
+      shared = this.#varint();
+      unshared = this.#varint();
+      valueLength = this.#deltaHandles ? 0 : this.#varint();
+      keyStart = this.#position;
+    }
     const keyLength = shared + unshared;
     const valueStart = keyStart + unshared;
     const valueEnd = valueStart + valueLength;
@@ -118,7 +130,7 @@ export class BlockCursor {
       throw this.#malformed();
     }
     if (keyLength > this.key.length) this.#growKey(keyLength);
-    copyBytes(this.#block, keyStart, valueStart, this.key, shared);
+    copyBytes(block, keyStart, valueStart, this.key, shared);
     this.keyLength = keyLength;
     this.valueStart = valueStart;
     this.valueEnd = valueEnd;

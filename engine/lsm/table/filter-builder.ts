@@ -1,10 +1,11 @@
+import { allocateWords } from '../encoding/slab.js';
 import { bloomHash, buildBloomFilter } from './bloom-filter.js';
 import type { TableOptions } from './table-options.js';
 
 /** Gathers a table's keys and prefixes. The size of the filter is known only after the last. */
 export class FilterBuilder {
   readonly #options: TableOptions;
-  #hashes = new Int32Array(16);
+  #hashes: Int32Array = new Int32Array(16);
   #entries = 0;
   #lastPrefixHash = 0;
   #hasPrefix = false;
@@ -34,12 +35,12 @@ export class FilterBuilder {
   /** The filter block, or undefined if nothing went into it. */
   finish(): Uint8Array | undefined {
     if (this.#entries === 0) return undefined;
-    return buildBloomFilter(this.#hashes.subarray(0, this.#entries), this.#options.bloomBitsPerKey);
+    return buildBloomFilter(this.#hashes, this.#options.bloomBitsPerKey, this.#entries);
   }
 
   #push(hash: number): void {
     if (this.#entries === this.#hashes.length) {
-      const larger = new Int32Array(4 * this.#entries);
+      const larger = allocateWords(4 * this.#entries);
       larger.set(this.#hashes);
       this.#hashes = larger;
     }

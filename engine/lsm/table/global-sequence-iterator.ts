@@ -34,6 +34,10 @@ export class GlobalSequenceIterator implements InternalIterator {
     return this.#stored.value();
   }
 
+  valueView(): Uint8Array {
+    return this.#stored.valueView();
+  }
+
   seekToFirst(): void {
     this.#stored.seekToFirst();
     this.#stamp();

@@ -61,6 +61,11 @@ export class TableBlocks {
     return block;
   }
 
+  /** Whether the cache wants a block that the reader could also do without keeping. */
+  admits(size: number): boolean {
+    return this.#cache?.admits?.(size) ?? true;
+  }
+
   /** Whether `readData` keeps what it reads, if asked to. */
   get hasCache(): boolean {
     return this.#cache !== undefined;

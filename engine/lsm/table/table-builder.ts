@@ -1,4 +1,5 @@
 import type { WritableFile } from '../../../faultfs/file-system.js';
+import { copyOf } from '../encoding/coding.js';
 import { compareTrailers, TRAILER_LENGTH, typeOf, ValueType } from '../encoding/internal-key.js';
 import { EngineError } from '../errors.js';
 import { BlockBuilder } from './block-builder.js';
@@ -74,6 +75,11 @@ export class TableBuilder {
   /** The bytes so far, buffered ones too. After `finish`, the size of the file. */
   get fileSize(): number {
     return this.#writer.size + (this.#data.empty ? 0 : this.#data.size);
+  }
+
+  /** A copy of the internal key that was added last. */
+  lastKey(): Uint8Array {
+    return copyOf(this.#data.lastKey, this.#data.lastKeyLength);
   }
 
   /** The internal key `key[0..keyLength)` must follow the last one. Key and value are copied. */

@@ -1,6 +1,7 @@
 import type { ReadableFile } from '../../../faultfs/file-system.js';
 import { readFixed32 } from '../encoding/coding.js';
 import { corruption, EngineError } from '../errors.js';
+import type { DirectSource } from './block-buffer.js';
 import { blockChecksum } from './block-checksum.js';
 import { BLOCK_TRAILER_LENGTH, type BlockHandle } from './block-handle.js';
 import { decompress, UNCOMPRESSED } from './compression.js';
@@ -13,12 +14,12 @@ import { globalSequenceOffset } from './table-properties.js';
 const TAIL_BYTES = 1024;
 
 /** A table as a set of blocks. It gives out no block whose checksum it has not verified. */
-export class TableFile implements ByteSource {
+export class TableFile implements ByteSource, DirectSource {
   readonly path: string;
   readonly footer: Footer;
   readonly metaindex: Metaindex;
   readonly propertiesBlock: Uint8Array;
-  readonly #file: ReadableFile;
+  readonly #file: ReadableFile & Partial<DirectSource>;
   readonly #blocksEnd: number;
   #closed = false;
 
@@ -40,6 +41,17 @@ export class TableFile implements ByteSource {
   read(offset: number, length: number): Uint8Array {
     this.#checkOpen();
     return this.#file.read(offset, length);
+  }
+
+  /** Whether `readInto` may be called. */
+  get readsDirectly(): boolean {
+    return this.#file.readInto !== undefined;
+  }
+
+  /** Raw bytes, for a `BlockBuffer`. */
+  readInto(target: Uint8Array, offset: number, length: number): number {
+    this.#checkOpen();
+    return (this.#file as DirectSource).readInto(target, offset, length);
   }
 
   /** The uncompressed contents of a block. They may be shared, and must not be changed. */

@@ -1,12 +1,14 @@
 import type { Comparator } from '../encoding/comparator.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';
 import { compareInternal } from '../encoding/internal-key.js';
+import { BlockBuffer } from './block-buffer.js';
 import { BlockCursor, type BlockLayout, DATA_LAYOUT } from './block-cursor.js';
 import { BLOCK_TRAILER_LENGTH } from './block-handle.js';
 import { type ByteSource, ReadWindow } from './read-window.js';
 import type { TableBlocks } from './table-blocks.js';
 
 const MAX_READAHEAD_BYTES = 128 * 1024;
+const MAX_IDLE_BUFFER_BYTES = 16 * 1024;
 
 /** What an iterator needs to know of its table. */
 export interface TableShape {
@@ -24,6 +26,9 @@ export class TableIterator implements InternalIterator {
   readonly #index: BlockCursor;
   readonly #data: BlockCursor;
   #window: ReadWindow | undefined;
+  #buffer: BlockBuffer | undefined;
+  /** Whether the open block may lie in `#buffer`, where the next one overwrites it. */
+  #isTransient = false;
   /** How many bytes of blocks it has gone through forwards since it last jumped. */
   #runBytes = 0;
 
@@ -48,7 +53,18 @@ export class TableIterator implements InternalIterator {
   }
 
   value(): Uint8Array {
+    return this.#isTransient ? this.#data.copyOfValue() : this.#data.value();
+  }
+
+  valueView(): Uint8Array {
     return this.#data.value();
+  }
+
+  /** Readies it for another reader. False if it holds too much read-ahead to be worth keeping. */
+  reset(): boolean {
+    this.#data.valid = false;
+    this.#buffer?.forget();
+    return this.#window === undefined && (this.#buffer?.capacity ?? 0) <= MAX_IDLE_BUFFER_BYTES;
   }
 
   seekToFirst(): void {
@@ -115,28 +131,38 @@ export class TableIterator implements InternalIterator {
   #openBlock(): boolean {
     const { valid, handleOffset, handleSize } = this.#index;
     if (!valid) return false;
-    const blocks = this.#blocks;
-    this.#data.open(
-      blocks.cachedData(handleOffset) ??
-        blocks.readData(handleOffset, handleSize, this.#sourceOf(handleOffset, handleSize), this.#fillCache),
-    );
+    this.#isTransient = false;
+    this.#data.open(this.#blocks.cachedData(handleOffset) ?? this.#readBlock(handleOffset, handleSize));
     return true;
   }
 
-  /**
-   * A scan reads ahead as far as it has already come, so that it wastes at most half. Blocks that
-   * go into the cache are read singly: each would keep the whole window in memory.
-   */
+  #readBlock(offset: number, size: number): Uint8Array {
+    const blocks = this.#blocks;
+    const { file } = blocks;
+    if (!file.readsDirectly || (this.#fillCache && blocks.admits(size))) {
+      return blocks.readData(offset, size, this.#sourceOf(offset, size), this.#fillCache);
+    }
+    this.#isTransient = true;
+    this.#buffer ??= new BlockBuffer(file);
+    this.#readAhead(this.#buffer, offset, size);
+    return file.block(offset, size, this.#buffer);
+  }
+
+  /** Blocks that go into the cache are read singly: each would keep the whole window in memory. */
   #sourceOf(offset: number, size: number): ByteSource {
     const { file } = this.#blocks;
     if (this.#fillCache || this.#runBytes === 0) return file;
     this.#window ??= new ReadWindow(file);
-    const length = size + BLOCK_TRAILER_LENGTH;
-    if (!this.#window.covers(offset, length)) {
-      const ahead = Math.min(length + this.#runBytes, MAX_READAHEAD_BYTES, this.#shape.dataSize - offset);
-      if (ahead > length) this.#window.moveTo(offset, ahead);
-    }
+    this.#readAhead(this.#window, offset, size);
     return this.#window;
+  }
+
+  /** A scan reads ahead as far as it has already come, so that it wastes at most half. */
+  #readAhead(window: ReadWindow | BlockBuffer, offset: number, size: number): void {
+    const length = size + BLOCK_TRAILER_LENGTH;
+    if (window.covers(offset, length)) return;
+    const ahead = Math.min(length + this.#runBytes, MAX_READAHEAD_BYTES, this.#shape.dataSize - offset);
+    if (ahead > length) window.moveTo(offset, ahead);
   }
 }
 

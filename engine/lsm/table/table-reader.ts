@@ -44,6 +44,7 @@ export class TableReader {
   #properties: TableProperties | undefined;
   #filtering: Filtering | undefined;
   #finder: InternalIterator | undefined;
+  #spare: TableIterator | undefined;
 
   /** The reader owns `file` once this returns. If it throws, the caller closes the file. */
   constructor(file: ReadableFile, path: string, options: TableReaderOptions) {
@@ -92,6 +93,19 @@ export class TableReader {
     return new GlobalSequenceIterator(stored, this.#shape.comparator, this.#globalSequence);
   }
 
+  /** Like `iterator()`, but it may be one that `takeBack` has kept. */
+  lendIterator(): InternalIterator {
+    const spare = this.#spare;
+    this.#spare = undefined;
+    return spare ?? this.iterator();
+  }
+
+  /** For an iterator from `lendIterator`, which its user must not touch again. */
+  takeBack(iterator: InternalIterator): void {
+    if (iterator instanceof TableIterator && this.#blocks.holdsIndexAndFilter && iterator.reset())
+      this.#spare = iterator;
+  }
+
   /** For point reads: an iterator after `seek(internalKey)`, which the next `find` may reuse. */
   find(internalKey: Uint8Array): InternalIterator {
     const finder = this.#finder ?? this.iterator();
@@ -131,6 +145,7 @@ export class TableReader {
   /** Closes the file and frees the table's share of the cache. Closing twice is harmless. */
   close(): void {
     this.#finder = undefined;
+    this.#spare = undefined;
     this.#blocks.close();
   }
 
