@@ -1,4 +1,5 @@
 import type { RowDifference } from '../../analysis/results.js';
+import type { Row } from '../../engine/relational/schema.js';
 import type { ObservedTable } from './observation.js';
 import { rowText } from './row-text.js';
 import type { TableShape } from './table-shapes.js';
@@ -8,7 +9,8 @@ export function indexDifferences(name: string, table: ObservedTable, shape: Tabl
   const differences: RowDifference[] = [];
   for (const [index, entries] of table.indexes) {
     const columns = shape.indexes.get(index) ?? shape.keyColumns;
-    const missing = new Map(table.rows.map((row) => [rowText(columns, row), row]));
+    const missing = new Map<string, Row>();
+    for (const row of table.rows) missing.set(rowText(columns, row), row);
     const place = `${name}.${index}`;
     for (const entry of entries) {
       const recovered = rowText(columns, entry);

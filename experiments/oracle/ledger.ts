@@ -7,7 +7,7 @@ import {
   rowsAfter,
   type SeenItem,
 } from './history.js';
-import { itemName } from './row-text.js';
+import { itemName } from './item-name.js';
 import { rowName } from './table-shapes.js';
 
 /** The store did something that is wrong whatever becomes of the power. */
@@ -17,6 +17,8 @@ export class WrongAnswer extends Error {
 
 /** Rows by name that differ from others; null for one that is gone. */
 export type Overlay = ReadonlyMap<string, string | null>;
+
+const NO_OVERLAY: Overlay = new Map();
 
 /** Hears of each change to a ledger, in order. */
 export interface LedgerListener {
@@ -56,7 +58,7 @@ export class Ledger {
 
   /** What a reader must find while the store is up. Without a sync at each commit it is more than is promised. */
   get liveExpectation(): Expectation {
-    return { ...this.expectation, promised: this.#acknowledged };
+    return { history: this.#history, promised: this.#acknowledged, submitted: this.#history.length };
   }
 
   /** As of the last acknowledged transaction. */
@@ -114,6 +116,7 @@ export class Ledger {
 
   /** How the rows after `prefix` transactions differ from `rows`. */
   overlayAt(prefix: number): Overlay {
+    if (prefix === this.#acknowledged) return NO_OVERLAY;
     const overlay = new Map(
       this.#history.slice(this.#acknowledged, prefix).flatMap(({ changes }) => changes),
     );
@@ -126,7 +129,9 @@ export class Ledger {
   textsOf(table: string, overlay: Overlay): string[] {
     const start = rowName(table, '');
     const texts: string[] = [];
-    for (const [name, text] of this.#rows) if (name.startsWith(start) && !overlay.has(name)) texts.push(text);
+    this.#rows.forEach((text, name) => {
+      if (name.startsWith(start) && !overlay.has(name)) texts.push(text);
+    });
     for (const [name, text] of overlay) if (name.startsWith(start) && text !== null) texts.push(text);
     return texts;
   }

@@ -13,11 +13,11 @@ export function movedItems(
 ): MovedItem[] {
   const firstLsns = new Map<string, number>();
   for (let at = 0; at < prefix; at++)
-    for (const [name, lsn] of history[at].items ?? []) firstLsns.set(name, lsn);
+    for (const item of history[at].items ?? []) firstLsns.set(item[0], item[1]);
   const newFrom = firstUnseenLsn(history, prefix);
-  return items.flatMap(([name, now]) =>
-    now >= newFrom || firstLsns.get(name) === now ? [] : { first: firstLsns.get(name), now },
-  );
+  return items
+    .filter((item) => !(item[1] >= newFrom || firstLsns.get(item[0]) === item[1]))
+    .map(([name, now]) => ({ first: firstLsns.get(name), now }));
 }
 
 /** The first `prefix` transactions. Those that only recovery ever applied had their first LSNs there. */

@@ -1,8 +1,9 @@
 import type { Row } from '../../engine/relational/schema.js';
 import type { Store } from '../../engine/relational/store.js';
-import type { Expectation, SeenItem } from './history.js';
-import { itemName, parseRowText, rowText } from './row-text.js';
-import { rowName, schemaRow, splitRowName, type TableShapes } from './table-shapes.js';
+import type { Change, Expectation, SeenItem } from './history.js';
+import { itemName } from './item-name.js';
+import { parseRowText, rowText } from './row-text.js';
+import { schemaRow, splitRowName, type TableShapes } from './table-shapes.js';
 
 export interface ObservedTable {
   readonly rows: readonly Row[];
@@ -37,8 +38,11 @@ export function observe(store: Store, shapes: TableShapes, expectation: Expectat
     if (shape === undefined) continue;
     const [[, primary], ...secondary] = stored.map(({ name: index }): [string, Row[]] => {
       const entries = store.entries(table, index);
-      for (const { familyId, key, lsn } of entries) items.push([itemName(familyId, key), lsn]);
-      const forwards = entries.map(({ row }) => row);
+      const forwards: Row[] = [];
+      for (const { row, familyId, key, lsn } of entries) {
+        items.push([itemName(familyId, key), lsn]);
+        forwards.push(row);
+      }
       const backwards = reader.scan(table, { index, descending: true, limit: SECOND_LOOKS });
       const keysOf = (some: Row[]): string => some.map((row) => rowText(shape.keyColumns, row)).join();
       if (keysOf(backwards.reverse()) !== keysOf(forwards.slice(-SECOND_LOOKS)))
@@ -46,7 +50,7 @@ export function observe(store: Store, shapes: TableShapes, expectation: Expectat
       return [index, forwards];
     });
     for (const row of primary) {
-      const name = rowName(table, rowText(shape.keyColumns, row));
+      const name = rowText(shape.keyColumns, row, shape.namePrefix);
       if (rows.has(name)) inconsistentReads.push(name);
       rows.set(name, rowText(shape.columns, row));
     }
@@ -67,12 +71,13 @@ export function observe(store: Store, shapes: TableShapes, expectation: Expectat
 
 /** The newest changes, the newest deletions, and changes from all over the history. */
 function namesToLookUp({ history, submitted }: Expectation): Set<string> {
-  const changes = history.slice(0, submitted).flatMap((transaction) => transaction.changes);
+  const changes: Change[] = [];
+  for (let at = 0; at < submitted; at++) for (const change of history[at].changes) changes.push(change);
   const stride = Math.ceil(changes.length / SECOND_LOOKS);
   const chosen = [
     ...changes.slice(-SECOND_LOOKS),
-    ...changes.filter(([, text]) => text === null).slice(-SECOND_LOOKS),
-    ...changes.filter((_, at) => at % stride === 0),
+    ...changes.filter((change) => change[1] === null).slice(-SECOND_LOOKS),
   ];
+  for (let at = 0; at < changes.length; at += stride) chosen.push(changes[at]);
   return new Set(chosen.map(([name]) => name));
 }

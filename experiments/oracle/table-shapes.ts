@@ -6,6 +6,8 @@ export const SCHEMA_TABLE = '(schema)';
 
 /** What the workload asked for, and not what the store's catalog says. */
 export interface TableShape {
+  /** What the names of its rows begin with. */
+  readonly namePrefix: string;
   readonly columns: readonly string[];
   readonly keyColumns: readonly string[];
   /** For each secondary index, the columns that its entries hold. */
@@ -26,12 +28,22 @@ export function secondaryIndexes(
   return [...(table.indexes ?? []), ...later];
 }
 
+const shapesByWorkload = new WeakMap<Workload, TableShapes>();
+
+/** The same objects each time, since texts of rows are remembered by their list of columns. */
 export function tableShapes(workload: Workload): TableShapes {
+  const shapes = shapesByWorkload.get(workload) ?? shapesOf(workload);
+  shapesByWorkload.set(workload, shapes);
+  return shapes;
+}
+
+function shapesOf(workload: Workload): TableShapes {
   return new Map(
     workload.tables.map((table) => {
       const { name, columns, primaryKey, countRows = false } = table;
       const all = secondaryIndexes(workload, table);
       const shape = {
+        namePrefix: rowName(name, ''),
         columns: columns.map((column) => column.name),
         keyColumns: primaryKey.columns,
         indexes: new Map(

@@ -78,8 +78,8 @@ export class WatchedTransaction implements Transaction {
   }
 
   #noteRow(table: string, row: Row): void {
-    const { keyColumns, columns } = this.#shape(table);
-    this.#note(rowName(table, rowText(keyColumns, row)), rowText(columns, row));
+    const { keyColumns, columns, namePrefix } = this.#shape(table);
+    this.#note(rowText(keyColumns, row, namePrefix), rowText(columns, row));
   }
 
   #note(name: string, text: string | null): void {
@@ -101,7 +101,9 @@ export class WatchedTransaction implements Transaction {
   /** A read sees the acknowledged commits, and may see some that are under way. */
   #visiblePrefixes(): number[] {
     const { promised, submitted } = this.#ledger.liveExpectation;
-    return Array.from({ length: submitted - promised + 1 }, (_, more) => promised + more);
+    const prefixes: number[] = [];
+    for (let prefix = promised; prefix <= submitted; prefix++) prefixes.push(prefix);
+    return prefixes;
   }
 
   /** A read under the row's lock must give its newest value, whatever the snapshot. */

@@ -1,0 +1,35 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { itemName } from './item-name.js';
+import { keyText, rowText } from './row-text.js';
+
+const COLUMNS = ['a'];
+const MORE_THAN_THE_SLOTS = 40_000;
+
+test('values that share a slot do not share a text', () => {
+  const end = 'the same long end';
+  const values = [1, 2 ** 32 + 1, 1.5, `a${end}`, `b${end}`, Buffer.from(`a${end}`), Buffer.from(`b${end}`)];
+  for (const a of [...values, '', null, Buffer.alloc(0), ...values])
+    assert.equal(rowText(COLUMNS, { a }), keyText(COLUMNS, [a]));
+});
+
+test('a text goes with its columns and its prefix', () => {
+  const row = { a: 1, b: 1 };
+  assert.deepEqual([rowText(COLUMNS, row), rowText(['b'], row)], ['a=1', 'b=1']);
+  for (const prefix of ['one long table', 'two long table'])
+    assert.equal(rowText(COLUMNS, row, prefix), `${prefix}a=1`);
+});
+
+test('bytes that are changed in place get a new text', () => {
+  const a = new Uint8Array(20);
+  const before = rowText(COLUMNS, { a });
+  a[0] = 1;
+  assert.notEqual(rowText(COLUMNS, { a }), before);
+});
+
+test('an item never gets the name of another key or family', () => {
+  for (let number = 0; number < MORE_THAN_THE_SLOTS; number++) {
+    assert.equal(itemName(1, Buffer.from(`${number}`)), `1:${number}`);
+    assert.equal(itemName(number, Buffer.from('k')), `${number}:k`);
+  }
+});
