@@ -146,7 +146,13 @@ export class CommitPipeline {
       const logged = { tsn: binlog.lastTsn + 1 + at, firstLsn, events };
       const items = translator.translate(logged);
       firstLsn += items.length;
-      return { ...logged, payload: encodeTransaction(logged), items };
+      return {
+        tsn: logged.tsn,
+        firstLsn: logged.firstLsn,
+        events,
+        payload: encodeTransaction(logged),
+        items,
+      };
     });
   }
 

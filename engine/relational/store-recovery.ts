@@ -121,11 +121,12 @@ function contextOf(
   translator: Translator,
 ): SchemeContext {
   const { binlog, catalog } = halves;
-  function* replayFrom(tsn: number): Generator<TranslatedTransaction, void> {
-    for (const { payload, path } of binlog.entriesFrom(tsn)) {
+  function* replayFrom(firstTsn: number): Generator<TranslatedTransaction, void> {
+    for (const { payload, path } of binlog.entriesFrom(firstTsn)) {
       const logged = decodeTransaction(payload, path, (id) => catalog.withId(id));
-      yield { ...logged, payload, items: translator.translate(logged) };
-      for (const event of logged.events) if (changesDefinition(event)) catalog.install(event.table);
+      const { tsn, firstLsn, events } = logged;
+      yield { tsn, firstLsn, events, payload, items: translator.translate(logged) };
+      for (const event of events) if (changesDefinition(event)) catalog.install(event.table);
     }
   }
   return { ...halves, position: () => reader.position(), replayFrom };

@@ -1,7 +1,7 @@
 import { ByteReader, ByteWriter, EMPTY } from '../lsm/encoding/coding.js';
 import { EngineError } from '../lsm/errors.js';
 import { checkValue } from './codec/column-types.js';
-import { decodeKey, encodeKey } from './codec/key-codec.js';
+import { decodeKey, encodeKey, encodeRowKey } from './codec/key-codec.js';
 import { verifiedValue, withChecksums } from './codec/row-checksum.js';
 import { readColumns, writeColumns } from './codec/row-codec.js';
 import type { ColumnDefinition, IndexDefinition, Key, Row, Value } from './schema.js';
@@ -57,7 +57,7 @@ export class Index {
   }
 
   keyOf(row: Row): Uint8Array {
-    return this.prefix(this.columns.map((column) => row[column.name]));
+    return encodeRowKey(this.id, this.columns, row);
   }
 
   /** What the keys of two rows that collide begin with. Undefined with a null, which never collides. */
@@ -89,6 +89,8 @@ export class Table {
   /** The TSN of the transaction that made this definition. */
   readonly changedAt: number;
   readonly #valueColumns: readonly ColumnDefinition[];
+  /** Names a row in an error. */
+  readonly #rowSource: string;
 
   constructor(stored: StoredTable) {
     this.stored = stored;
@@ -100,6 +102,7 @@ export class Table {
     this.isDropped = this.primary.isDropped;
     this.changedAt = Math.max(...stored.indexes.map((index) => index.droppedAt ?? index.createdAt));
     this.id = this.primary.id;
+    this.#rowSource = `a row of ${this.name}`;
     this.#valueColumns = stored.columns.filter((column) => !this.primary.columns.includes(column));
   }
 
@@ -159,7 +162,7 @@ export class Table {
     const row: Record<string, Value> = {};
     decodeKey(key, index.columns, row);
     if (index !== this.primary) return row;
-    return readColumns(new ByteReader(value, `a row of ${this.name}`), this.#valueColumns, row);
+    return readColumns(new ByteReader(value, this.#rowSource), this.#valueColumns, row);
   }
 
   #wrongLength(index: Index, values: Key): EngineError {

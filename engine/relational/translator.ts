@@ -19,7 +19,8 @@ export interface Item {
 export function batchOf(items: readonly Item[]): WriteBatch {
   const batch = new WriteBatch();
   for (const { family, type, key, value } of items) {
-    if (type === 'put' || type === 'merge') batch[type](family, key, value);
+    if (type === 'put') batch.put(family, key, value);
+    else if (type === 'merge') batch.merge(family, key, value);
     else batch[type](family, key);
   }
   return batch;
@@ -42,7 +43,8 @@ export class Translator {
   }
 
   translate({ tsn, events }: LoggedTransaction): Item[] {
-    const items = events.flatMap((event) => this.#translateEvent(event, tsn));
+    const items: Item[] = [];
+    for (const event of events) for (const item of this.#translateEvent(event, tsn)) items.push(item);
     items.push({ family: this.#catalog.system, type: 'put', key: POSITION_KEY, value: encodeNumbers(tsn) });
     return items;
   }

@@ -1,4 +1,4 @@
-import { utf8 } from '../../lsm/encoding/coding.js';
+import { text, utf8 } from '../../lsm/encoding/coding.js';
 import { compareBytes } from '../../lsm/encoding/comparator.js';
 import { EngineError } from '../../lsm/errors.js';
 import type { ColumnDefinition, ColumnType, Value } from '../schema.js';
@@ -8,7 +8,7 @@ export interface IntegerType {
   readonly signed: boolean;
 }
 
-const TYPES: Readonly<Record<ColumnType, IntegerType | undefined>> = {
+const TYPES = {
   int8: { bytes: 1, signed: true },
   int32: { bytes: 4, signed: true },
   int64: { bytes: 8, signed: true },
@@ -16,18 +16,28 @@ const TYPES: Readonly<Record<ColumnType, IntegerType | undefined>> = {
   uint64: { bytes: 8, signed: false },
   text: undefined,
   bytes: undefined,
-};
+} as const satisfies Record<ColumnType, IntegerType | undefined>;
 
 export const TWO_TO_32 = 2 ** 32;
 const SHORT_TEXT_LENGTH = 64;
+/** V8 makes a longer string as a chain of its parts, which is slow to use. */
+const FLAT_TEXT_LENGTH = 12;
+const MOST_BYTES_PER_CHARACTER = 3;
+
+const encoder = new TextEncoder();
+const scratch = new Uint8Array(8192);
 
 export function isColumnType(name: string): boolean {
   return Object.hasOwn(TYPES, name);
 }
 
-/** Undefined for text and bytes. */
-export function integerType(column: ColumnDefinition): IntegerType | undefined {
-  return TYPES[column.type];
+/** Undefined for text and bytes. It runs for every value, and a look-up by name would cost several times as much. */
+export function integerType({ type }: ColumnDefinition): IntegerType | undefined {
+  if (type === 'text' || type === 'bytes') return undefined;
+  if (type === 'int64') return TYPES.int64;
+  if (type === 'uint64') return TYPES.uint64;
+  if (type === 'int32') return TYPES.int32;
+  return type === 'uint32' ? TYPES.uint32 : TYPES[type];
 }
 
 /** Refuses whatever would not come back from the disk as it went in. */
@@ -48,6 +58,23 @@ export function bytesOf(value: string | Uint8Array): Uint8Array {
     bytes[at] = code;
   }
   return bytes;
+}
+
+/** As `bytesOf`, but good only until the next call. */
+export function transientBytesOf(value: string | Uint8Array): Uint8Array {
+  if (typeof value !== 'string') return value;
+  if (value.length <= SHORT_TEXT_LENGTH || MOST_BYTES_PER_CHARACTER * value.length > scratch.length)
+    return bytesOf(value);
+  return scratch.subarray(0, encoder.encodeInto(value, scratch).written);
+}
+
+/** Of the first `length` bytes. Short ASCII is copied faster than the decoder can be called. */
+export function textOf(bytes: Uint8Array, length = bytes.length): string {
+  let result = '';
+  if (length <= FLAT_TEXT_LENGTH)
+    for (let at = 0; at < length && bytes[at] <= 0x7f; at++) result += String.fromCharCode(bytes[at]);
+  if (result.length === length) return result;
+  return text(length === bytes.length ? bytes : bytes.subarray(0, length));
 }
 
 /** For two values of one column, in the order of its keys. */
@@ -71,6 +98,7 @@ function fits(column: ColumnDefinition, value: Value | undefined): boolean {
     return typeof value === 'string' && !/\p{Surrogate}/u.test(value);
   }
   if (typeof value !== 'number' || !Number.isSafeInteger(value)) return false;
-  const span = 2 ** (8 * integer.bytes);
+  if (integer.bytes === 8) return integer.signed || value >= 0;
+  const span = integer.bytes === 4 ? TWO_TO_32 : 256;
   return integer.signed ? value >= -span / 2 && value < span / 2 : value >= 0 && value < span;
 }

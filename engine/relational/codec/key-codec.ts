@@ -1,7 +1,7 @@
-import { ByteReader, ByteWriter, text } from '../../lsm/encoding/coding.js';
+import { ByteReader, ByteWriter } from '../../lsm/encoding/coding.js';
 import { corruption } from '../../lsm/errors.js';
-import type { ColumnDefinition, Key, Value } from '../schema.js';
-import { bytesOf, type IntegerType, integerType, TWO_TO_32 } from './column-types.js';
+import type { ColumnDefinition, Key, Row, Value } from '../schema.js';
+import { bytesOf, type IntegerType, integerType, TWO_TO_32, textOf } from './column-types.js';
 
 const GROUP_BYTES = 8;
 /** After a group of a string: how many of its bytes count, or this if more groups follow. */
@@ -16,15 +16,16 @@ const writer = new ByteWriter();
 export function encodeKey(indexId: number, columns: readonly ColumnDefinition[], values: Key): Uint8Array {
   writer.clear();
   writeBigEndian32(indexId);
-  for (let position = 0; position < values.length; position++) {
-    const column = columns[position];
-    const value = values[position];
-    if (column.nullable) writer.byte(value === null ? 0 : 1);
-    if (value === null) continue;
-    const integer = integerType(column);
-    if (integer !== undefined) writeInteger(integer, value as number);
-    else writeGroups(bytesOf(value as string | Uint8Array));
-  }
+  for (let position = 0; position < values.length; position++)
+    writeValue(columns[position], values[position]);
+  return writer.copy();
+}
+
+/** As `encodeKey`, with the values of all the columns taken from a row. */
+export function encodeRowKey(indexId: number, columns: readonly ColumnDefinition[], row: Row): Uint8Array {
+  writer.clear();
+  writeBigEndian32(indexId);
+  for (const column of columns) writeValue(column, row[column.name]);
   return writer.copy();
 }
 
@@ -40,7 +41,10 @@ export function decodeKey(
     const integer = integerType(column);
     if (column.nullable && reader.byte() === 0) row[column.name] = null;
     else if (integer !== undefined) row[column.name] = readInteger(integer, reader);
-    else row[column.name] = column.type === 'text' ? text(readGroups(reader)) : readGroups(reader);
+    else {
+      readGroups(key, reader);
+      row[column.name] = column.type === 'text' ? textOf(writer.buffer, writer.length) : writer.copy();
+    }
   }
 }
 
@@ -63,8 +67,20 @@ export function successor(prefix: Uint8Array): Uint8Array {
   return result;
 }
 
+function writeValue(column: ColumnDefinition, value: Value): void {
+  if (column.nullable) writer.byte(value === null ? 0 : 1);
+  if (value === null) return;
+  const integer = integerType(column);
+  if (integer !== undefined) writeInteger(integer, value as number);
+  else writeGroups(bytesOf(value as string | Uint8Array));
+}
+
+function swapped(value: number): number {
+  return (value << 24) | ((value & 0xff00) << 8) | ((value >>> 8) & 0xff00) | (value >>> 24);
+}
+
 function writeBigEndian32(value: number): void {
-  for (let shift = 24; shift >= 0; shift -= 8) writer.byte(value >>> shift);
+  writer.fixed32(swapped(value));
 }
 
 function writeInteger({ bytes, signed }: IntegerType, value: number): void {
@@ -75,7 +91,7 @@ function writeInteger({ bytes, signed }: IntegerType, value: number): void {
 }
 
 function readBigEndian32(reader: ByteReader): number {
-  return ((reader.byte() << 24) | (reader.byte() << 16) | (reader.byte() << 8) | reader.byte()) >>> 0;
+  return swapped(reader.fixed32()) >>> 0;
 }
 
 function readInteger({ bytes, signed }: IntegerType, reader: ByteReader): number {
@@ -93,13 +109,17 @@ function writeGroups(bytes: Uint8Array): void {
   }
 }
 
-function readGroups(reader: ByteReader): Uint8Array {
+/** Leaves the string in `writer`. */
+function readGroups(key: Uint8Array, reader: ByteReader): void {
   writer.clear();
   for (;;) {
-    const group = reader.bytes(GROUP_BYTES);
+    const start = reader.offset;
+    // Skips the group without making a view of it. If the key is too short, the reader says so.
+    if (reader.remaining < GROUP_BYTES) reader.bytes(GROUP_BYTES);
+    reader.offset += GROUP_BYTES;
     const marker = reader.byte();
     if (marker > MORE_GROUPS) throw corruption('an index key', `a string has the marker ${marker}`);
-    writer.bytes(group, 0, Math.min(marker, GROUP_BYTES));
-    if (marker !== MORE_GROUPS) return writer.copy();
+    writer.bytes(key, start, start + Math.min(marker, GROUP_BYTES));
+    if (marker !== MORE_GROUPS) return;
   }
 }

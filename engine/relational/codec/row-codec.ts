@@ -1,6 +1,6 @@
-import { type ByteReader, type ByteWriter, copyOf, text } from '../../lsm/encoding/coding.js';
+import { type ByteReader, type ByteWriter, copyOf } from '../../lsm/encoding/coding.js';
 import type { ColumnDefinition, Row, Value } from '../schema.js';
-import { bytesOf, type IntegerType, integerType, TWO_TO_32 } from './column-types.js';
+import { type IntegerType, integerType, TWO_TO_32, textOf, transientBytesOf } from './column-types.js';
 
 /** Columns in order: a null flag where one is allowed, then a little-endian integer or a length and bytes. */
 export function writeColumns(writer: ByteWriter, columns: readonly ColumnDefinition[], row: Row): void {
@@ -12,7 +12,7 @@ export function writeColumns(writer: ByteWriter, columns: readonly ColumnDefinit
     if (bytes === 1) writer.byte(value as number);
     else if (bytes === 4) writer.fixed32(value as number);
     else if (bytes === 8) writer.fixed64(value as number);
-    else writer.lengthPrefixed(bytesOf(value as string | Uint8Array));
+    else writer.lengthPrefixed(transientBytesOf(value as string | Uint8Array));
   }
 }
 
@@ -26,7 +26,7 @@ export function readColumns(
     const integer = integerType(column);
     if (column.nullable && reader.byte() === 0) row[column.name] = null;
     else if (integer !== undefined) row[column.name] = readInteger(integer, reader);
-    else if (column.type === 'text') row[column.name] = text(reader.lengthPrefixed());
+    else if (column.type === 'text') row[column.name] = textOf(reader.lengthPrefixed());
     else row[column.name] = copyOf(reader.lengthPrefixed());
   }
   return row;

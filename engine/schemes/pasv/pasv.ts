@@ -121,6 +121,7 @@ export class PasvScheme extends BinlogOnlyScheme {
     }
     for (let at = start; at < end; at++) {
       const familyId = items[at].family.id;
+      if (at + 1 < end && items[at + 1].family.id === familyId) continue;
       this.#progress.set(familyId, { familyId, tsn, firstLsn, lastLsn: firstLsn + at });
     }
   }
