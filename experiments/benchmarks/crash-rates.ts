@@ -1,5 +1,6 @@
 import type { Plan } from '../plan/plan-schema.js';
 import { runExperiment } from '../runner.js';
+import { batchesOf, STATES_PER_BATCH } from '../search/batches.js';
 import { RunSearch } from '../search/run-search.js';
 import { type Rate, timed } from './rate.js';
 
@@ -19,10 +20,13 @@ export function recoveryRate(plan: Plan): Promise<Rate> {
     const run = new RunSearch(plan, 0);
     const { moments } = run.recorded.trace;
     let states = 0;
-    for (const { point, image } of run.search(plan.maxStates).states()) {
-      if (run.checker.judge({ image, expectation: moments[point.cut].expectation }) !== undefined)
+    for (const batch of batchesOf(run.search(plan.maxStates).states(), STATES_PER_BATCH)) {
+      const findings = run.checker.judgeEach(
+        batch.map(({ point, image }) => ({ image, expectation: moments[point.cut].expectation })),
+      );
+      if (findings.some((finding) => finding !== undefined))
         throw new Error(`a crash state failed under ${plan.scheme}`);
-      states++;
+      states += batch.length;
     }
     return states;
   });

@@ -17,8 +17,9 @@ export function evenCrashes(trace: Trace, wanted: number): MeasuredCrash[] {
   const count = Math.min(wanted, cuts.length);
   // Mid-way in each stretch, so that round numbers do not land on the flush points of act-N.
   const places = Array.from({ length: count }, (_, at) => Math.ceil(((at + 0.5) * cuts.length) / count));
+  const points = new Map(trace.pointsAt(places.map((place) => cuts[place - 1])).map((it) => [it.cut, it]));
   return places.map((transactions) => ({
-    ...crashLosingAll(trace, trace.pointsAt([cuts[transactions - 1]])[0]),
+    ...crashLosingAll(trace, points.get(cuts[transactions - 1]) as CrashPoint),
     transactions,
   }));
 }

@@ -1,6 +1,7 @@
 import { fingerprint } from '../../faultfs/disk-image.js';
 import { causeOf, kindsOf, liveCause } from '../failures/cause.js';
 import type { Plan } from '../plan/plan-schema.js';
+import { batchesOf, STATES_PER_BATCH } from './batches.js';
 import { crashLosingAll, evenCrashes } from './even-crashes.js';
 import { searchedRuns } from './fault-plan.js';
 import type { RunReport, StateReport } from './run-report.js';
@@ -51,24 +52,40 @@ export function searchRun(
 
   const budget = stateBudget(plan, run);
   const search = runSearch.search(budget, searchedRuns(plan).includes(run) ? runSearch.points : []);
-  let ordinal = -1;
-  for (const { point, choice, image } of search.states()) {
-    if (stopAtFirstFailure && states.some(({ failed }) => failed !== undefined)) break;
-    if (++ordinal % share.of !== share.index) continue;
-    const crash = runSearch.crashAt(point, choice);
-    const state = runSearch.stateOf(crash, { image, expectation: trace.moments[point.cut].expectation });
-    for (const { finding, ...outcome } of runSearch.checker.check(state)) {
-      const failed = finding && {
-        run,
-        cause: causeOf(runSearch.checker, crash, state, finding),
-        kinds: kindsOf(finding.verdict),
-        transactions: state.expectation.submitted,
-        cut: point.cut,
-        choice,
-      };
-      states.push({ ...outcome, ordinal, rotten: state.damage?.bit !== undefined, failed });
+  function* ownStates() {
+    let ordinal = -1;
+    for (const { point, choice, image } of search.states()) {
+      if (stopAtFirstFailure && states.some(({ failed }) => failed !== undefined)) break;
+      if (++ordinal % share.of !== share.index) continue;
+      const crash = runSearch.crashAt(point, choice);
+      const state = runSearch.stateOf(crash, { image, expectation: trace.moments[point.cut].expectation });
+      yield { ordinal, crash, state };
     }
-    onState();
+  }
+  for (const batch of batchesOf(ownStates(), stopAtFirstFailure ? 1 : STATES_PER_BATCH)) {
+    const outcomes = runSearch.checker.checkEach(batch.map(({ state }) => state));
+    for (const [at, { ordinal, crash, state }] of batch.entries()) {
+      for (const { finding, fingerprint, nested, rounds, damage } of outcomes[at]) {
+        const failed = finding && {
+          run,
+          cause: causeOf(runSearch.checker, crash, state, finding),
+          kinds: kindsOf(finding.verdict),
+          transactions: state.expectation.submitted,
+          cut: crash.point.cut,
+          choice: crash.choice,
+        };
+        states.push({
+          ordinal,
+          fingerprint,
+          nested,
+          rounds,
+          damage,
+          rotten: state.damage?.bit !== undefined,
+          failed,
+        });
+      }
+      onState();
+    }
   }
 
   const { coveredCuts, ...coverage } = search.coverage();

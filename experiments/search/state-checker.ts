@@ -83,10 +83,18 @@ export class StateChecker {
 
   /** The state's own outcome, then those of the states nested in its recovery. */
   check(state: State): Outcome[] {
+    return this.checkEach([state])[0];
+  }
+
+  checkEach(states: readonly State[]): Outcome[][] {
     const { rounds, roundTransactions, nested, nestedStates } = this.#settings.plan;
     const work = rounds * (1 + roundTransactions / TRANSACTIONS_PER_RECOVERY) + nestedStates ** nested;
-    const outcomes = this.#watchdog.guard(() => this.#check(state), Math.ceil(work / RECOVERIES_PER_TIMEOUT));
-    return outcomes ?? [{ fingerprint: identify(state), nested: false, rounds: 0, finding: HUNG }];
+    return this.#watchdog
+      .guardEach(states, (state) => this.#check(state), Math.ceil(work / RECOVERIES_PER_TIMEOUT))
+      .map(
+        (outcomes, at) =>
+          outcomes ?? [{ fingerprint: identify(states[at]), nested: false, rounds: 0, finding: HUNG }],
+      );
   }
 
   /** Undefined if the store does not open. */
@@ -96,17 +104,23 @@ export class StateChecker {
 
   /** One recovery and no more. */
   judge(state: State): Finding | undefined {
-    const judged = this.#watchdog.guard(() => {
+    return this.judgeEach([state])[0];
+  }
+
+  judgeEach(states: readonly State[]): (Finding | undefined)[] {
+    const judgeOne = (state: State) => {
       const recovered = this.#recover(state);
       const passed = recovered.history !== undefined || this.#excuse(state, recovered) !== undefined;
       return { finding: passed ? undefined : findingOf(recovered, []) };
-    });
-    return judged === undefined ? HUNG : judged.finding;
+    };
+    return this.#watchdog
+      .guardEach(states, judgeOne)
+      .map((judged) => (judged === undefined ? HUNG : judged.finding));
   }
 
   #check(state: State): Outcome[] {
-    const first = this.#recover(state);
     const own = { fingerprint: identify(state), nested: false, rounds: 0 };
+    const first = this.#recover(state, own.fingerprint);
     if (first.history === undefined) {
       const damage = this.#excuse(state, first);
       return [damage === undefined ? { ...own, finding: findingOf(first, []) } : { ...own, damage }];
@@ -116,8 +130,8 @@ export class StateChecker {
     return [{ ...own, ...this.#workOn(first, state.damage) }, ...nested];
   }
 
-  #recover(state: State): Recovered {
-    const random = new Random(identify(state));
+  #recover(state: State, identity = identify(state)): Recovered {
+    const random = new Random(identity);
     const trace = new Trace(this.#settings, state.image, state.expectation, random.fork('scheduler'));
     return { trace, random, ...checkRecovery(trace.host, this.#oracle, state.expectation) };
   }
@@ -158,7 +172,7 @@ export class StateChecker {
       const outcome = { fingerprint: identify(state), nested: true, rounds: 0 };
       if (seen.has(outcome.fingerprint)) return [];
       seen.add(outcome.fingerprint);
-      const recovered = this.#recover(state);
+      const recovered = this.#recover(state, outcome.fingerprint);
       const crashes = [...above, crash];
       if (recovered.history === undefined) return [{ ...outcome, finding: findingOf(recovered, crashes) }];
       return [outcome, ...this.#crashRecovery(recovered, depth - 1, crashes, seen)];

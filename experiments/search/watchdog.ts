@@ -4,6 +4,8 @@ const context = createContext({ work: undefined });
 const callWork = new Script('work()');
 const SHORTEST_LIMIT_MS = 500;
 const LONGEST_LIMIT_MS = 2 ** 31 - 1;
+/** No further work joins a shared timer after this long, so each still gets its whole limit. */
+const SHARING_MS = 250;
 
 /** Stops synchronous work that does not end. No `catch` or `finally` inside the work gets to run. */
 export class Watchdog {
@@ -20,27 +22,66 @@ export class Watchdog {
    * Long work may be given the limit several `times`.
    */
   guard<T extends object>(work: () => T, times = 1): T | undefined {
-    const result = this.guardOnce(work, times) ?? (this.#sawHang ? undefined : this.guardOnce(work, times));
-    this.#sawHang ||= result === undefined;
-    return result;
+    return this.guardOnce(work, times) ?? this.#retry(work, times);
+  }
+
+  /** As `guard` for each input in turn. Quick ones share a timer, since each timer is a new thread. */
+  guardEach<Input, T extends object>(
+    inputs: readonly Input[],
+    work: (input: Input) => T,
+    times = 1,
+  ): (T | undefined)[] {
+    const results: (T | undefined)[] = [];
+    while (results.length < inputs.length) {
+      const endMs = performance.now() + SHARING_MS;
+      let started = results.length;
+      const workOn = (): object => {
+        do {
+          started = results.length;
+          results.push(this.#timed(() => work(inputs[started])));
+        } while (results.length < inputs.length && performance.now() < endMs);
+        return results;
+      };
+      const finished = runWithin(this.#timeoutMs(times) + SHARING_MS, workOn);
+      if (finished === undefined && started === results.length)
+        results.push(this.#retry(() => work(inputs[started]), times));
+    }
+    return results;
   }
 
   /** For work that cannot be done twice. */
   guardOnce<T extends object>(work: () => T, times = 1): T | undefined {
+    return runWithin(this.#timeoutMs(times), () => this.#timed(work));
+  }
+
+  #retry<T extends object>(work: () => T, times: number): T | undefined {
+    const result = this.#sawHang ? undefined : this.guardOnce(work, times);
+    this.#sawHang ||= result === undefined;
+    return result;
+  }
+
+  #timeoutMs(times: number): number {
     // After one hang the result has failed anyway, and many more must not each take the whole limit.
     const patienceMs = this.#sawHang ? Math.max(SHORTEST_LIMIT_MS, 20 * this.#slowestMs) : LONGEST_LIMIT_MS;
-    const timeout = Math.ceil(Math.min(patienceMs, times * this.#limitMs));
+    return Math.min(patienceMs, times * this.#limitMs);
+  }
+
+  #timed<T>(work: () => T): T {
     const startMs = performance.now();
-    context.work = work;
-    try {
-      const result: T = callWork.runInContext(context, { timeout });
-      this.#slowestMs = Math.max(this.#slowestMs, performance.now() - startMs);
-      return result;
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
-      return undefined;
-    } finally {
-      context.work = undefined;
-    }
+    const result = work();
+    this.#slowestMs = Math.max(this.#slowestMs, performance.now() - startMs);
+    return result;
+  }
+}
+
+function runWithin<T>(limitMs: number, work: () => T): T | undefined {
+  context.work = work;
+  try {
+    return callWork.runInContext(context, { timeout: Math.ceil(Math.min(limitMs, LONGEST_LIMIT_MS)) });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
+    return undefined;
+  } finally {
+    context.work = undefined;
   }
 }

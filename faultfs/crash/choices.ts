@@ -7,7 +7,8 @@ export function* allChoices(point: CrashPoint): Generator<Choice, void> {
   const { requirements } = point;
   const kept = requirements.map(() => false);
   for (;;) {
-    const lost = kept.flatMap((isKept, index) => (isKept ? [] : index));
+    const lost: number[] = [];
+    for (let index = 0; index < kept.length; index++) if (!kept[index]) lost.push(index);
     yield { lost, fill: 'zeros' };
     const garbled = point.choice(lost, 'garbage');
     if (garbled.fill === 'garbage') yield garbled;

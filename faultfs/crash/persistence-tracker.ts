@@ -40,7 +40,7 @@ export class PersistenceTracker {
   #take(operation: Operation): void {
     if (operation.type === 'note') return;
     const { inode } = operation;
-    const add: AddEffect = (change, requires) => this.#add({ ...change, inode }, requires);
+    const add: AddEffect = (change, requires) => this.#add(inode, change, requires);
     switch (operation.type) {
       case 'write':
         this.#effectsOf(inode)?.write(operation.offset, operation.bytes, add);
@@ -70,11 +70,19 @@ export class PersistenceTracker {
     }
   }
 
-  #add(effect: Omit<Effect, 'id' | 'step' | 'requires'>, earlier: (number | undefined)[]): number {
+  #add(
+    inode: number,
+    change: Omit<Effect, 'id' | 'step' | 'inode' | 'requires'>,
+    earlier: (number | undefined)[],
+  ): number {
     const id = this.#nextId++;
     if (this.#model.overall === 'program-order') earlier.push([...this.#pending.keys()].at(-1));
-    const requires = [...new Set(earlier)].filter((other): other is number => this.#pending.has(other ?? -1));
-    this.#pending.set(id, { ...effect, id, step: this.#step, requires });
+    const requires = earlier.filter(
+      (other, at): other is number => this.#pending.has(other ?? -1) && earlier.indexOf(other) === at,
+    );
+    // Every effect has every field, so that the code which reads them sees one shape.
+    const { names, size, range, data, appended } = change;
+    this.#pending.set(id, { id, step: this.#step, inode, requires, names, size, range, data, appended });
     return id;
   }
 
@@ -87,7 +95,7 @@ export class PersistenceTracker {
     const dataFirst =
       dataBeforeRename === 'always' || (dataBeforeRename === 'when-replacing' && names.replaces);
     if (type === 'rename' && dataFirst) requires.push(...this.#dataEffects(inode).map((effect) => effect.id));
-    this.#lastNameChange = this.#add({ inode, names }, requires);
+    this.#lastNameChange = this.#add(inode, { names }, requires);
   }
 
   #syncFile(inode: number): void {
@@ -129,12 +137,18 @@ export class PersistenceTracker {
     let namesChanged = false;
     this.#certain.clear();
     for (const effect of effects) {
-      const names = [effect.names?.removes, effect.names?.adds].filter((name) => name !== undefined);
+      if (effect.names === undefined) {
+        if (!durable.has(effect.id)) continue;
+        this.#disk.apply(effect);
+        this.#pending.delete(effect.id);
+        continue;
+      }
+      const names = [effect.names.removes, effect.names.adds].filter((name) => name !== undefined);
       const waits = names.some((name) => undecided.some((other) => sameName(name, other)));
       if (durable.has(effect.id) && !waits) {
         this.#disk.apply(effect);
         this.#pending.delete(effect.id);
-        namesChanged ||= effect.names !== undefined;
+        namesChanged = true;
       } else {
         if (durable.has(effect.id)) this.#certain.add(effect.id);
         undecided.push(...names);
