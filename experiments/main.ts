@@ -1,20 +1,24 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
-import yargs from 'yargs';
+import yargs, { type CommandModule } from 'yargs';
 import { hideBin } from 'yargs/helpers';
 import { printable } from '../analysis/printable.js';
-import { ResultFileError } from '../analysis/result-files.js';
+import { ResultFileError } from '../analysis/result-file-error.js';
 import { EngineError } from '../engine/lsm/errors.js';
-import { benchCommand } from './cli/bench-command.js';
-import { bugsCommand } from './cli/bugs-command.js';
-import { crashCommand } from './cli/crash-command.js';
-import { dbCommand } from './cli/db/db-command.js';
 import { EXIT } from './cli/exit-codes.js';
-import { replayCommand } from './cli/replay-command.js';
-import { reportCommand } from './cli/report-command.js';
-import { runCommand } from './cli/run-command.js';
-import { workloadCommand } from './cli/workload-command.js';
 import { UsageError } from './usage-error.js';
+
+/** In the order of the help. */
+const COMMANDS = {
+  run: async () => (await import('./cli/run-command.js')).runCommand,
+  crash: async () => (await import('./cli/crash-command.js')).crashCommand,
+  replay: async () => (await import('./cli/replay-command.js')).replayCommand,
+  report: async () => (await import('./cli/report-command.js')).reportCommand,
+  bugs: async () => (await import('./cli/bugs-command.js')).bugsCommand,
+  workload: async () => (await import('./cli/workload-command.js')).workloadCommand,
+  db: async () => (await import('./cli/db/db-command.js')).dbCommand,
+  bench: async () => (await import('./cli/bench-command.js')).benchCommand,
+};
 
 const BAD_INPUT_CODES = ['corruption', 'not-supported', 'invalid-argument', 'not-found', 'locked'];
 
@@ -36,19 +40,20 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
+/** Loading them all takes longer than many a command runs, so a line that begins with one gets only that. */
+function commandsFor([first]: readonly string[]): Promise<CommandModule[]> {
+  const named = Object.entries(COMMANDS).filter(
+    ([name]) => name === first || !Object.hasOwn(COMMANDS, first),
+  );
+  return Promise.all(named.map(([, load]) => load() as Promise<CommandModule>));
+}
+
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 const parser = yargs(hideBin(process.argv));
 await parser
   .scriptName('powercut')
   .usage('If the power fails at any instant, what does this store lose, and what did its safety cost?')
-  .command(runCommand)
-  .command(crashCommand)
-  .command(replayCommand)
-  .command(reportCommand)
-  .command(bugsCommand)
-  .command(workloadCommand)
-  .command(dbCommand)
-  .command(benchCommand)
+  .command(await commandsFor(hideBin(process.argv)).catch(fail))
   .demandCommand(1, 'name a command; see powercut --help')
   .example('$0 run', 'Compare the five schemes on LinkBench')
   .example('$0 crash --workload kv --scheme wal-off-unsafe', 'See the negative control fail')
