@@ -54,6 +54,14 @@ export class BlockCursor {
     this.#deltaHandles = layout.deltaHandles;
   }
 
+  get restartCount(): number {
+    return this.#restartCount;
+  }
+
+  get userKeyLength(): number {
+    return this.keyLength - this.#trailerLength;
+  }
+
   /** Leaves the cursor not valid, just before the first entry of `block`. */
   open(block: Uint8Array): void {
     let end = block.length - 4;
@@ -90,10 +98,19 @@ export class BlockCursor {
     this.#scanUpTo(this.#restartCount - 1, this.#entriesEnd);
   }
 
-  /** Moves to the first entry at or after `target`, an internal key whatever the layout. */
-  seek(target: Uint8Array): void {
-    let low = 0;
-    let high = this.#restartCount - 1;
+  seekToRestart(restart: number): void {
+    this.#position = this.#restartOffset(restart);
+    this.keyLength = 0;
+    this.next();
+  }
+
+  /**
+   * Moves to the first entry at or after `target`, an internal key whatever the layout. The caller may know
+   * that the last restart before it, or else the first of all, is one from `least` to `most`.
+   */
+  seek(target: Uint8Array, least = 0, most = this.#restartCount - 1): void {
+    let low = least;
+    let high = most;
     while (low < high) {
       const middle = (low + high + 1) >>> 1;
       if (this.#compareRestart(middle, target) < 0) low = middle;

@@ -4,6 +4,7 @@ import { compareInternal } from '../encoding/internal-key.js';
 import { BlockBuffer } from './block-buffer.js';
 import { BlockCursor, type BlockLayout, DATA_LAYOUT } from './block-cursor.js';
 import { BLOCK_TRAILER_LENGTH } from './block-handle.js';
+import type { IndexGuide } from './index-guide.js';
 import { type ByteSource, ReadWindow } from './read-window.js';
 import type { TableBlocks } from './table-blocks.js';
 
@@ -16,6 +17,7 @@ export interface TableShape {
   readonly indexLayout: BlockLayout;
   /** Where the data blocks end. */
   readonly dataSize: number;
+  readonly guide?: IndexGuide;
 }
 
 /** Walks the index, and within each of its entries a data block. */
@@ -82,7 +84,9 @@ export class TableIterator implements InternalIterator {
 
   seek(internalKey: Uint8Array): void {
     this.#openIndex();
-    this.#index.seek(internalKey);
+    const { guide } = this.#shape;
+    if (guide === undefined) this.#index.seek(internalKey);
+    else guide.seek(this.#index, internalKey);
     if (!this.#openBlock()) return;
     this.#data.seek(internalKey);
     this.#enterLaterBlock();

@@ -1,9 +1,11 @@
 import type { ReadableFile } from '../../../faultfs/file-system.js';
+import { BYTEWISE } from '../encoding/comparator.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';
 import { corruption, EngineError } from '../errors.js';
 import { BlockCursor } from './block-cursor.js';
 import { bloomHash, bloomMayMatch } from './bloom-filter.js';
 import { GlobalSequenceIterator } from './global-sequence-iterator.js';
+import { IndexGuide } from './index-guide.js';
 import type { PrefixExtractor } from './prefix-extractor.js';
 import { TableBlocks } from './table-blocks.js';
 import { TableFile } from './table-file.js';
@@ -68,8 +70,9 @@ export class TableReader {
       handles: true,
       deltaHandles: table.indexValueIsDeltaEncoded,
     };
-    this.#shape = { comparator, indexLayout, dataSize: table.dataSize };
     this.#blocks = new TableBlocks(this.#file, options);
+    const guide = comparator === BYTEWISE && this.#blocks.holdsIndexAndFilter ? new IndexGuide() : undefined;
+    this.#shape = { comparator, indexLayout, dataSize: table.dataSize, guide };
   }
 
   get properties(): TableProperties {
