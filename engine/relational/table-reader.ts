@@ -30,8 +30,11 @@ export interface WalkOptions extends ReadView {
   readonly fillCache?: boolean;
 }
 
-/** Returns whether the walk is to go on. */
+/** Returns whether the walk is to go on. It may keep the key, but not the value. */
 export type Visitor = (key: Uint8Array, value: Uint8Array, lsn: number) => boolean;
+
+/** The engine's own iterator has more than one that mixes in a transaction's writes. */
+type WalkedIterator = KeyIterator & { readonly sequence?: number; valueView?(): Uint8Array };
 
 const COMMITTED: ReadView = {};
 
@@ -80,18 +83,18 @@ export class TableReader {
     const { snapshot, descending, fillCache } = options;
     const family = this.#catalog.family(index.columnFamily);
     const batch = options.own?.batchFor(table, index);
-    const iterator: KeyIterator & { readonly sequence?: number } = (batch ?? this.#database).iterator(
-      family,
-      {
-        lowerBound,
-        upperBound,
-        snapshot,
-        fillCache,
-      },
-    );
+    const iterator: WalkedIterator = (batch ?? this.#database).iterator(family, {
+      lowerBound,
+      upperBound,
+      snapshot,
+      fillCache,
+    });
     try {
       iterator[descending ? 'seekToLast' : 'seekToFirst']();
-      while (iterator.valid && visit(iterator.key(), iterator.value(), iterator.sequence ?? 0)) {
+      while (
+        iterator.valid &&
+        visit(iterator.key(), iterator.valueView?.() ?? iterator.value(), iterator.sequence ?? 0)
+      ) {
         if (descending) iterator.prev();
         else iterator.next();
       }

@@ -4,7 +4,11 @@ import { itemName } from './item-name.js';
 import { keyText, rowText } from './row-text.js';
 
 const COLUMNS = ['a'];
-const MORE_THAN_THE_SLOTS = 40_000;
+/** Keys of one length with one hash. */
+const COLLIDING = [
+  [236, 151, 28, 28, 158],
+  [214, 238, 153, 116, 136],
+];
 
 test('values that share a slot do not share a text', () => {
   const end = 'the same long end';
@@ -28,8 +32,15 @@ test('bytes that are changed in place get a new text', () => {
 });
 
 test('an item never gets the name of another key or family', () => {
-  for (let number = 0; number < MORE_THAN_THE_SLOTS; number++) {
-    assert.equal(itemName(1, Buffer.from(`${number}`)), `1:${number}`);
-    assert.equal(itemName(number, Buffer.from('k')), `${number}:k`);
-  }
+  // These have one hash, and differ in length or family.
+  const items = [
+    [0, [0, 1]],
+    [0, [1]],
+    [0, [0, 0, 1]],
+    [0, [0, 1]],
+    [1, []],
+    [0, [1]],
+  ];
+  for (const [familyId, bytes] of [...items, ...COLLIDING.map((key) => [0, key])])
+    assert.equal(itemName(familyId, Uint8Array.from(bytes)), `${familyId}:${String.fromCharCode(...bytes)}`);
 });

@@ -7,16 +7,21 @@ interface KnownRow {
   readonly text: string;
 }
 
-const SLOT_BITS = 15;
-/** So much of the end of a long value is hashed. All of it is compared. */
+/** With so many, a memo starts afresh, so that its memory does not grow with the search. */
+export const MOST_REMEMBERED = 20_000;
+/** So much of the end of a long text is hashed. All of it is compared. */
 const HASHED_LENGTH = 8;
+/** V8 has many kinds of string, and looking the method up on each costs more than the call. */
+const { charCodeAt } = String.prototype;
 
 /**
  * Crash states show the same rows again and again, and making their texts costs more than reading them.
  * A text is reused only for values that are all equal to those it was made from: a hash just picks the slot.
  */
 export class TextMemo {
-  readonly #slots = new Array<KnownRow | undefined>(2 ** SLOT_BITS).fill(undefined);
+  readonly #slots = new Map<number, KnownRow>();
+  /** Those of the row at hand, followed by what longer rows left. */
+  readonly #values: Value[] = [null];
   readonly #write: (columns: readonly string[], values: readonly Value[]) => string;
 
   constructor(write: (columns: readonly string[], values: readonly Value[]) => string) {
@@ -24,37 +29,48 @@ export class TextMemo {
   }
 
   textOf(prefix: string, columns: readonly string[], row: Row): string {
-    const values = new Array<Value>(columns.length);
-    let hash = mix(columns.length, prefix);
+    const values = this.#values;
+    let hash = mixText(mixNumber(columns.length, 0), prefix);
     for (let at = 0; at < columns.length; at++) {
-      values[at] = row[columns[at]];
-      hash = mix(hash, values[at]);
+      const value = row[columns[at]];
+      values[at] = value;
+      if (typeof value === 'number') hash = mixNumber(hash, value | 0);
+      else if (typeof value === 'string') hash = mixText(hash, value);
+      else hash = mixNumber(hash, value?.length ?? -1);
     }
-    const slot = hash >>> (32 - SLOT_BITS);
-    const known = this.#slots[slot];
+    const slot = slotOf(hash);
+    const known = this.#slots.get(slot);
     if (known?.columns === columns && known.prefix === prefix && areEqual(known.values, values))
       return known.text;
-    const text = prefix + this.#write(columns, values);
+    const text = [prefix, this.#write(columns, values)].join('');
     // Whoever owns the bytes may change them later.
-    const kept = values.map((value) => (value instanceof Uint8Array ? new Uint8Array(value) : value));
-    this.#slots[slot] = { prefix, columns, values: kept, text };
+    const kept = values
+      .slice(0, columns.length)
+      .map((value) => (value instanceof Uint8Array ? new Uint8Array(value) : value));
+    if (this.#slots.size >= MOST_REMEMBERED) this.#slots.clear();
+    this.#slots.set(slot, { prefix, columns, values: kept, text });
     return text;
   }
+}
+
+/** Few enough bits that V8 keeps it as a small integer. */
+export function slotOf(hash: number): number {
+  return hash >>> 2;
 }
 
 export function mixNumber(hash: number, number: number): number {
   return Math.imul(hash ^ (hash >>> 15) ^ number, 0x9e3779b1);
 }
 
-function mix(seed: number, value: Value): number {
-  if (typeof value === 'number') return mixNumber(seed, value | 0);
-  const length = value?.length ?? 0;
-  let hash = mixNumber(seed, length);
-  for (let at = Math.max(0, length - HASHED_LENGTH); at < length; at++)
-    hash = mixNumber(hash, typeof value === 'string' ? value.charCodeAt(at) : (value as Uint8Array)[at]);
-  return hash;
+function mixText(seed: number, text: string): number {
+  const { length } = text;
+  let hash = length;
+  for (let at = length > HASHED_LENGTH ? length - HASHED_LENGTH : 0; at < length; at++)
+    hash = (Math.imul(hash, 131) + charCodeAt.call(text, at)) | 0;
+  return mixNumber(seed, hash);
 }
 
+/** Over as many as `values` has. */
 function areEqual(values: readonly Value[], others: readonly Value[]): boolean {
   for (let at = 0; at < values.length; at++) {
     const value = values[at];
