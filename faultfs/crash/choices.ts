@@ -2,6 +2,13 @@ import type { Random } from '../random.js';
 import { type Choice, type CrashPoint, NOTHING_LOST } from './crash-point.js';
 import { type Effect, uncoversUnwritten } from './effect.js';
 
+/** A search keeps the untried single-effect choices of every point, so each is only a number until its turn. */
+const LOST_ALONE = 0;
+const KEPT_ALONE = 1;
+const KEPT_WITH_SIZE = 2;
+const WITH_GARBAGE = 3;
+const WAYS = 2 * WITH_GARBAGE;
+
 /** Every choice that the model allows at a point, each once. */
 export function* allChoices(point: CrashPoint): Generator<Choice, void> {
   const { requirements } = point;
@@ -68,26 +75,35 @@ export function extremeChoices(point: CrashPoint): Choice[] {
  * sectors of one large write do not crowd out the rest when the search stops early.
  */
 export function* singleEffectChoices(point: CrashPoint, random: Random): Generator<Choice, void> {
-  const groups = new Map<string, (() => Choice)[]>();
+  const groups = new Map<string, number[]>();
   for (const [index, effect] of point.effects.entries()) {
     const name = effect.names === undefined ? `file ${effect.inode}` : `name ${index}`;
     const group = groups.get(name) ?? [];
     groups.set(name, group);
     for (const fill of ['zeros', 'garbage'] as const) {
       if (fill === 'garbage' && effect.names !== undefined) continue;
-      group.push(() => point.losing((_, other) => other === index, fill));
-      group.push(() => point.keeping((_, other) => other === index, fill));
+      const first = WAYS * index + (fill === 'garbage' ? WITH_GARBAGE : 0);
+      group.push(first + LOST_ALONE, first + KEPT_ALONE);
       // An appended sector shows only together with the size that uncovers it.
-      if (index > 0 && uncoversUnwritten(point.effects[index - 1])) {
-        group.push(() => point.keeping((_, other) => other === index || other === index - 1, fill));
-      }
+      if (index > 0 && uncoversUnwritten(point.effects[index - 1])) group.push(first + KEPT_WITH_SIZE);
     }
   }
   let queues = random.shuffled([...groups.values()]).map((group) => random.shuffled(group));
   while (queues.length > 0) {
-    for (const queue of queues) yield (queue.pop() as () => Choice)();
+    for (const queue of queues) yield singleEffectChoice(point, queue.pop() as number);
     queues = queues.filter((queue) => queue.length > 0);
   }
+}
+
+function singleEffectChoice(point: CrashPoint, code: number): Choice {
+  const index = Math.floor(code / WAYS);
+  const way = code % WITH_GARBAGE;
+  const fill = code % WAYS < WITH_GARBAGE ? 'zeros' : 'garbage';
+  if (way === LOST_ALONE) return point.losing((_, other) => other === index, fill);
+  return point.keeping(
+    (_, other) => other === index || (way === KEPT_WITH_SIZE && other === index - 1),
+    fill,
+  );
 }
 
 /** Each file, and the names, get their own rate of loss, so that one is often whole while another is not. */

@@ -41,6 +41,14 @@ export interface SearchCoverage {
   readonly choicesPossibleLog10: number;
 }
 
+/** Equal only for equal choices at one point. One is kept for each that is tried, so it has a bit for each effect. */
+function keyOf({ lost, fill }: Choice): string {
+  const bits = Buffer.allocUnsafe(2 + ((lost.at(-1) ?? 0) >> 3)).fill(0);
+  bits[0] = Number(fill === 'garbage');
+  for (const index of lost) bits[1 + (index >> 3)] |= 1 << (index & 7);
+  return bits.toString('latin1');
+}
+
 /** The choices of one point, the most telling first. */
 class PointSearch {
   readonly point: CrashPoint;
@@ -81,7 +89,7 @@ class PointSearch {
     while (!this.exhausted) {
       const { value } = this.#choices.next();
       if (value === undefined) break;
-      const key = `${value.fill} ${value.lost.join()}`;
+      const key = keyOf(value);
       if (this.#tried.has(key)) continue;
       this.#tried.add(key);
       return value;
