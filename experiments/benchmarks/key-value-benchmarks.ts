@@ -17,6 +17,9 @@ const TARGETS_AGAINST_DB_BENCH: Partial<Record<KeyValueWorkload, number>> = {
 /** Those in which the bindings write in batches. */
 const BATCHED: readonly KeyValueWorkload[] = ['fillseq', 'fillrandom', 'overwrite', 'readwhilewriting'];
 
+/** Each of their seeks waits for another thread, so a million would take minutes. */
+const MOST_SEEKS_OF_A_BINDING = 50_000;
+
 export function keyValueComparisons(workload: KeyValueWorkload): Comparison[] {
   const alike = BATCHED.includes(workload) ? 'powercut, batched' : 'powercut';
   return [
@@ -37,11 +40,10 @@ export async function measureSequence(run: BenchRun, sequence: Sequence): Promis
     ...(needsBatches ? (['powercut, batched'] as const) : []),
     ...peers,
   ] as const) {
-    const rates = await sequenceRates(run, name, sequence);
-    for (const workload of reported) {
-      if (name !== 'powercut, batched' || BATCHED.includes(workload))
-        run.addRate(workload, name, rates[sequence.workloads.indexOf(workload)]);
-    }
+    const own = sequenceFor(name, sequence);
+    const rates = await sequenceRates(run, name, own);
+    for (const [at, workload] of own.workloads.entries())
+      if (reported.includes(workload)) run.addRate(workload, name, rates[at]);
   }
   if (peers.includes('db_bench') && reported.includes('readwhilewriting'))
     run.notes.add(
@@ -57,6 +59,12 @@ export async function sequenceRates(
   const description = `${sequence.workloads.join(', ')} with ${name}`;
   if (name === 'db_bench') return run.dbBench(description, sequence);
   return (await run.trial(description, 'keyValue', { name, sequence })).rates;
+}
+
+function sequenceFor(name: StoreName | 'db_bench', sequence: Sequence): Sequence {
+  if (name === 'powercut' || name === 'db_bench') return sequence;
+  if (name !== 'powercut, batched') return { ...sequence, mostSeeks: MOST_SEEKS_OF_A_BINDING };
+  return { ...sequence, workloads: sequence.workloads.filter((workload) => BATCHED.includes(workload)) };
 }
 
 function isEquallyDurable(run: BenchRun, peer: Peer, { disableWal, workloads }: Sequence): boolean {

@@ -34,12 +34,13 @@ export class KeyValueDriver {
       checkFound(workload, entries, this.#distinctKeys);
       return entries;
     }
-    const { keys } = this.#sequence;
-    for (let done = 0; done < keys; done += KEYS_PER_CALL) {
-      const count = Math.min(KEYS_PER_CALL, keys - done);
+    const { keys, mostSeeks = keys } = this.#sequence;
+    const operations = workload === 'seekrandom' ? Math.min(keys, mostSeeks) : keys;
+    for (let done = 0; done < operations; done += KEYS_PER_CALL) {
+      const count = Math.min(KEYS_PER_CALL, operations - done);
       await this.#step(workload, workload === 'fillseq' ? rising(done, count) : this.#draw(count));
     }
-    return keys;
+    return operations;
   }
 
   async #step(workload: KeyValueWorkload, numbers: Uint32Array): Promise<void> {

@@ -1,6 +1,5 @@
 import { parsePlan } from '../plan/parse-plan.js';
 import type { Plan } from '../plan/plan-schema.js';
-import { UsageError } from '../usage-error.js';
 import { type Benchmark, comparing } from './benchmark.js';
 
 const KV_KEYS = 500;
@@ -55,14 +54,15 @@ export const SEARCH_MEMORY: Benchmark = {
       ['states', run.settings.states],
       ['ten times the states', 10 * run.settings.states],
     ] as const) {
-      // More samples at each point, so that one recorded run has states enough for both sizes.
-      const plan = { ...linkbenchPlan(states), samples: 1000 };
+      // Both sizes search the same recorded run, which must have states enough for the larger.
+      const transactions = Math.max(200, Math.ceil(run.settings.states / 4));
+      const plan = { ...linkbenchPlan(states), transactions, samples: 1000 };
       const { operations, peakResidentBytes } = await run.trial(`${states} states`, 'search', {
         plan,
         jobs: 1,
       });
       if (operations < states)
-        throw new UsageError(`--states: search-memory needs ${states} states, and its run has ${operations}`);
+        throw new Error(`search-memory needs ${states} states, and its run has ${operations}`);
       run.addBytes('search-memory', series, peakResidentBytes, operations);
     }
   },

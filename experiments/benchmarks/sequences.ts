@@ -16,6 +16,8 @@ export interface Sequence {
   /** False if the fill was not asked for, and is only there to give the others their data. */
   readonly reportsFill: boolean;
   readonly keys: number;
+  /** Without it, seekrandom does as many seeks as there are keys. */
+  readonly mostSeeks?: number;
   readonly disableWal: boolean;
 }
 

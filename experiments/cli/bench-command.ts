@@ -11,7 +11,7 @@ import { OutputFolder } from './output-folder.js';
 import { Progress } from './progress.js';
 
 const DEFAULT_KEYS = 1_000_000;
-const DEFAULT_STATES = 2000;
+const DEFAULT_STATES = 1000;
 const REPETITIONS_WITH_PEERS = 3;
 
 const OPTIONS = {
