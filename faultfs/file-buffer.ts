@@ -27,6 +27,11 @@ export class FileBuffer {
     this.#bytes.set(bytes, offset);
   }
 
+  /** Makes room at once, where many small changes would each copy the file to a larger array. */
+  reserve(size: number): void {
+    if (size > this.#size) this.#own(this.#size, size);
+  }
+
   /** New bytes are zeros. */
   resize(size: number): void {
     if (size > this.#size) {

@@ -51,8 +51,9 @@ export function observe(store: Store, shapes: TableShapes, expectation: Expectat
     });
     for (const row of primary) {
       const name = rowText(shape.keyColumns, row, shape.namePrefix);
-      if (rows.has(name)) inconsistentReads.push(name);
-      rows.set(name, rowText(shape.columns, row));
+      const before = rows.size;
+      // A row that comes twice adds no name.
+      if (rows.set(name, rowText(shape.columns, row)).size === before) inconsistentReads.push(name);
     }
     const rowCount = shape.countRows ? store.rowCount(table) : undefined;
     tables.set(table, { rows: primary, indexes: new Map(secondary), rowCount });

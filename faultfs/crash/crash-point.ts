@@ -91,6 +91,7 @@ export class CrashPoint {
       if (effects === undefined) return durable;
       if (!built.has(inode)) {
         const buffer = new FileBuffer(durable.bytes);
+        buffer.reserve(effects.reduce((largest, { size = 0 }) => Math.max(largest, size), 0));
         for (const effect of effects) applyToFile(effect, buffer, choice.fill);
         built.set(inode, new ImageFile(buffer.view()));
       }
