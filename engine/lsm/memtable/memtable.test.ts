@@ -107,3 +107,26 @@ test('keys are ordered by unsigned bytes, wherever in or beyond a word they diff
   }
   assert.deepEqual(seen, keys.sort());
 });
+
+test('a list large enough for a guide stays in order, under spread, tied, crowded and outlying keys', () => {
+  const random = new Random('guide');
+  const memtable = new Memtable(BYTEWISE);
+  const drawKey = (index: number) =>
+    random.pick([
+      `key${random.below(9000)}`,
+      `key${random.below(9000)}`,
+      `key5000-${random.below(500)}`,
+      `key7000${100_000 + index}`,
+      index < 16_000 ? 'key' : random.pick(['', 'a', 'ke', 'z']),
+    ]);
+  const items = Array.from({ length: 20_000 }, (_, index) => ({ key: drawKey(index), sequence: index + 1 }));
+  for (const { key, sequence } of items) put(memtable, key, sequence);
+  items.sort((a, b) => Number(a.key > b.key) - Number(a.key < b.key) || b.sequence - a.sequence);
+  const iterator = memtable.iterator();
+  iterator.seekToFirst();
+  for (const { key, sequence } of items) {
+    assert.equal(at(iterator), `${key}@${sequence}`);
+    assert.equal(at(memtable.find(internalKey(utf8(key), sequence, 1))), `${key}@${sequence}`);
+    iterator.next();
+  }
+});

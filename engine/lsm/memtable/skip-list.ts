@@ -3,6 +3,7 @@ import { copyBytes, EMPTY, readFixed32 } from '../encoding/coding.js';
 import { BYTEWISE, type Comparator } from '../encoding/comparator.js';
 import { compareTrailers, TRAILER_LENGTH, writeTrailer } from '../encoding/internal-key.js';
 import { grownArena, wordsOf } from './arena.js';
+import { ListGuide } from './list-guide.js';
 import type { MemtableImage } from './memtable-image.js';
 
 const MAX_HEIGHT = 12;
@@ -11,6 +12,12 @@ const HEAD = MAX_HEIGHT;
 const HEAD_WORDS = MAX_HEIGHT + 2;
 
 const NO_WORDS = new Int32Array(HEAD_WORDS);
+
+/** A search that needs no higher level may start on this one, at a node from the guide. */
+const GUIDED_LEVEL = 1;
+const GUIDE_FROM_NODES = 8192;
+/** Beyond so many hops on the guided level, the guide's node was not near, and the search starts at the top. */
+const MAX_GUIDED_HOPS = 8;
 
 /** The node that is not there: before the first, after the last. */
 export const NO_NODE = 0;
@@ -48,6 +55,10 @@ export class SkipList {
   #words: Int32Array = NO_WORDS;
   #usedWords = HEAD_WORDS;
   #height = 1;
+  #nodeCount = 0;
+  #guide: ListGuide | undefined;
+  #nodesAtGuide = 0;
+  #searchesSinceGuide = 0;
   #randomState = 0x2545f491;
 
   constructor(comparator: Comparator, fullBytes = 0) {
@@ -97,7 +108,8 @@ export class SkipList {
     if (height > this.#height) this.#height = height;
     const tails = this.#tails;
     const isLast = tails[0] === HEAD || this.#compare(tails[0], bytes, start, start + keyLength) < 0;
-    if (!isLast) this.#descend(bytes, start, start + keyLength);
+    if (!isLast) this.#descend(bytes, start, start + keyLength, height);
+    this.#nodeCount++;
     for (let level = 0; level < height; level++) {
       const link = (isLast ? tails[level] : predecessors[level]) - 1 - level;
       words[node - 1 - level] = words[link];
@@ -149,21 +161,33 @@ export class SkipList {
     return this.#bytes.subarray(start, start + this.#words[node + 1]);
   }
 
-  /** The last node before the key, or the head. Fills `predecessors`. */
-  #descend(key: Uint8Array, start: number, end: number): number {
-    const words = this.#words;
-    let node = HEAD;
-    let knownNotBefore = NO_NODE;
+  /** The last node before the key, or the head. Fills `predecessors`, for the lowest `levels` at least. */
+  #descend(key: Uint8Array, start: number, end: number, levels = 1): number {
     const wordCount = this.#comparesWords
       ? Math.min(soughtWords.length, (end - start - TRAILER_LENGTH) >> 2)
       : 0;
     for (let index = 0; index < wordCount; index++) soughtWords[index] = readFixed32(key, start + 4 * index);
-    for (let level = this.#height - 1; level >= 0; level--) {
+    if (this.#nodeCount >= GUIDE_FROM_NODES && this.#comparesWords && levels <= GUIDED_LEVEL + 1) {
+      const near = this.#currentGuide()?.nodeBefore(key, start, end - TRAILER_LENGTH);
+      const found = near === undefined ? NO_NODE : this.#walk(near, GUIDED_LEVEL, key, start, end, wordCount);
+      if (found !== NO_NODE) return found;
+    }
+    return this.#walk(HEAD, this.#height - 1, key, start, end, wordCount);
+  }
+
+  /** Goes right and down from a node before the key. From any but the head it may give up, with `NO_NODE`. */
+  #walk(from: number, top: number, key: Uint8Array, start: number, end: number, wordCount: number): number {
+    const words = this.#words;
+    let node = from;
+    let knownNotBefore = NO_NODE;
+    let guidedHops = 0;
+    for (let level = top; level >= 0; level--) {
       let next = words[node - 1 - level];
       while (
         next !== knownNotBefore &&
         (compareWords(words, next, wordCount) || this.#compare(next, key, start, end)) < 0
       ) {
+        if (level === top && from !== HEAD && ++guidedHops > MAX_GUIDED_HOPS) return NO_NODE;
         node = next;
         next = words[node - 1 - level];
       }
@@ -171,6 +195,20 @@ export class SkipList {
       predecessors[level] = node;
     }
     return node;
+  }
+
+  /** It is made anew once the list has grown by half, and has had searches enough to pay for that. */
+  #currentGuide(): ListGuide | undefined {
+    const count = this.#nodeCount;
+    if (++this.#searchesSinceGuide * 16 < count || count < 1.5 * this.#nodesAtGuide) return this.#guide;
+    const words = this.#words;
+    const nodes: number[] = [];
+    for (let node = words[HEAD - 1 - GUIDED_LEVEL]; node !== NO_NODE; node = words[node - 1 - GUIDED_LEVEL])
+      nodes.push(node);
+    this.#guide = nodes.length === 0 ? undefined : new ListGuide(this.#bytes, words, nodes);
+    this.#nodesAtGuide = count;
+    this.#searchesSinceGuide = 0;
+    return this.#guide;
   }
 
   #compare(node: number, key: Uint8Array, start: number, end: number): number {

@@ -1,11 +1,11 @@
 import { EMPTY } from '../encoding/coding.js';
 import { TRAILER_LENGTH } from '../encoding/internal-key.js';
+import { countBelow, sharedLength, wordAt } from '../encoding/key-words.js';
 import type { BlockCursor } from './block-cursor.js';
 
 /** The words are gathered for an index of so many restarts, once it has had one seek for every so many. */
 const FROM_RESTARTS = 256;
 const RESTARTS_PER_SEEK = 8;
-const SIGN = 1 << 31;
 
 /**
  * Shortens the search of a large index in bytewise order. Of each restart's key it holds, as one number, the
@@ -46,29 +46,4 @@ export class IndexGuide {
     this.#words = words;
     return words;
   }
-}
-
-function sharedLength(prefix: Uint8Array, key: Uint8Array, keyLength: number): number {
-  const most = Math.min(prefix.length, keyLength);
-  let length = 0;
-  while (length < most && prefix[length] === key[length]) length++;
-  return length;
-}
-
-/** Padded with zeros. A smaller word proves a smaller key; equal words prove nothing. */
-function wordAt(key: Uint8Array, start: number, keyLength: number): number {
-  let word = 0;
-  for (let at = start; at < start + 4; at++) word = (word << 8) | (at < keyLength ? key[at] : 0);
-  return word ^ SIGN;
-}
-
-function countBelow(words: Int32Array, word: number): number {
-  let low = 0;
-  let high = words.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (words[middle] < word) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
