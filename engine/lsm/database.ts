@@ -27,14 +27,14 @@ import { type IteratorOptions, type ReadOptions, ReadPath } from './read/read-pa
 import type { Snapshot } from './read/snapshots.js';
 import { listFamilies, type OpenEngine, openEngine, type RecoveryReport } from './recovery/open-engine.js';
 import type { OpenSettings } from './recovery/open-settings.js';
+import { SingleWrites } from './single-writes.js';
 import type { Statistics } from './statistics.js';
 import type { TableProperties } from './table/table-properties.js';
-import { type BatchEntry, WriteBatch } from './write-batch.js';
+import { WriteBatch } from './write-batch.js';
 import type { StallOptions } from './write-controller.js';
 import { type SyncOptions, type WriteOptions, WritePath } from './write-path.js';
 
 const NO_OPTIONS = {};
-const MAX_SPARE_BATCH_BYTES = 64 * 1024;
 
 /**
  * A log-structured merge tree with column families, in RocksDB's file formats. After any failure to
@@ -51,8 +51,7 @@ export class Database {
   readonly #writes: WritePath;
   readonly #reads: ReadPath;
   readonly #manual: ManualWork;
-  /** For single writes. It is taken out while in use, and stays out if it has grown large. */
-  #spareBatch: WriteBatch | undefined;
+  readonly #singles = new SingleWrites(this);
 
   private constructor(engine: OpenEngine, settings: OpenSettings) {
     this.recovery = engine.recovery;
@@ -115,19 +114,19 @@ export class Database {
   }
 
   put(family: ColumnFamily, key: Uint8Array, value: Uint8Array, options?: WriteOptions): number {
-    return this.#writeOne('put', family, key, value, options);
+    return this.#singles.write('put', this.#family(family), key, value, options);
   }
 
   merge(family: ColumnFamily, key: Uint8Array, operand: Uint8Array, options?: WriteOptions): number {
-    return this.#writeOne('merge', family, key, operand, options);
+    return this.#singles.write('merge', this.#family(family), key, operand, options);
   }
 
   delete(family: ColumnFamily, key: Uint8Array, options?: WriteOptions): number {
-    return this.#writeOne('delete', family, key, EMPTY, options);
+    return this.#singles.write('delete', this.#family(family), key, EMPTY, options);
   }
 
   singleDelete(family: ColumnFamily, key: Uint8Array, options?: WriteOptions): number {
-    return this.#writeOne('singleDelete', family, key, EMPTY, options);
+    return this.#singles.write('singleDelete', this.#family(family), key, EMPTY, options);
   }
 
   /** Returns the sequence of the first item. The others follow it one by one. */
@@ -335,23 +334,6 @@ export class Database {
     } finally {
       this.#engine.free();
     }
-  }
-
-  #writeOne(
-    type: BatchEntry['type'],
-    family: ColumnFamily,
-    key: Uint8Array,
-    value: Uint8Array,
-    options?: WriteOptions,
-  ): number {
-    const batch = this.#spareBatch ?? new WriteBatch();
-    this.#spareBatch = undefined;
-    batch.clear();
-    if (type === 'put') batch.put(this.#family(family), key, value);
-    else batch[type](this.#family(family), key, value);
-    const sequence = this.write(batch, options);
-    if (batch.byteSize <= MAX_SPARE_BATCH_BYTES) this.#spareBatch = batch;
-    return sequence;
   }
 
   #propertySource(handle: ColumnFamily): PropertySource {
