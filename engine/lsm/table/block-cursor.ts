@@ -1,4 +1,4 @@
-import { copyBytes, EMPTY, readFixed32 } from '../encoding/coding.js';
+import { copyBytes, copyOf, EMPTY, readFixed32 } from '../encoding/coding.js';
 import type { Comparator } from '../encoding/comparator.js';
 import { compareTrailers, TRAILER_LENGTH } from '../encoding/internal-key.js';
 import { corruption, type EngineError } from '../errors.js';
@@ -54,6 +54,14 @@ export class BlockCursor {
     this.#deltaHandles = layout.deltaHandles;
   }
 
+  get restartCount(): number {
+    return this.#restartCount;
+  }
+
+  get userKeyLength(): number {
+    return this.keyLength - this.#trailerLength;
+  }
+
   /** Leaves the cursor not valid, just before the first entry of `block`. */
   open(block: Uint8Array): void {
     let end = block.length - 4;
@@ -76,6 +84,10 @@ export class BlockCursor {
     return this.#block.subarray(this.valueStart, this.valueEnd);
   }
 
+  copyOfValue(): Uint8Array {
+    return copyOf(this.value());
+  }
+
   seekToFirst(): void {
     this.#position = 0;
     this.keyLength = 0;
@@ -86,10 +98,19 @@ export class BlockCursor {
     this.#scanUpTo(this.#restartCount - 1, this.#entriesEnd);
   }
 
-  /** Moves to the first entry at or after `target`, an internal key whatever the layout. */
-  seek(target: Uint8Array): void {
-    let low = 0;
-    let high = this.#restartCount - 1;
+  seekToRestart(restart: number): void {
+    this.#position = this.#restartOffset(restart);
+    this.keyLength = 0;
+    this.next();
+  }
+
+  /**
+   * Moves to the first entry at or after `target`, an internal key whatever the layout. The caller may know
+   * that the last restart before it, or else the first of all, is one from `least` to `most`.
+   */
+  seek(target: Uint8Array, least = 0, most = this.#restartCount - 1): void {
+    let low = least;
+    let high = most;
     while (low < high) {
       const middle = (low + high + 1) >>> 1;
       if (this.#compareRestart(middle, target) < 0) low = middle;
@@ -107,10 +128,18 @@ export class BlockCursor {
       this.valid = false;
       return;
     }
-    const shared = this.#varint();
-    const unshared = this.#varint();
-    const valueLength = this.#deltaHandles ? 0 : this.#varint();
-    const keyStart = this.#position;
+    const block = this.#block;
+    let shared = block[start];
+    let unshared = block[start + 1];
+    let valueLength = block[start + 2];
+    let keyStart = start + 3;
+    // Nearly always each length is one byte. The restarts follow the entries, so these three bytes exist.
+    if ((shared | unshared | valueLength) >= 0x80 || this.#deltaHandles) {
+      shared = this.#varint();
+      unshared = this.#varint();
+      valueLength = this.#deltaHandles ? 0 : this.#varint();
+      keyStart = this.#position;
+    }
     const keyLength = shared + unshared;
     const valueStart = keyStart + unshared;
     const valueEnd = valueStart + valueLength;
@@ -118,7 +147,7 @@ export class BlockCursor {
       throw this.#malformed();
     }
     if (keyLength > this.key.length) this.#growKey(keyLength);
-    copyBytes(this.#block, keyStart, valueStart, this.key, shared);
+    copyBytes(block, keyStart, valueStart, this.key, shared);
     this.keyLength = keyLength;
     this.valueStart = valueStart;
     this.valueEnd = valueEnd;

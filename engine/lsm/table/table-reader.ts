@@ -1,9 +1,11 @@
 import type { ReadableFile } from '../../../faultfs/file-system.js';
+import { BYTEWISE } from '../encoding/comparator.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';
 import { corruption, EngineError } from '../errors.js';
 import { BlockCursor } from './block-cursor.js';
 import { bloomHash, bloomMayMatch } from './bloom-filter.js';
 import { GlobalSequenceIterator } from './global-sequence-iterator.js';
+import { IndexGuide } from './index-guide.js';
 import type { PrefixExtractor } from './prefix-extractor.js';
 import { TableBlocks } from './table-blocks.js';
 import { TableFile } from './table-file.js';
@@ -44,6 +46,7 @@ export class TableReader {
   #properties: TableProperties | undefined;
   #filtering: Filtering | undefined;
   #finder: InternalIterator | undefined;
+  #spare: TableIterator | undefined;
 
   /** The reader owns `file` once this returns. If it throws, the caller closes the file. */
   constructor(file: ReadableFile, path: string, options: TableReaderOptions) {
@@ -67,8 +70,9 @@ export class TableReader {
       handles: true,
       deltaHandles: table.indexValueIsDeltaEncoded,
     };
-    this.#shape = { comparator, indexLayout, dataSize: table.dataSize };
     this.#blocks = new TableBlocks(this.#file, options);
+    const guide = comparator === BYTEWISE && this.#blocks.holdsIndexAndFilter ? new IndexGuide() : undefined;
+    this.#shape = { comparator, indexLayout, dataSize: table.dataSize, guide };
   }
 
   get properties(): TableProperties {
@@ -90,6 +94,19 @@ export class TableReader {
     const stored = new TableIterator(this.#blocks, this.#shape, options?.fillCache ?? true);
     if (this.#globalSequence === 0) return stored;
     return new GlobalSequenceIterator(stored, this.#shape.comparator, this.#globalSequence);
+  }
+
+  /** Like `iterator()`, but it may be one that `takeBack` has kept. */
+  lendIterator(): InternalIterator {
+    const spare = this.#spare;
+    this.#spare = undefined;
+    return spare ?? this.iterator();
+  }
+
+  /** For an iterator from `lendIterator`, which its user must not touch again. */
+  takeBack(iterator: InternalIterator): void {
+    if (iterator instanceof TableIterator && this.#blocks.holdsIndexAndFilter && iterator.reset())
+      this.#spare = iterator;
   }
 
   /** For point reads: an iterator after `seek(internalKey)`, which the next `find` may reuse. */
@@ -131,6 +148,7 @@ export class TableReader {
   /** Closes the file and frees the table's share of the cache. Closing twice is harmless. */
   close(): void {
     this.#finder = undefined;
+    this.#spare = undefined;
     this.#blocks.close();
   }
 

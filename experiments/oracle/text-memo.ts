@@ -1,0 +1,89 @@
+import type { Row, Value } from '../../engine/relational/schema.js';
+
+interface KnownRow {
+  readonly prefix: string;
+  readonly columns: readonly string[];
+  readonly values: readonly Value[];
+  readonly text: string;
+}
+
+/** With so many, a memo starts afresh, so that its memory does not grow with the search. */
+export const MOST_REMEMBERED = 20_000;
+/** So much of the end of a long text is hashed. All of it is compared. */
+const HASHED_LENGTH = 8;
+/** V8 has many kinds of string, and looking the method up on each costs more than the call. */
+const { charCodeAt } = String.prototype;
+
+/**
+ * Crash states show the same rows again and again, and making their texts costs more than reading them.
+ * A text is reused only for values that are all equal to those it was made from: a hash just picks the slot.
+ */
+export class TextMemo {
+  readonly #slots = new Map<number, KnownRow>();
+  /** Those of the row at hand, followed by what longer rows left. */
+  readonly #values: Value[] = [null];
+  readonly #write: (columns: readonly string[], values: readonly Value[]) => string;
+
+  constructor(write: (columns: readonly string[], values: readonly Value[]) => string) {
+    this.#write = write;
+  }
+
+  textOf(prefix: string, columns: readonly string[], row: Row): string {
+    const values = this.#values;
+    let hash = mixText(mixNumber(columns.length, 0), prefix);
+    for (let at = 0; at < columns.length; at++) {
+      const value = row[columns[at]];
+      values[at] = value;
+      if (typeof value === 'number') hash = mixNumber(hash, value | 0);
+      else if (typeof value === 'string') hash = mixText(hash, value);
+      else hash = mixNumber(hash, value?.length ?? -1);
+    }
+    const slot = slotOf(hash);
+    const known = this.#slots.get(slot);
+    if (known?.columns === columns && known.prefix === prefix && areEqual(known.values, values))
+      return known.text;
+    const text = [prefix, this.#write(columns, values)].join('');
+    // Whoever owns the bytes may change them later.
+    const kept = values
+      .slice(0, columns.length)
+      .map((value) => (value instanceof Uint8Array ? new Uint8Array(value) : value));
+    if (this.#slots.size >= MOST_REMEMBERED) this.#slots.clear();
+    this.#slots.set(slot, { prefix, columns, values: kept, text });
+    return text;
+  }
+}
+
+/** Few enough bits that V8 keeps it as a small integer. */
+export function slotOf(hash: number): number {
+  return hash >>> 2;
+}
+
+export function mixNumber(hash: number, number: number): number {
+  return Math.imul(hash ^ (hash >>> 15) ^ number, 0x9e3779b1);
+}
+
+function mixText(seed: number, text: string): number {
+  const { length } = text;
+  let hash = length;
+  for (let at = length > HASHED_LENGTH ? length - HASHED_LENGTH : 0; at < length; at++)
+    hash = (Math.imul(hash, 131) + charCodeAt.call(text, at)) | 0;
+  return mixNumber(seed, hash);
+}
+
+/** Over as many as `values` has. */
+function areEqual(values: readonly Value[], others: readonly Value[]): boolean {
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at];
+    const other = others[at];
+    if (value === other) continue;
+    if (!(value instanceof Uint8Array && other instanceof Uint8Array && areEqualBytes(value, other)))
+      return false;
+  }
+  return true;
+}
+
+function areEqualBytes(one: Uint8Array, other: Uint8Array): boolean {
+  if (one.length !== other.length) return false;
+  for (let at = 0; at < one.length; at++) if (one[at] !== other[at]) return false;
+  return true;
+}
