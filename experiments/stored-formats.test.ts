@@ -11,7 +11,7 @@ import { readExperiment } from './plan/experiment-file.js';
 
 const FIXTURES = fileURLToPath(new URL('../../experiments/fixtures/', import.meta.url));
 
-for (const format of readdirSync(FIXTURES)) {
+for (const format of readdirSync(FIXTURES).filter((name) => name.startsWith('format-'))) {
   const folder = FIXTURES + format;
 
   for (const [name, stored] of Object.entries(

@@ -62,6 +62,8 @@ export function recoverStore(directory: string, options: StoreOptions): Pipeline
     refuseEngineAhead(scheme.newestPersistedTsn(), binlog);
     binlog.openForAppending();
     scheme.recover();
+    // A MANIFEST whose last record has rotted may lack a family that nothing has read or written yet.
+    for (const { indexes } of catalog.tables) for (const index of indexes) catalog.family(index.columnFamily);
     const statistics = new TableStatistics(database, catalog, reader, options.scheme.usesWal);
     return { ...context, scheme, scheduler, translator, reader, statistics, options: binlogOptions };
   } catch (error) {
