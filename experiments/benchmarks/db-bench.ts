@@ -1,6 +1,6 @@
 import { programOutput } from './program-output.js';
 import type { Rate } from './rate.js';
-import type { Sequence } from './sequences.js';
+import { type Sequence, settlesBefore } from './sequences.js';
 import { STORE_SETTINGS } from './stores/benched-store.js';
 import { KEY_BYTES, VALUE_BYTES } from './stores/records.js';
 
@@ -15,7 +15,9 @@ export interface DbBenchRun {
 export async function runDbBench(sequence: Sequence, directory: string): Promise<DbBenchRun> {
   const flags = {
     db: directory,
-    benchmarks: sequence.workloads.join(),
+    benchmarks: sequence.workloads
+      .map((workload, at) => (settlesBefore(sequence, at) ? `waitforcompaction,${workload}` : workload))
+      .join(),
     // Its fillsync takes a thousandth of `num` as the number of keys.
     num: sequence.keys * (sequence.workloads[0] === 'fillsync' ? 1000 : 1),
     ...(sequence.workloads[0] === 'fillsync' && { writes: sequence.keys }),
@@ -33,8 +35,9 @@ export async function runDbBench(sequence: Sequence, directory: string): Promise
   const parameters = Object.entries(flags).map(([name, value]) => `--${name}=${value}`);
   const output = await programOutput('db_bench', 'db_bench', parameters);
   const lines = [...output.matchAll(RESULT_LINE)];
-  if (lines.map(([, workload]) => workload).join() !== flags.benchmarks)
-    throw new Error(`db_bench did not report ${flags.benchmarks}`);
+  const expected = sequence.workloads.join();
+  if (lines.map(([, workload]) => workload).join() !== expected)
+    throw new Error(`db_bench did not report ${expected}`);
   const rates = lines.map(([, workload, perSecond, counted]) => {
     const operations = Number(counted ?? sequence.keys);
     if (workload !== 'readseq' && operations !== sequence.keys)

@@ -1,6 +1,6 @@
 import { Random } from '../../faultfs/random.js';
 import { type Rate, timed } from './rate.js';
-import type { KeyValueWorkload, Sequence } from './sequences.js';
+import { type KeyValueWorkload, type Sequence, settlesBefore } from './sequences.js';
 import type { BenchedStore } from './stores/benched-store.js';
 import { KEY_BYTES, VALUE_BYTES } from './stores/records.js';
 
@@ -24,7 +24,10 @@ export class KeyValueDriver {
   /** One rate for each workload of the sequence. */
   async run(): Promise<Rate[]> {
     const rates: Rate[] = [];
-    for (const workload of this.#sequence.workloads) rates.push(await timed(() => this.#work(workload)));
+    for (const [at, workload] of this.#sequence.workloads.entries()) {
+      if (settlesBefore(this.#sequence, at)) this.#store.settle?.();
+      rates.push(await timed(() => this.#work(workload)));
+    }
     return rates;
   }
 

@@ -48,3 +48,11 @@ export function sequencesOf(
   }
   return sequences;
 }
+
+/**
+ * Whether background work is awaited, untimed, before the workload at `at`: so it is where reads follow writes.
+ * Otherwise the reads would find in a sealed memtable what another store has to fetch from a table.
+ */
+export function settlesBefore({ workloads }: Sequence, at: number): boolean {
+  return at > 0 && /^(read|seek)/.test(workloads[at]) && /^fill|writ/.test(workloads[at - 1]);
+}

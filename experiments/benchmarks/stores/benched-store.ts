@@ -22,5 +22,7 @@ export interface BenchedStore {
   seek(numbers: Uint32Array): number | Promise<number>;
   /** The bytes in all keys and values, read in order. */
   scan(): number | Promise<number>;
+  /** Waits for flushes and compactions, where the store has a call for that. */
+  settle?(): void;
   close(): void | Promise<void>;
 }

@@ -69,6 +69,10 @@ export class PowercutStore implements BenchedStore {
     return bytes;
   }
 
+  settle(): void {
+    this.#database.waitForBackgroundWork();
+  }
+
   close(): void {
     try {
       this.#database.close();
