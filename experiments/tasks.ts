@@ -1,9 +1,9 @@
-/** What a worker thread can be asked to do. Each task gives the same answer on any thread. */
+/** What a worker thread can be asked to do. Each task on the simulator gives the same answer on any thread. */
 
 import type { Failure, Timing } from '../analysis/results.js';
 import { huntUntilFailure } from './bugs/hunt.js';
 import { withBug } from './bugs/planted-bugs.js';
-import { explainKill, killAndCheck } from './disk/real-kill.js';
+import { killAndCheck } from './disk/real-kill.js';
 import { timeRecoveries } from './disk/timed-recoveries.js';
 import { explainFailure } from './failures/explain-failure.js';
 import type { Plan } from './plan/plan-schema.js';
@@ -33,9 +33,8 @@ export function kill({ plan, run, scratch, progress }: { plan: Plan; run: number
 }
 
 export function explain(task: { plan: Plan; failed: FailedState; effort: number } & TaskContext): Failure {
-  const { plan, failed, effort, scratch, bug } = task;
-  if (plan.sigkills > 0) return explainKill(plan, failed.run, failed.cause, scratch);
-  return withBug(bug, () => explainFailure(plan, failed, effort, bug));
+  const { plan, failed, effort, bug } = task;
+  return failed.failure ?? withBug(bug, () => explainFailure(plan, failed, effort, bug));
 }
 
 export function time({ plans, scratch }: { plans: readonly Plan[] } & TaskContext): Timing[] {

@@ -42,13 +42,15 @@ interface Kill extends CheckedRecovery {
 /** Kills one child process on the real disk, recovers its files there, and judges them. */
 export function killAndCheck(plan: Plan, run: number, scratch: string): RunReport {
   const startMs = performance.now();
-  const { recorded, journal, state, verdict, cost } = kill(plan, run, scratch);
+  const killed = kill(plan, run, scratch);
+  const { recorded, journal, state, verdict, cost } = killed;
   const { submitted } = state.expectation;
   const kinds = kindsOf(verdict);
+  const cause = `${kinds[0]} after a SIGKILL`;
   const failed =
     kinds.length === 0
       ? undefined
-      : { run, cause: `${kinds[0]} after a SIGKILL`, kinds, transactions: submitted };
+      : { run, cause, kinds, transactions: submitted, failure: explainKill(plan, run, cause, killed) };
   const report = {
     ordinal: 0,
     fingerprint: fingerprint(state.image, promisesOf(state.expectation)),
@@ -69,8 +71,7 @@ export function killAndCheck(plan: Plan, run: number, scratch: string): RunRepor
   };
 }
 
-export function explainKill(plan: Plan, run: number, title: string, scratch: string): Failure {
-  const { journal, state, verdict } = kill(plan, run, scratch);
+function explainKill(plan: Plan, run: number, title: string, { journal, state, verdict }: Kill): Failure {
   let step = 0;
   const timeline = journal.flatMap((entry): TimelineEntry | [] => {
     if ('call' in entry) return { step: ++step, phase: entry.phase, text: entry.call, fate: 'kept' };

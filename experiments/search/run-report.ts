@@ -1,4 +1,4 @@
-import type { Phase, ViolationKind } from '../../analysis/results.js';
+import type { Failure, Phase, ViolationKind } from '../../analysis/results.js';
 import type { Choice } from '../../faultfs/crash/crash-point.js';
 import type { RecoveryCost } from '../driver/store-host.js';
 import type { RunCosts } from './run-recorder.js';
@@ -12,6 +12,8 @@ export interface FailedState {
   readonly transactions: number;
   readonly cut?: number;
   readonly choice?: Choice;
+  /** Of a real kill, which its threads keep from being repeated exactly. */
+  readonly failure?: Failure;
 }
 
 export interface StateReport {
