@@ -27,7 +27,7 @@ const CAUSES = {
   'flush-outruns-binlog': /lost write binlog/,
   'lsns-recounted': /^(lsn-mismatch|open-failed)/,
   'skip-by-transaction': /^(index-mismatch|open-failed|not-reusable)/,
-  'purge-past-global-point': /^open-failed|binlog\.N is missing, and transaction N is still needed/,
+  'purge-past-global-point': /^run-failed .*binlog\.N is missing, and transaction N is still needed/,
 };
 
 function firstFailure(bug) {
