@@ -4,9 +4,11 @@ import { readdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 
-const filters = process.argv.slice(2);
+// A system test installs the package or starts servers, and runs only with --system.
+const isSystem = process.argv.includes('--system');
+const filters = process.argv.slice(2).filter((word) => word !== '--system');
 const files = readdirSync('.build', { recursive: true })
-  .filter((name) => name.endsWith('.test.js'))
+  .filter((name) => name.endsWith('.test.js') && name.endsWith('.system.test.js') === isSystem)
   .filter((name) => filters.length === 0 || filters.some((filter) => name.includes(filter)))
   .sort()
   .map((name) => join('.build', name));
