@@ -55,6 +55,16 @@ function commandsFor([first]: readonly string[]): Promise<CommandModule[]> {
   return Promise.all(named.map(([, load]) => load() as Promise<CommandModule>));
 }
 
+/** Of a flag that stands twice the last counts, unless the flag is declared as an array. */
+function keepLastValues(flags: Record<string, unknown>): void {
+  const { array } = (parser as unknown as { getOptions(): { array: string[] } }).getOptions();
+  const plain = (name: string): string => name.replaceAll('-', '').toLowerCase();
+  const lists = ['_', '--', ...array].map(plain);
+  for (const [name, value] of Object.entries(flags)) {
+    if (Array.isArray(value) && !lists.includes(plain(name))) flags[name] = value.at(-1);
+  }
+}
+
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 const parser = yargs(hideBin(process.argv));
 await parser
@@ -67,10 +77,11 @@ await parser
   .epilogue('Exit codes: 0 all held, 1 a violation, 2 bad usage or input, 3 the machine or powercut failed.')
   .parserConfiguration({
     'parse-numbers': false,
-    'duplicate-arguments-array': false,
+    'greedy-arrays': false,
     'dot-notation': false,
     'boolean-negation': false,
   })
+  .middleware(keepLastValues, true)
   .locale('en')
   .strict()
   .version(version)

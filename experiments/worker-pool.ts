@@ -1,4 +1,5 @@
 import { Tinypool } from 'tinypool';
+import { loadedModules } from './extensions/load-modules.js';
 import type * as tasks from './tasks.js';
 import type { TaskContext } from './tasks.js';
 import { UsageError } from './usage-error.js';
@@ -30,7 +31,11 @@ export class WorkerPool {
   }
 
   async run<Name extends keyof Tasks>(name: Name, input: Input<Name>): Promise<ReturnType<Tasks[Name]>> {
-    const answer = await this.#pool.run({ name, input: { ...input, ...this.#context } });
+    const answer = await this.#pool.run({
+      name,
+      input: { ...input, ...this.#context },
+      modules: loadedModules(),
+    });
     if ('usageError' in answer) throw new UsageError(answer.usageError);
     return answer.value;
   }
