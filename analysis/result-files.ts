@@ -56,7 +56,7 @@ export function readFailure(path: string): Failure {
   return readRecord(path, failureSchema);
 }
 
-function jsonText(path: string, record: Summary | Failure): string {
+export function jsonText(path: string, record: object): string {
   const refuseNonFinite = (key: string, value: unknown) => {
     // JSON.stringify would write null, and the file could not be read again.
     if (typeof value === 'number' && !Number.isFinite(value)) {
@@ -75,7 +75,7 @@ function failureNamesIn(folder: string): string[] {
     .sort();
 }
 
-function readRecord<Shape>(path: string, schema: z.ZodType<Shape>): Shape {
+export function readRecord<Shape>(path: string, schema: z.ZodType<Shape>): Shape {
   const value = parseJson(path, readText(path));
   const version = (value as { formatVersion?: unknown } | null)?.formatVersion;
   if (typeof version === 'number' && version > FORMAT_VERSION) {
@@ -98,7 +98,7 @@ function parseJson(path: string, text: string): unknown {
   }
 }
 
-function readText(path: string): string {
+export function readText(path: string): string {
   if (reading(path, () => statSync(path)).isDirectory())
     throw new ResultFileError(path, 'a folder, not a file');
   // The decoder drops a byte-order mark. It is strict, as a replaced byte would change a value unnoticed.

@@ -36,7 +36,7 @@ export function parseTimingsCsv(path: string, text: string, summary: Summary): T
   });
 }
 
-function parseRows(path: string, text: string): string[][] {
+export function parseRows(path: string, text: string): string[][] {
   try {
     return parse(text, { skip_empty_lines: true });
   } catch (error) {
