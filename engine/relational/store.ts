@@ -11,8 +11,8 @@ import type { IndexDefinition, TableDefinition } from './schema.js';
 import { SchemaEditor } from './schema-editor.js';
 import type { StoreOptions } from './store-options.js';
 import { recoverStore } from './store-recovery.js';
-import type { Table } from './table.js';
-import type { IndexEntry } from './table-reader.js';
+import type { Index, Table } from './table.js';
+import type { IndexEntry, Visitor } from './table-reader.js';
 import type { TransactionOptions } from './transaction.js';
 
 type OpenParts = PipelineParts & TransactionParts & { readonly editor: SchemaEditor };
@@ -87,6 +87,15 @@ export class Store {
   /** All of one index, the primary key if none is named. */
   entries(tableName: string, index?: string): IndexEntry[] {
     return this.#open.reader.entries(this.#open.catalog.named(tableName), { index });
+  }
+
+  /** The same entries as they are stored, for a caller that decodes them itself. It may keep no array. */
+  walkEntries(table: Table, index: string, visit: Visitor): void {
+    this.#open.reader.walk(table, rangeOf(table, { index }), { lendsKeys: true }, visit);
+  }
+
+  familyIdOf(index: Index): number {
+    return this.#open.catalog.family(index.columnFamily).id;
   }
 
   /** For a table with `countRows`. */

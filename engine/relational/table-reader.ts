@@ -28,13 +28,19 @@ export interface ReadView {
 export interface WalkOptions extends ReadView {
   readonly descending?: boolean;
   readonly fillCache?: boolean;
+  /** The visitor may then not keep the key either. */
+  readonly lendsKeys?: boolean;
 }
 
 /** Returns whether the walk is to go on. It may keep the key, but not the value. */
 export type Visitor = (key: Uint8Array, value: Uint8Array, lsn: number) => boolean;
 
 /** The engine's own iterator has more than one that mixes in a transaction's writes. */
-type WalkedIterator = KeyIterator & { readonly sequence?: number; valueView?(): Uint8Array };
+type WalkedIterator = KeyIterator & {
+  readonly sequence?: number;
+  keyView?(): Uint8Array;
+  valueView?(): Uint8Array;
+};
 
 const COMMITTED: ReadView = {};
 
@@ -80,7 +86,7 @@ export class TableReader {
 
   walk(table: Table, range: KeyRange, options: WalkOptions, visit: Visitor): void {
     const { index, lowerBound, upperBound } = range;
-    const { snapshot, descending, fillCache } = options;
+    const { snapshot, descending, fillCache, lendsKeys } = options;
     const family = this.#catalog.family(index.columnFamily);
     const batch = options.own?.batchFor(table, index);
     const iterator: WalkedIterator = (batch ?? this.#database).iterator(family, {
@@ -91,10 +97,9 @@ export class TableReader {
     });
     try {
       iterator[descending ? 'seekToLast' : 'seekToFirst']();
-      while (
-        iterator.valid &&
-        visit(iterator.key(), iterator.valueView?.() ?? iterator.value(), iterator.sequence ?? 0)
-      ) {
+      while (iterator.valid) {
+        const key = (lendsKeys && iterator.keyView?.()) || iterator.key();
+        if (!visit(key, iterator.valueView?.() ?? iterator.value(), iterator.sequence ?? 0)) break;
         if (descending) iterator.prev();
         else iterator.next();
       }

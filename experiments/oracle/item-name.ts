@@ -1,4 +1,4 @@
-import { MOST_REMEMBERED, mixNumber, slotOf } from './text-memo.js';
+import { MOST_REMEMBERED, mixBytes, slotOf } from './text-memo.js';
 
 /** Names that were made before. One is reused only if its family and all of its key are the same. */
 const slots = new Map<
@@ -8,9 +8,7 @@ const slots = new Map<
 
 /** Keys of items, for comparing only. */
 export function itemName(familyId: number, key: Uint8Array): string {
-  let hash = familyId;
-  for (let at = 0; at < key.length; at++) hash = (Math.imul(hash, 257) + key[at]) | 0;
-  const slot = slotOf(mixNumber(hash, 0));
+  const slot = slotOf(mixBytes(familyId, key));
   const known = slots.get(slot);
   if (known?.familyId === familyId && known.keyLength === key.length && endsWith(known.name, key))
     return known.name;

@@ -1,9 +1,11 @@
 import type { Row } from '../../engine/relational/schema.js';
 import type { Store } from '../../engine/relational/store.js';
+import type { Index, Table } from '../../engine/relational/table.js';
+import { EntryMemo } from './entry-memo.js';
 import type { Change, Expectation, SeenItem } from './history.js';
 import { itemName } from './item-name.js';
 import { parseRowText, rowText } from './row-text.js';
-import { schemaRow, splitRowName, type TableShapes } from './table-shapes.js';
+import { schemaRow, splitRowName, type TableShape, type TableShapes } from './table-shapes.js';
 
 export interface ObservedTable {
   readonly rows: readonly Row[];
@@ -23,6 +25,17 @@ export interface Observation {
   readonly inconsistentReads: readonly string[];
 }
 
+interface SeenEntry {
+  /** States share it, so it must not be changed. */
+  readonly row: Row;
+  readonly item: string;
+  /** Both are empty for a secondary index. */
+  readonly name: string;
+  readonly text: string;
+}
+
+const memos = new WeakMap<TableShape, Map<string, EntryMemo<SeenEntry>>>();
+
 /** So many of the newest changes are looked up by key, and so many entries of each index are read backwards. */
 const SECOND_LOOKS = 6;
 
@@ -32,29 +45,29 @@ export function observe(store: Store, shapes: TableShapes, expectation: Expectat
   const items: SeenItem[] = [];
   const inconsistentReads: string[] = [];
   const reader = store.begin();
-  for (const { name: table, indexes: stored } of store.tables) {
-    for (const index of stored) rows.set(...schemaRow(table, index.name));
+  for (const stored of store.tables) {
+    const table = stored.name;
+    for (const index of stored.indexes) rows.set(...schemaRow(table, index.name));
     const shape = shapes.get(table);
     if (shape === undefined) continue;
-    const [[, primary], ...secondary] = stored.map(({ name: index }): [string, Row[]] => {
-      const entries = store.entries(table, index);
+    const [[, primary], ...secondary] = stored.indexes.map((index): [string, Row[]] => {
+      const memo = memoOf(shape, stored, index, store.familyIdOf(index));
       const forwards: Row[] = [];
-      for (const { row, familyId, key, lsn } of entries) {
-        items.push([itemName(familyId, key), lsn]);
+      store.walkEntries(stored, index.name, (key, value, lsn) => {
+        const { row, item, name, text } = memo.meaningOf(key, value);
+        items.push([item, lsn]);
         forwards.push(row);
-      }
-      const backwards = reader.scan(table, { index, descending: true, limit: SECOND_LOOKS });
+        const before = rows.size;
+        // A row that comes twice adds no name.
+        if (index === stored.primary && rows.set(name, text).size === before) inconsistentReads.push(name);
+        return true;
+      });
+      const backwards = reader.scan(table, { index: index.name, descending: true, limit: SECOND_LOOKS });
       const keysOf = (some: Row[]): string => some.map((row) => rowText(shape.keyColumns, row)).join();
       if (keysOf(backwards.reverse()) !== keysOf(forwards.slice(-SECOND_LOOKS)))
-        inconsistentReads.push(`${table}.${index}`);
-      return [index, forwards];
+        inconsistentReads.push(`${table}.${index.name}`);
+      return [index.name, forwards];
     });
-    for (const row of primary) {
-      const name = rowText(shape.keyColumns, row, shape.namePrefix);
-      const before = rows.size;
-      // A row that comes twice adds no name.
-      if (rows.set(name, rowText(shape.columns, row)).size === before) inconsistentReads.push(name);
-    }
     const rowCount = shape.countRows ? store.rowCount(table) : undefined;
     tables.set(table, { rows: primary, indexes: new Map(secondary), rowCount });
   }
@@ -68,6 +81,29 @@ export function observe(store: Store, shapes: TableShapes, expectation: Expectat
   }
   reader.rollback();
   return { rows, tables, items, enginePosition: store.enginePosition, inconsistentReads };
+}
+
+/** One for each index as the recovered catalog defines it, since decoding depends on that and on the bytes. */
+function memoOf(shape: TableShape, table: Table, index: Index, familyId: number): EntryMemo<SeenEntry> {
+  const byDefinition = memos.get(shape) ?? new Map<string, EntryMemo<SeenEntry>>();
+  memos.set(shape, byDefinition);
+  const { columns, indexes, rowChecksums } = table.stored;
+  const definition = JSON.stringify([familyId, index.name, index.columns, indexes[0], columns, rowChecksums]);
+  const memo =
+    byDefinition.get(definition) ??
+    new EntryMemo((key, value) => {
+      const row = table.decodeEntry(index, key, value);
+      const item = itemName(familyId, key);
+      if (index !== table.primary) return { row, item, name: '', text: '' };
+      return {
+        row,
+        item,
+        name: rowText(shape.keyColumns, row, shape.namePrefix),
+        text: rowText(shape.columns, row),
+      };
+    });
+  byDefinition.set(definition, memo);
+  return memo;
 }
 
 /** The newest changes, the newest deletions, and changes from all over the history. */

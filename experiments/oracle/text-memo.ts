@@ -58,8 +58,14 @@ export function slotOf(hash: number): number {
   return hash >>> 2;
 }
 
-export function mixNumber(hash: number, number: number): number {
+function mixNumber(hash: number, number: number): number {
   return Math.imul(hash ^ (hash >>> 15) ^ number, 0x9e3779b1);
+}
+
+export function mixBytes(seed: number, bytes: Uint8Array): number {
+  let hash = seed;
+  for (let at = 0; at < bytes.length; at++) hash = (Math.imul(hash, 257) + bytes[at]) | 0;
+  return mixNumber(hash, 0);
 }
 
 function mixText(seed: number, text: string): number {
@@ -82,7 +88,7 @@ function areEqual(values: readonly Value[], others: readonly Value[]): boolean {
   return true;
 }
 
-function areEqualBytes(one: Uint8Array, other: Uint8Array): boolean {
+export function areEqualBytes(one: Uint8Array, other: Uint8Array): boolean {
   if (one.length !== other.length) return false;
   for (let at = 0; at < one.length; at++) if (one[at] !== other[at]) return false;
   return true;
