@@ -1,6 +1,6 @@
-import type { z } from 'zod';
 import { EngineError } from '../../engine/lsm/errors.js';
 import { policyProblem } from '../../engine/relational/persistence-scheme.js';
+import { dottedPath, type Locate, parseWith } from '../document/parse-with.js';
 import { UsageError } from '../usage-error.js';
 import { problemWith } from './engine-options.js';
 import { ENGINE_WORKLOAD, type Plan, planSchema } from './plan-schema.js';
@@ -9,14 +9,7 @@ import { familiesOf, type RunSettings, runSettings } from './run-settings.js';
 const WORKLOAD_SETTINGS = { maxDegree: 'linkbench', scale: 'tpcc', columnFamilies: 'tpcc' };
 const ENGINE_SCHEMES = ['wal', 'wal-off', 'wal-off-unsafe'];
 
-/** Says where a setting came from, such as `--max-states` or `a.json: parts[0].maxStates`. */
-export type Locate = (path: readonly PropertyKey[]) => string;
-
-export function dottedPath(path: readonly PropertyKey[]): string {
-  return path
-    .map((key, at) => (typeof key === 'number' ? `[${key}]` : `${at ? '.' : ''}${String(key)}`))
-    .join('');
-}
+export { dottedPath, type Locate, parseWith };
 
 /** Fills in the defaults, or fails with the first thing that is wrong. */
 export function parsePlan(input: unknown, locate: Locate = dottedPath): Plan {
@@ -86,37 +79,4 @@ function settingsOf(plan: Plan, refuse: (message: string) => never): RunSettings
     if (error instanceof EngineError) refuse(error.message);
     throw error;
   }
-}
-
-export function parseWith<Output>(schema: z.ZodType<Output>, input: unknown, locate: Locate): Output {
-  const parsed = schema.safeParse(input);
-  if (parsed.success) return parsed.data;
-  const { path, message } = explain(parsed.error.issues);
-  throw new UsageError(`${locate(path)}: ${message}`);
-}
-
-/** A misspelt key comes first, as it explains a missing one. Of a union, the branch that was meant speaks. */
-function explain(issues: readonly z.core.$ZodIssue[]): { path: PropertyKey[]; message: string } {
-  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
-  if (issue.code === 'unrecognized_keys')
-    return { path: [...issue.path, issue.keys[0]], message: 'unknown setting' };
-  if (issue.code !== 'invalid_union') return issue;
-  const meant = issue.errors.filter((branch) =>
-    branch.every(({ code, path }) => code !== 'invalid_type' || path.length > 0),
-  );
-  const distance = (branch: z.core.$ZodIssue[]): number =>
-    branch.reduce(
-      (sum, it) =>
-        sum +
-        (it.code === 'unrecognized_keys'
-          ? it.keys.length
-          : it.path.length > 0 || it.code === 'invalid_union'
-            ? 1
-            : 1.5),
-      0,
-    );
-  const [best, second] = meant.toSorted((one, other) => distance(one) - distance(other));
-  if (best === undefined || (second !== undefined && distance(best) === distance(second))) return issue;
-  const inner = explain(best);
-  return { path: [...issue.path, ...inner.path], message: inner.message };
 }

@@ -1,0 +1,146 @@
+import {
+  type Alias,
+  Composer,
+  type CST,
+  isAlias,
+  isMap,
+  isSeq,
+  Lexer,
+  LineCounter,
+  type ParsedNode,
+  Parser,
+  type Scalar,
+  visit,
+  type YAMLError,
+  type YAMLMap,
+} from 'yaml';
+import { MAX_ALIASES, MAX_NESTING, MAX_VALUES } from './limits.js';
+import type { Tree, TreeBuilder } from './tree-builder.js';
+
+const MERGE_KEY = '<<';
+/** Any other spelling of a number stays text, for a setting to accept or to call ambiguous: 010, 0x10, 1.000. */
+const PLAIN_NUMBER = /^(?!\d{1,3}\.000$)-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?$/i;
+const CAUSES: Readonly<Record<string, string>> = {
+  TAB_AS_INDENT: 'indent with spaces, not with tabs',
+  BLOCK_AS_IMPLICIT_KEY:
+    'a second colon in one line, or a wrong indent; put a text that holds ": " in quotes',
+};
+
+/** One document of YAML 1.2, with merge keys and without tags. Undefined if the text holds no value. */
+export function yamlTree(text: string, builder: TreeBuilder): Tree | undefined {
+  return new YamlReader(builder).read(text);
+}
+
+class YamlReader {
+  readonly #builder: TreeBuilder;
+  readonly #lines = new LineCounter();
+  readonly #targets = new Map<Alias, ParsedNode>();
+
+  constructor(builder: TreeBuilder) {
+    this.#builder = builder;
+  }
+
+  read(text: string): Tree | undefined {
+    const composer = new Composer({ schema: 'core', uniqueKeys: false, resolveKnownTags: false });
+    const [document, second] = composer.compose(this.#tokens(text), true, text.length);
+    const problem: YAMLError | undefined = document.errors[0] ?? document.warnings[0];
+    if (problem !== undefined)
+      throw this.#refusal(problem.pos, `not valid YAML: ${CAUSES[problem.code] ?? problem.message}`);
+    if (second !== undefined && !isBlank(second.contents))
+      throw this.#refusal(second.range, 'a second document begins here; a file holds one');
+    const root = document.contents;
+    if (root === null || isBlank(root)) return undefined;
+    this.#resolveAliases(root);
+    return this.#tree(root, this.#line(root.range), 0);
+  }
+
+  /** The composer recurses and is slow, so a text that is sure to pass a limit never gets there. */
+  *#tokens(text: string): Generator<CST.Token> {
+    const parser = new Parser(this.#lines.addNewLine);
+    this.#lines.addNewLine(0);
+    let entries = 0;
+    for (const lexeme of new Lexer().lex(text)) {
+      yield* parser.next(lexeme);
+      // The stack also holds the document, and the scalar that is being read.
+      if (parser.stack.length > MAX_NESTING + 2) throw this.#builder.tooDeep(this.#line([parser.offset]));
+      if ((lexeme === ',' || lexeme === '-') && ++entries > MAX_VALUES)
+        throw this.#builder.tooMany(this.#line([parser.offset]));
+    }
+    yield* parser.end();
+  }
+
+  /** An alias means the last anchor of its name before it. */
+  #resolveAliases(root: ParsedNode): void {
+    const anchors = new Map<string, ParsedNode>();
+    visit(root, {
+      Node: (_key, visited, ancestors) => {
+        const node = visited as ParsedNode;
+        if (!isAlias(node)) {
+          if (node.anchor !== undefined) anchors.set(node.anchor, node);
+          return;
+        }
+        const { source, range } = node;
+        const target = anchors.get(source);
+        if (target === undefined)
+          throw this.#refusal(range, `*${source} has no anchor before it; if it is a text, put it in quotes`);
+        if (ancestors.includes(target)) throw this.#refusal(range, `*${source} stands inside its own anchor`);
+        if (this.#targets.set(node, target).size > MAX_ALIASES)
+          throw this.#refusal(range, `more than the limit of ${MAX_ALIASES} aliases`);
+      },
+    });
+  }
+
+  #tree(node: ParsedNode, line: number, depth: number): Tree {
+    if (isAlias(node)) return this.#tree(this.#targets.get(node) as ParsedNode, line, depth);
+    this.#builder.count(line, depth);
+    if (isMap(node)) return { line, members: this.#members(node, depth) };
+    if (!isSeq(node)) return { line, scalar: scalarOf(node) };
+    const items = node.items.map((item) => {
+      if (isBlank(item)) throw this.#refusal(item.range, 'an item of this list has no value');
+      return this.#tree(item, this.#line(item.range), depth + 1);
+    });
+    return { line, items };
+  }
+
+  #members(map: YAMLMap.Parsed, depth: number): Map<string, Tree> {
+    const own = new Map<string, Tree>();
+    for (const { key, value } of map.items) {
+      const name = key === null || !('value' in key) ? '' : key.source;
+      const range = (key ?? map).range;
+      if (name === '') throw this.#refusal(range, 'a key must be a word');
+      if (value === null || isBlank(value)) throw this.#refusal(range, `${name}: ${withoutValue(name)}`);
+      this.#builder.addMember(own, name, this.#tree(value, this.#line(range), depth + 1));
+    }
+    const merged = own.get(MERGE_KEY);
+    if (merged === undefined) return own;
+    own.delete(MERGE_KEY);
+    const inherited = new Map<string, Tree>();
+    for (const source of 'items' in merged ? merged.items : [merged]) {
+      if (!('members' in source)) throw this.#builder.refusal(merged.line, '<< merges objects only');
+      for (const [name, member] of source.members) if (!inherited.has(name)) inherited.set(name, member);
+    }
+    return new Map([...inherited, ...own]);
+  }
+
+  #line([offset]: readonly number[]): number {
+    return this.#lines.linePos(offset).line;
+  }
+
+  #refusal(range: readonly number[], problem: string): Error {
+    return this.#builder.refusal(this.#line(range), problem);
+  }
+}
+
+function isBlank(node: ParsedNode | null): boolean {
+  return node === null || ('value' in node && node.value === null && node.source === '');
+}
+
+function scalarOf({ value, source }: Scalar.Parsed): unknown {
+  return typeof value === 'number' && !PLAIN_NUMBER.test(source) ? source : value;
+}
+
+function withoutValue(key: string): string {
+  if (key.includes(':')) return 'a space must follow the colon';
+  if (/^\d+$/.test(key)) return 'inside { }, a comma ends a number; leave it out, or write a point';
+  return 'has no value; give one, indent the lines that belong to it, or put a text that begins with # in quotes';
+}
