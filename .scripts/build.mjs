@@ -1,6 +1,12 @@
 // Installs the dependencies if they are missing or older than the lock file, then compiles into .build.
+// npm runs it with --prepare after an install in the checkout, and before it packs or installs from git.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, rmSync, statSync } from 'node:fs';
+import { chmodSync, existsSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
+
+const main = '.build/experiments/main.js';
+const installed = 'node_modules/.package-lock.json';
+const compiler = 'node_modules/.bin/tsc';
+const isPrepare = process.argv.includes('--prepare');
 
 function run(command, ...parameters) {
   // Standard output stays free for the command that follows the build.
@@ -8,16 +14,34 @@ function run(command, ...parameters) {
   if (status !== 0) process.exit(status ?? 3);
 }
 
-const installed = 'node_modules/.package-lock.json';
-const compiler = 'node_modules/.bin/tsc';
-if (
-  !existsSync(compiler) ||
-  !existsSync(installed) ||
-  statSync(installed).mtimeMs < statSync('package-lock.json').mtimeMs
-) {
-  run('npm', 'ci', '--include=dev');
+// `npx powercut` in the checkout prepares it each time, and must not pull .build from under a running command.
+if (isPrepare && process.env.npm_command === 'exec' && existsSync(main)) process.exit(0);
+
+// In the midst of an install, the times of its files say nothing.
+const isStale = () =>
+  !existsSync(installed) || statSync(installed).mtimeMs < statSync('package-lock.json').mtimeMs;
+if (!existsSync(compiler) || (!isPrepare && isStale())) {
+  // Without scripts, or prepare would start this again. An outer npm passes its own flags on to this one.
+  run(
+    'npm',
+    'ci',
+    '--include=dev',
+    '--ignore-scripts',
+    '--global=false',
+    '--location=project',
+    '--dry-run=false',
+  );
 }
 rmSync('.build', { recursive: true, force: true });
 // Tests carry no types, so checking is a step of its own: npm run typecheck.
 run(compiler, '--noCheck');
-chmodSync('.build/experiments/main.js', 0o755);
+chmodSync(main, 0o755);
+
+// Results say which source made them. A copy that lies inside another repository has no commit of its own.
+const git = (...parameters) => {
+  const { status, stdout } = spawnSync('git', parameters, { encoding: 'utf8' });
+  return status === 0 ? stdout.trim() : null;
+};
+const commit = git('rev-parse', '--show-toplevel') === realpathSync('.') ? git('rev-parse', 'HEAD') : null;
+const dirty = commit === null ? null : git('status', '--porcelain') !== '';
+writeFileSync('.build/source.json', `${JSON.stringify({ commit, dirty })}\n`);

@@ -14,6 +14,7 @@ const LAYERS = {
   'engine/transactions/': ['engine/lsm/', 'faultfs/'],
   'engine/relational/': ['engine/transactions/', 'engine/lsm/', 'faultfs/'],
   'engine/schemes/': ['engine/', 'faultfs/'],
+  'engine/': ['faultfs/'],
   'workloads/': ['engine/', 'faultfs/'],
   'analysis/': [],
   'experiments/': FOLDERS,

@@ -25,6 +25,7 @@ const COMMANDS = {
   workload: async () => (await import('./cli/workload-command.js')).workloadCommand,
   db: async () => (await import('./cli/db/db-command.js')).dbCommand,
   bench: async () => (await import('./cli/bench-command.js')).benchCommand,
+  completion: async () => (await import('./cli/completion-command.js')).completionCommand,
 };
 
 const BAD_INPUT_CODES = ['corruption', 'not-supported', 'invalid-argument', 'not-found', 'locked'];
@@ -48,7 +49,9 @@ for (const stream of [process.stdout, process.stderr]) {
 }
 
 /** Loading them all takes longer than many a command runs, so a line that begins with one gets only that. */
-function commandsFor([first]: readonly string[]): Promise<CommandModule[]> {
+function commandsFor(words: readonly string[]): Promise<CommandModule[]> {
+  if (words.length === 1 && words[0] === '--version') return Promise.resolve([]);
+  const first = words[words[0] === '--get-yargs-completions' ? 1 : 0];
   const named = Object.entries(COMMANDS).filter(
     ([name]) => name === first || !Object.hasOwn(COMMANDS, first),
   );

@@ -8,4 +8,5 @@ export {
   type ReadableFile,
   type WritableFile,
 } from './file-system.js';
+export type { PersistenceModel } from './models.js';
 export { RealFileSystem } from './real-file-system.js';

@@ -3,11 +3,13 @@ import { FILE_KINDS } from '../../analysis/results.js';
 import { DATABASE_DIRECTORY } from '../../engine/relational/store-recovery.js';
 import { RealFileSystem } from '../../faultfs/real-file-system.js';
 import { StoreHost } from '../driver/store-host.js';
+import { loadModules } from '../extensions/load-modules.js';
 import { parsePlan } from '../plan/parse-plan.js';
 import { runSettings } from '../plan/run-settings.js';
 import { UsageError } from '../usage-error.js';
 import { command } from './command.js';
 import { EXIT } from './exit-codes.js';
+import { MODULE_OPTION } from './module-option.js';
 import { asFlag, listOf, SCHEME_HELP, STORE_OPTIONS, settingsFrom, textOption } from './options.js';
 import { claimEmptyFolder } from './output-folder.js';
 import { Progress } from './progress.js';
@@ -25,6 +27,7 @@ export const workloadCommand = command(
     parser
       .options({
         ...PLAN_OPTIONS,
+        ...MODULE_OPTION,
         dir: {
           ...textOption("A new or empty folder; the engine's files go into its db/"),
           demandOption: true,
@@ -35,7 +38,8 @@ export const workloadCommand = command(
         'Then try: $0 db list-column-families store/db',
       )
       .example('$0 workload --load 100000 --write-buffer-size 4194304 --dir big', 'A larger graph'),
-  (flags) => {
+  async (flags) => {
+    await loadModules(flags.module);
     const plan = parsePlan({ ...settingsFrom(flags, PLAN_OPTIONS), faults: listOf(flags.faults) }, asFlag);
     if (plan.faults.some((fault) => fault !== 'slow'))
       throw new UsageError('--faults: on the real disk only slow can be injected');

@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { UsageError } from '../usage-error.js';
 import { addExtension } from './catalog.js';
 import { importWithFiles } from './import-graph.js';
+import { whyNotLoaded } from './load-error.js';
 import { extensionIn } from './module-shape.js';
 
 /** Plain data, to be handed to another thread or process. It must not enter a result file. */
@@ -43,7 +44,7 @@ export function modulesDigest(): string | undefined {
 async function loadModule(given: string, shown: string): Promise<LoadedModule> {
   const path = realFile(given, shown);
   const { exported, files } = await importWithFiles(path).catch((error) => {
-    throw new UsageError(`${shown}: cannot be loaded: ${error}`, { cause: error });
+    throw new UsageError(`${shown}: cannot be loaded: ${whyNotLoaded(error, path)}`, { cause: error });
   });
   // Another call may have loaded it meanwhile.
   const known = moduleAt(path);

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { UsageError } from '../usage-error.js';
 import { type Extension, KINDS } from './catalog.js';
+import { guardedScheme, guardedWorkload } from './guards.js';
 
 const NAME_RULE = 'must be 1 to 40 lower-case letters, digits and hyphens, and begin with a letter';
 
@@ -11,7 +12,13 @@ const text = z.string('must be text');
 const callable = z.custom((value) => typeof value === 'function', 'must be a function');
 const oneOf = (...values: string[]) => z.enum(values, `must be one of ${values.join(', ')}`);
 const listOf = (shape: z.ZodRawShape) =>
-  z.array(z.object(shape, 'must be an object'), 'must be a list').optional();
+  z
+    .array(
+      // Definitions are copied, so only their own properties count.
+      z.preprocess((it) => (it instanceof Object ? { ...it } : it), z.object(shape, 'must be an object')),
+      'must be a list',
+    )
+    .optional();
 
 const extensionSchema = z.object({
   schemes: listOf({
@@ -47,7 +54,13 @@ export function extensionIn(module: string, exported: Readonly<Record<string, un
   if (issue !== undefined)
     throw new UsageError(`${module}: ${z.core.toDotPath(issue.path)} ${issue.message}`);
   const { schemes = [], workloads = [], models = [] }: Extension = holder;
-  if (schemes.length + workloads.length + models.length > 0) return { schemes, workloads, models };
+  if (schemes.length + workloads.length + models.length > 0) {
+    return {
+      schemes: schemes.map(guardedScheme),
+      workloads: workloads.map((workload) => guardedWorkload(module, workload)),
+      models,
+    };
+  }
   throw new UsageError(
     `${module}: defines nothing; export a list called schemes, workloads or models ` +
       `(it exports ${Object.keys(exported).join(', ') || 'nothing'})`,

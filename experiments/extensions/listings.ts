@@ -1,0 +1,70 @@
+import type { PersistenceModel } from '../../faultfs/models.js';
+import { PLANTED_BUGS } from '../bugs/planted-bugs.js';
+import { BUILT_IN, experimentPath, readExperiment } from '../plan/experiment-file.js';
+import { FAULT_KINDS, type FaultKind } from '../plan/plan-schema.js';
+import {
+  findScheme,
+  findWorkload,
+  type Kind,
+  modelNamed,
+  modelNames,
+  moduleOf,
+  schemeNames,
+  workloadNames,
+} from './catalog.js';
+
+export interface Listed {
+  readonly name: string;
+  readonly description: string;
+  /** Missing for what is built in. */
+  readonly module?: string;
+}
+
+const ENGINE_DESCRIPTION = "The bare engine's own calls, with no tables and no binlog";
+const FAULTS: Readonly<Record<FaultKind, string>> = {
+  eio: 'A call fails with an I/O error',
+  enospc: 'The disk runs full',
+  fsync: 'A sync fails, and may lose the bytes that it was to write',
+  kill: 'The process dies, and the page cache stays',
+  bitrot: 'A stored bit flips',
+  slow: 'Syncs and writes are delayed',
+};
+
+/** What `powercut list` shows, in its order. */
+export const LISTINGS = {
+  schemes: () => listed('schemes', schemeNames(), describeScheme),
+  workloads: () =>
+    listed('workloads', workloadNames(), (name) => findWorkload(name)?.description ?? ENGINE_DESCRIPTION),
+  models: () => listed('models', modelNames(), (name) => describeModel(modelNamed(name))),
+  faults: () => FAULT_KINDS.map((name) => ({ name, description: FAULTS[name] })),
+  experiments: () =>
+    BUILT_IN.map((name) => ({ name, description: readExperiment(experimentPath(name)).name })),
+  bugs: () => PLANTED_BUGS.map(({ name, planted }) => ({ name, description: planted })),
+} satisfies Record<string, () => readonly Listed[] | Promise<readonly Listed[]>>;
+
+function listed(kind: Kind, names: readonly string[], describe: (name: string) => string): Listed[] {
+  return names.map((name) => ({ name, description: describe(name), module: moduleOf(kind, name) }));
+}
+
+/** One member speaks for a family such as `act-N`. */
+function describeScheme(name: string): string {
+  const member = name.replace(/N$/, '50');
+  const { description = '' } = findScheme(member) as { description?: string };
+  return member === name ? description : description.replace('50', 'N');
+}
+
+function describeModel(model: PersistenceModel): string {
+  if (model.overall === 'all-survive') return 'Loses nothing that was written';
+  if (model.overall === 'program-order') return 'Unsynced changes survive in program order, up to some point';
+  return [
+    model.appends === 'prefix' ? 'Appends keep a prefix' : 'Appends may leave zeros or garbage',
+    `overwrites land in ${model.overwrites === 'in-order' ? 'order' : 'any order'}`,
+    `names in ${model.directoryOperations === 'in-order' ? 'order' : 'any order'}`,
+    {
+      always: 'a rename brings the data',
+      'when-replacing': 'a replacing rename brings the data',
+      never: 'a rename may outrun the data',
+    }[model.dataBeforeRename],
+    ...(model.syncPersistsName ? [] : ["a file's sync does not persist its name"]),
+  ].join('; ');
+}
