@@ -19,6 +19,7 @@ export const EXPERIMENT_IDS = [
   'sweep-clients',
   'sweep-memtable',
   'sweep-skew',
+  'sweep-batch',
 ] as const;
 export type ExperimentId = (typeof EXPERIMENT_IDS)[number];
 
@@ -30,6 +31,7 @@ export const METRICS = {
   syncSeconds: { kind: 'time', unit: 's', meaning: 'time in syncs on the commit path' },
   requests: { kind: 'count', unit: 'requests', meaning: 'requests, reads included' },
   commits: { kind: 'count', unit: 'commits', meaning: 'committed write transactions' },
+  commitGroups: { kind: 'count', unit: 'groups', meaning: 'commit groups' },
   syncs: { kind: 'count', unit: 'syncs', meaning: 'syncs of files and directories' },
   flushes: { kind: 'count', unit: 'flushes', meaning: 'memtables flushed' },
   binlogBytes: { kind: 'bytes', unit: 'bytes', meaning: 'binlog written' },
@@ -39,11 +41,15 @@ export const METRICS = {
   manifestBytes: { kind: 'bytes', unit: 'bytes', meaning: 'MANIFEST written' },
   recoveryMs: { kind: 'time', unit: 'ms', meaning: 'recovery time' },
   recoveryBytesRead: { kind: 'bytes', unit: 'bytes', meaning: 'read by recovery' },
+  recoveryBytesWritten: { kind: 'bytes', unit: 'bytes', meaning: 'written by recovery' },
+  acknowledged: { kind: 'count', unit: 'commits', meaning: 'commits acknowledged after the load' },
   replayedItems: { kind: 'count', unit: 'items', meaning: 'items replayed' },
   memtableBytes: { kind: 'bytes', unit: 'bytes', meaning: 'in the memtables at the crash' },
   retainedBinlogBytes: { kind: 'bytes', unit: 'bytes', meaning: 'binlog kept at the crash' },
   retainedWalBytes: { kind: 'bytes', unit: 'bytes', meaning: 'WAL kept at the crash' },
   lostCommits: { kind: 'count', unit: 'commits', meaning: 'acknowledged commits lost in a power cut' },
+  crashPoints: { kind: 'count', unit: 'points', meaning: 'crash points' },
+  statesInFlush: { kind: 'count', unit: 'states', meaning: 'states during a flush' },
   states: { kind: 'count', unit: 'states', meaning: 'crash states checked' },
   violations: { kind: 'count', unit: 'states', meaning: 'states that failed a check' },
 } as const;
@@ -115,6 +121,7 @@ export interface ExperimentRecord {
 
 /** One size of the paper's setup beside ours, in one unit. */
 export interface ScaleFactor {
+  readonly experiment: string;
   readonly quantity: string;
   readonly unit: string;
   readonly paper: number;
@@ -127,7 +134,11 @@ export interface Manifest {
   /** powercut's version, and its commit where that is known. */
   readonly version: string;
   readonly commit: string | null;
+  /** Whether the tree had uncommitted changes, where that is known. */
+  readonly dirty: boolean | null;
   readonly scale: string;
+  /** What the sizes in the experiment files were multiplied by. */
+  readonly factor: number;
   readonly seed: number;
   readonly repetitions: number;
   readonly scaleFactors: readonly ScaleFactor[];
@@ -136,7 +147,7 @@ export interface Manifest {
   readonly hosts: Readonly<Record<string, Readonly<Record<string, Json>>>>;
   /** The state of the page cache at each timed recovery, in a sentence. */
   readonly pageCache: string;
-  /** What else a reader must know of the method, a sentence each. */
+  /** What else a reader must know of the method, a sentence each. One that begins `ID: ` is about that experiment. */
   readonly notes: readonly string[];
 }
 
