@@ -1,4 +1,6 @@
 import { hash } from 'node:crypto';
+import { FileBuffer } from './file-buffer.js';
+import { isText } from './file-name.js';
 import type { FileSystem } from './file-system.js';
 
 /** The unchanging contents of one file. Hard links share one object. */
@@ -10,9 +12,35 @@ export class ImageFile {
     this.bytes = bytes;
   }
 
+  get size(): number {
+    return this.bytes.length;
+  }
+
+  /** Its type and permissions, as in `st_mode`. Only the files of a real folder have them. */
+  get mode(): number | undefined {
+    return undefined;
+  }
+
   get digest(): string {
     this.#digest ??= hash('sha1', this.bytes, 'base64');
     return this.#digest;
+  }
+
+  edit(): FileDraft {
+    return new BufferDraft(this.bytes);
+  }
+}
+
+/** A changing copy of an `ImageFile`. */
+export interface FileDraft extends Pick<FileBuffer, 'size' | 'write' | 'reserve' | 'resize'> {
+  mode?: number;
+  /** Later changes to the draft do not reach it. */
+  snapshot(): ImageFile;
+}
+
+class BufferDraft extends FileBuffer implements FileDraft {
+  snapshot(): ImageFile {
+    return new ImageFile(this.view());
   }
 }
 
@@ -32,7 +60,8 @@ export function fingerprint(image: DiskImage, context = ''): string {
     if (linkedTo === undefined) firstNames.set(entry, path);
     listing += `\0${path}\0${linkedTo === undefined ? entry.digest : `=${linkedTo}`}`;
   }
-  return hash('sha1', listing, 'base64url').slice(0, 20);
+  // Hashing would turn every stray byte of a name into the same character.
+  return hash('sha1', isText(listing) ? listing : JSON.stringify(listing), 'base64url').slice(0, 20);
 }
 
 /** What is below `root` on any file system. */

@@ -1,4 +1,6 @@
+import { constants } from 'node:fs';
 import type { DiskImage } from './disk-image.js';
+import { nameOfBytes, printableName } from './file-name.js';
 
 /** A name in a directory. Files and directories are known by inode number; the root is 0. */
 export interface Name {
@@ -6,9 +8,20 @@ export interface Name {
   readonly name: string;
 }
 
-/** One atomic change to directories: it removes a name, adds one, or, as a rename, does both. */
-export interface NameOperation {
-  readonly type: 'create' | 'makeDirectory' | 'link' | 'rename' | 'unlink' | 'removeDirectory';
+/** What a new file of a real folder starts as. Both land with its name. */
+export interface NewFile {
+  /** Its type and permissions, as in `st_mode`. */
+  readonly mode?: number;
+  /** The target of a symbolic link, or what a file from outside the recording holds. */
+  readonly bytes?: Uint8Array;
+}
+
+/**
+ * One atomic change to directories: it removes a name, adds one, or, as a rename, does both.
+ * A rename from or to a place outside the recording does only one.
+ */
+export interface NameOperation extends NewFile {
+  readonly type: 'create' | 'makeDirectory' | 'link' | 'rename' | 'exchange' | 'unlink' | 'removeDirectory';
   readonly path: string;
   readonly inode: number;
   readonly removes?: Name;
@@ -17,6 +30,8 @@ export interface NameOperation {
   readonly target?: string;
   /** For a rename: whether the new name was taken. */
   readonly replaces?: boolean;
+  /** For an exchange: the inode that takes the name in `removes`. */
+  readonly exchanged?: number;
 }
 
 interface OnInode {
@@ -24,12 +39,25 @@ interface OnInode {
   readonly inode: number;
 }
 
+interface Sync extends OnInode {
+  /** It covers only the operations before this index: the later ones ended while it ran. */
+  readonly before?: number;
+}
+
 export type Operation =
   | NameOperation
   | (OnInode & { readonly type: 'write'; readonly offset: number; readonly bytes: Uint8Array })
   | (OnInode & { readonly type: 'truncate'; readonly size: number })
-  | (OnInode & { readonly type: 'sync' })
-  | (OnInode & { readonly type: 'syncDirectory' })
+  | (OnInode & { readonly type: 'changeMode'; readonly mode: number })
+  /** A file or directory without a name in the recording. A later link or rename gives it one. */
+  | (OnInode & NewFile & { readonly type: 'allocate' })
+  /** With `dataOnly`, as fdatasync, it leaves out changes of mode. */
+  | (Sync & { readonly type: 'sync'; readonly dataOnly?: boolean })
+  /** Syncs the write just before it and no other, as O_SYNC does. */
+  | (OnInode & { readonly type: 'syncWrite' })
+  | (Sync & { readonly type: 'syncDirectory' })
+  /** Syncs every file and directory. Its inode is the root. */
+  | (Sync & { readonly type: 'syncAll' })
   /** A failed sync marked these unsynced bytes clean. They will never reach the disk. */
   | (OnInode & { readonly type: 'lose'; readonly start: number; readonly end: number })
   /** A failed sync dropped all the file's unsynced changes, which left it with `bytes`. */
@@ -46,9 +74,25 @@ export interface Recording {
 }
 
 export function describeOperation(operation: Operation): string {
+  return operation.type === 'note' ? operation.text : printableName(describeChange(operation));
+}
+
+function describeChange(operation: Exclude<Operation, { type: 'note' }>): string {
   switch (operation.type) {
-    case 'note':
-      return operation.text;
+    case 'create':
+      return ((operation.mode ?? 0) & constants.S_IFMT) === constants.S_IFLNK
+        ? `create symbolic link ${operation.path} to ${nameOfBytes(Buffer.from(operation.bytes ?? []))}`
+        : `create ${operation.path}`;
+    case 'allocate':
+      return `take in ${operation.path}, which has no name in the folder yet`;
+    case 'changeMode':
+      return `change the mode of ${operation.path} to ${(operation.mode & ~constants.S_IFMT).toString(8)}`;
+    case 'exchange':
+      return `exchange ${operation.path} and ${operation.target}`;
+    case 'syncWrite':
+      return `sync that write to ${operation.path}`;
+    case 'syncAll':
+      return 'sync the file system';
     case 'write':
       return `write ${operation.bytes.length} bytes at ${operation.offset} to ${operation.path}`;
     case 'truncate':

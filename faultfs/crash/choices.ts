@@ -41,7 +41,7 @@ export function fewChoices(point: CrashPoint, limit: number): Choice[] | undefin
 export function choiceBoundLog10(point: CrashPoint): number {
   // Heeding only each effect's latest requirement makes a forest, whose choices can be counted exactly.
   const below = point.effects.map(() => 0);
-  let total = point.effects.some(uncoversUnwritten) ? Math.log10(2) : 0;
+  let total = point.mayShowFill ? Math.log10(2) : 0;
   for (let index = below.length - 1; index >= 0; index--) {
     const ways = addLog10(below[index], 0);
     const parent = point.requirements[index].reduce((latest, other) => Math.max(latest, other), -1);

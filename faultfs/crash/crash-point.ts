@@ -1,5 +1,4 @@
-import { type DiskImage, ImageFile } from '../disk-image.js';
-import { FileBuffer } from '../file-buffer.js';
+import type { DiskImage, ImageFile } from '../disk-image.js';
 import { imageOf } from '../inode-tree.js';
 import type { DurableSnapshot } from './durable-disk.js';
 import { applyToFile, applyToNames, type Effect, type Fill, uncoversUnwritten } from './effect.js';
@@ -19,6 +18,8 @@ export class CrashPoint {
   readonly effects: readonly Effect[];
   readonly #durable: DurableSnapshot;
   readonly #unapplied: readonly Effect[];
+  /** The ids of appended data that may be lost, though the size that uncovers it is certain. */
+  readonly #exposed: ReadonlySet<number> | undefined;
   #requirements: readonly (readonly number[])[] | undefined;
 
   /** `unapplied` is all that is not yet in `durable`, in program order. Those in `certain` cannot be lost. */
@@ -32,6 +33,14 @@ export class CrashPoint {
     this.effects = certain.size === 0 ? unapplied : unapplied.filter((effect) => !certain.has(effect.id));
     this.#durable = durable;
     this.#unapplied = unapplied;
+    const sizes =
+      certain.size === 0 ? [] : unapplied.filter((it) => certain.has(it.id) && uncoversUnwritten(it));
+    this.#exposed = sizes.length === 0 ? undefined : new Set(sizes.map((effect) => effect.id + 1));
+  }
+
+  /** Whether any choice can leave bytes that were never written. */
+  get mayShowFill(): boolean {
+    return this.#exposed !== undefined || this.effects.some(uncoversUnwritten);
   }
 
   /** For each effect, the indexes of the earlier ones that must survive if it does. */
@@ -69,7 +78,9 @@ export class CrashPoint {
   /** The fill is `zeros` wherever it makes no difference, so that equal choices look equal. */
   choice(lost: readonly number[], fill: Fill): Choice {
     const showsFill = lost.some(
-      (index, at) => index > 0 && lost[at - 1] !== index - 1 && uncoversUnwritten(this.effects[index - 1]),
+      (index, at) =>
+        (index > 0 && lost[at - 1] !== index - 1 && uncoversUnwritten(this.effects[index - 1])) ||
+        this.#exposed?.has(this.effects[index].id),
     );
     return { lost, fill: showsFill ? fill : 'zeros' };
   }
@@ -90,10 +101,10 @@ export class CrashPoint {
       const effects = changes.get(inode);
       if (effects === undefined) return durable;
       if (!built.has(inode)) {
-        const buffer = new FileBuffer(durable.bytes);
+        const buffer = durable.edit();
         buffer.reserve(effects.reduce((largest, { size = 0 }) => Math.max(largest, size), 0));
         for (const effect of effects) applyToFile(effect, buffer, choice.fill);
-        built.set(inode, new ImageFile(buffer.view()));
+        built.set(inode, buffer.snapshot());
       }
       return built.get(inode) as ImageFile;
     });

@@ -1,6 +1,8 @@
-import { type DiskImage, ImageFile } from '../disk-image.js';
-import { FileBuffer } from '../file-buffer.js';
+import { constants } from 'node:fs';
+import { type DiskImage, type FileDraft, ImageFile } from '../disk-image.js';
 import { type Directories, treeOf } from '../inode-tree.js';
+import type { NewFile } from '../operation.js';
+import { PagedFile } from '../paged-file.js';
 import { applyToFile, applyToNames, type Effect } from './effect.js';
 
 /** What no crash can take away. It never changes. */
@@ -13,7 +15,7 @@ export interface DurableSnapshot {
 export class DurableDisk {
   readonly #directories: Map<number, ReadonlyMap<string, number>>;
   readonly #files: Map<number, ImageFile>;
-  readonly #buffers = new Map<number, FileBuffer>();
+  readonly #buffers = new Map<number, FileDraft>();
   readonly #changed = new Set<number>();
   #snapshot: DurableSnapshot | undefined;
 
@@ -25,17 +27,18 @@ export class DurableDisk {
 
   /** Undefined for a file that no crash can bring back. */
   sizeOf(inode: number): number | undefined {
-    return this.#buffers.get(inode)?.size ?? this.#files.get(inode)?.bytes.length;
+    return this.#buffers.get(inode)?.size ?? this.#files.get(inode)?.size;
   }
 
   copyOfDirectories(): Map<number, ReadonlyMap<string, number>> {
     return new Map(this.#directories);
   }
 
-  /** A new inode is empty, and has no name yet. */
-  allocate(inode: number, type: 'file' | 'directory'): void {
-    if (type === 'file') this.#files.set(inode, new ImageFile(new Uint8Array(0)));
-    else this.#directories.set(inode, new Map());
+  /** A new inode has no name yet. */
+  allocate(inode: number, { mode, bytes = new Uint8Array(0) }: NewFile): void {
+    if (mode === undefined) this.#files.set(inode, new ImageFile(bytes));
+    else if ((mode & constants.S_IFMT) === constants.S_IFDIR) this.#directories.set(inode, new Map());
+    else this.#files.set(inode, PagedFile.of(bytes, mode));
     this.#snapshot = undefined;
   }
 
@@ -45,7 +48,7 @@ export class DurableDisk {
       applyToNames(effect.names, this.#directories);
       return;
     }
-    const buffer = this.#buffers.get(effect.inode) ?? new FileBuffer(this.#files.get(effect.inode)?.bytes);
+    const buffer = this.#buffers.get(effect.inode) ?? (this.#files.get(effect.inode) as ImageFile).edit();
     this.#buffers.set(effect.inode, buffer);
     this.#changed.add(effect.inode);
     applyToFile(effect, buffer, 'zeros');
@@ -53,7 +56,7 @@ export class DurableDisk {
 
   replace(inode: number, bytes: Uint8Array): void {
     if (!this.#files.has(inode)) return;
-    this.#buffers.set(inode, new FileBuffer(bytes));
+    this.#buffers.set(inode, new ImageFile(bytes).edit());
     this.#changed.add(inode);
     this.#snapshot = undefined;
   }
@@ -73,7 +76,7 @@ export class DurableDisk {
 
   snapshot(): DurableSnapshot {
     for (const inode of this.#changed) {
-      this.#files.set(inode, new ImageFile((this.#buffers.get(inode) as FileBuffer).view()));
+      this.#files.set(inode, (this.#buffers.get(inode) as FileDraft).snapshot());
     }
     this.#changed.clear();
     this.#snapshot ??= { directories: new Map(this.#directories), files: new Map(this.#files) };

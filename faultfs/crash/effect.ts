@@ -1,4 +1,4 @@
-import type { FileBuffer } from '../file-buffer.js';
+import type { FileDraft } from '../disk-image.js';
 import type { NameOperation } from '../operation.js';
 
 /** The smallest part of an operation that a crash keeps or loses as a whole. */
@@ -17,6 +17,8 @@ export interface Effect {
   readonly data?: Uint8Array;
   /** Whether `range` reached past the end of the file. */
   readonly appended?: boolean;
+  /** The file's new mode. */
+  readonly mode?: number;
 }
 
 export interface Range {
@@ -31,8 +33,9 @@ export function uncoversUnwritten(effect: Effect): boolean {
   return effect.size !== undefined && effect.range !== undefined && effect.data === undefined;
 }
 
-export function applyToFile(effect: Effect, file: FileBuffer, fill: Fill): void {
-  const { size, range, data } = effect;
+export function applyToFile(effect: Effect, file: FileDraft, fill: Fill): void {
+  const { size, range, data, mode } = effect;
+  if (mode !== undefined) file.mode = mode;
   if (size !== undefined) file.resize(size);
   if (range === undefined || range.start >= file.size) return;
   if (data !== undefined) file.write(range.start, data.subarray(0, file.size - range.start));
@@ -41,12 +44,13 @@ export function applyToFile(effect: Effect, file: FileBuffer, fill: Fill): void 
 
 /** A surviving change sets a name whatever became of the changes before it. */
 export function applyToNames(
-  { removes, adds, inode }: NameOperation,
+  { removes, adds, inode, exchanged }: NameOperation,
   directories: Map<number, ReadonlyMap<string, number>>,
 ): void {
   if (removes !== undefined) {
     const entries = new Map(directories.get(removes.directory));
-    entries.delete(removes.name);
+    if (exchanged === undefined) entries.delete(removes.name);
+    else entries.set(removes.name, exchanged);
     directories.set(removes.directory, entries);
   }
   if (adds !== undefined) {

@@ -58,11 +58,14 @@ export function modelsAllowing(recording: Recording, point: CrashPoint, choice: 
 }
 
 function overlapsAny(effects: readonly Effect[]): (effect: Effect) => boolean {
-  return (effect) => effects.some((other) => overlap(effect, other));
+  const byStep = new Map<number, Effect[]>();
+  for (const effect of effects) {
+    if (byStep.get(effect.step)?.push(effect) === undefined) byStep.set(effect.step, [effect]);
+  }
+  return (effect) => byStep.get(effect.step)?.some((other) => overlap(effect, other)) ?? false;
 }
 
 function overlap(one: Effect, other: Effect): boolean {
-  if (one.step !== other.step) return false;
   if (one.range === undefined || other.range === undefined) return true;
   const sameAspect =
     (one.size !== undefined && other.size !== undefined) ||

@@ -3,7 +3,7 @@ import type { Effect, Range } from './effect.js';
 
 /** Registers an effect that needs the given earlier ones, and returns its id. */
 export type AddEffect = (
-  change: Pick<Effect, 'size' | 'range' | 'data' | 'appended'>,
+  change: Pick<Effect, 'size' | 'range' | 'data' | 'appended' | 'mode'>,
   requires: (number | undefined)[],
 ) => number;
 
@@ -17,6 +17,7 @@ export class FileEffects {
   #lastResize: number | undefined;
   #lastShrink: number | undefined;
   #lastOverwrite: number | undefined;
+  #lastModeChange: number | undefined;
   /** A unit reaches the disk with all earlier writes to it. */
   readonly #lastInUnit = new Map<number, number>();
   /** The truncation that made room for a prefix append to the unit. */
@@ -54,6 +55,10 @@ export class FileEffects {
     this.#lastResize = add({ size }, [this.#lastResize]);
     if (size < this.size) this.#lastShrink = this.#lastResize;
     this.size = size;
+  }
+
+  changeMode(mode: number, add: AddEffect): void {
+    this.#lastModeChange = add({ mode }, [this.#lastModeChange]);
   }
 
   #overwrite(range: Range, data: Uint8Array, add: AddEffect): void {

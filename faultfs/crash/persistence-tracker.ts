@@ -1,8 +1,9 @@
+import { constants } from 'node:fs';
 import type { PersistenceModel } from '../models.js';
 import type { Name, NameOperation, Operation, Recording } from '../operation.js';
 import { CrashPoint } from './crash-point.js';
 import { DurableDisk } from './durable-disk.js';
-import { applyToNames, type Effect, type Range } from './effect.js';
+import { applyToNames, type Effect, type Range, uncoversUnwritten } from './effect.js';
 import { type AddEffect, FileEffects } from './file-effects.js';
 
 /** Walks through a recording, and keeps what is durable apart from what a crash may still lose. */
@@ -13,8 +14,10 @@ export class PersistenceTracker {
   readonly #files = new Map<number, FileEffects>();
   /** In program order. */
   readonly #pending = new Map<number, Effect>();
-  /** Changes of names that are durable, but must be applied after a pending change of the same name. */
+  /** Effects that are durable, but must be applied after a pending change of the same name or file. */
   readonly #certain = new Set<number>();
+  /** The last step at which an inode gets a name from outside the recording, or from none. */
+  readonly #lastArrival = new Map<number, number>();
   #step = 0;
   #nextId = 0;
   #lastNameChange: number | undefined;
@@ -23,6 +26,11 @@ export class PersistenceTracker {
     this.#recording = recording;
     this.#model = model;
     this.#disk = new DurableDisk(recording.initial);
+    for (const [step, operation] of recording.operations.entries()) {
+      if (operation.type === 'link' || (operation.type === 'rename' && operation.removes === undefined)) {
+        this.#lastArrival.set(operation.inode, step);
+      }
+    }
   }
 
   /** The crash after the first `cut` operations. Cuts must be asked for in rising order. */
@@ -48,11 +56,26 @@ export class PersistenceTracker {
       case 'truncate':
         this.#effectsOf(inode)?.truncate(operation.size, add);
         break;
+      case 'changeMode':
+        this.#effectsOf(inode)?.changeMode(operation.mode, add);
+        break;
+      case 'allocate':
+        this.#disk.allocate(inode, operation);
+        break;
       case 'sync':
-        this.#syncFile(inode);
+        this.#syncFile(inode, ({ mode }) => mode === undefined || !operation.dataOnly, operation.before);
+        break;
+      case 'syncWrite':
+        this.#syncLastWrite(inode);
         break;
       case 'syncDirectory':
-        this.#persist(({ names }) => names?.adds?.directory === inode || names?.removes?.directory === inode);
+        this.#persist(
+          ({ names }) => names?.adds?.directory === inode || names?.removes?.directory === inode,
+          operation.before,
+        );
+        break;
+      case 'syncAll':
+        this.#persist(() => true, operation.before);
         break;
       case 'lose':
         for (const effect of this.#dataEffects(inode)) this.#pending.set(effect.id, lost(effect, operation));
@@ -76,36 +99,64 @@ export class PersistenceTracker {
     earlier: (number | undefined)[],
   ): number {
     const id = this.#nextId++;
-    if (this.#model.overall === 'program-order') earlier.push([...this.#pending.keys()].at(-1));
-    const requires = earlier.filter(
-      (other, at): other is number => this.#pending.has(other ?? -1) && earlier.indexOf(other) === at,
-    );
+    if (this.#model.overall === 'program-order')
+      earlier.push(this.#pending.has(id - 1) ? id - 1 : [...this.#pending.keys()].at(-1));
+    const distinct = earlier.length > 1 ? [...new Set(earlier)] : earlier;
+    const requires = distinct.filter((other): other is number => this.#pending.has(other ?? -1));
     // Every effect has every field, so that the code which reads them sees one shape.
-    const { names, size, range, data, appended } = change;
-    this.#pending.set(id, { id, step: this.#step, inode, requires, names, size, range, data, appended });
+    const { names, size, range, data, appended, mode } = change;
+    this.#pending.set(id, {
+      id,
+      step: this.#step,
+      inode,
+      requires,
+      names,
+      size,
+      range,
+      data,
+      appended,
+      mode,
+    });
     return id;
   }
 
   #changeNames(names: NameOperation): void {
     const { type, inode } = names;
-    if (type === 'create') this.#disk.allocate(inode, 'file');
-    if (type === 'makeDirectory') this.#disk.allocate(inode, 'directory');
+    if (type === 'create') this.#disk.allocate(inode, names);
+    if (type === 'makeDirectory') this.#disk.allocate(inode, { mode: constants.S_IFDIR });
     const { directoryOperations, dataBeforeRename } = this.#model;
     const requires = directoryOperations === 'in-order' ? [this.#lastNameChange] : [];
     const dataFirst =
       dataBeforeRename === 'always' || (dataBeforeRename === 'when-replacing' && names.replaces);
-    if (type === 'rename' && dataFirst) requires.push(...this.#dataEffects(inode).map((effect) => effect.id));
+    if (type === 'rename' && dataFirst) for (const { id } of this.#dataEffects(inode)) requires.push(id);
     this.#lastNameChange = this.#add(inode, { names }, requires);
   }
 
-  #syncFile(inode: number): void {
+  /** The write lands, and so does as much of the file's size as it takes to read it back. */
+  #syncLastWrite(inode: number): void {
+    const step = this.#step - 1;
+    const write = this.#recording.operations[step];
+    if (write?.type !== 'write') throw new RangeError(`operation ${this.#step} syncs no write`);
+    const end = write.offset + write.bytes.length;
+    let reaches = (this.#disk.sizeOf(inode) ?? 0) >= end;
+    let resize: number | undefined;
+    for (const { id, size } of this.#dataEffects(inode)) {
+      if (size === undefined) continue;
+      if (!reaches) resize = id;
+      reaches = size >= end;
+    }
+    this.#syncFile(inode, (effect) => effect.step === step || effect.id === resize);
+  }
+
+  #syncFile(inode: number, covers: (effect: Effect) => boolean, before?: number): void {
     const { syncPersistsName } = this.#model;
     const above = syncPersistsName ? this.#directoriesAbove(inode) : new Set();
-    this.#persist(({ names, inode: changed }) => {
-      if (names === undefined) return changed === inode;
+    this.#persist((effect) => {
+      const { names, inode: changed } = effect;
+      if (names === undefined) return changed === inode && covers(effect);
       if (names.type === 'makeDirectory') return above.has(changed);
-      return syncPersistsName && changed === inode && names.adds !== undefined;
-    });
+      return syncPersistsName && (changed === inode || names.exchanged === inode) && names.adds !== undefined;
+    }, before);
   }
 
   /** Those that lead to a file now. It is empty if no directory is new, since then none of them matters. */
@@ -124,23 +175,31 @@ export class PersistenceTracker {
     return above;
   }
 
-  /** Makes the matching effects durable, with all that the model orders before them. */
-  #persist(matches: (effect: Effect) => boolean): void {
+  /** Makes the matching effects of the steps `before` durable, with all that the model orders before them. */
+  #persist(matches: (effect: Effect) => boolean, before = Number.POSITIVE_INFINITY): void {
     const effects = [...this.#pending.values()];
     const durable = new Set(this.#certain);
     for (const effect of effects.toReversed()) {
-      if (!durable.has(effect.id) && !matches(effect)) continue;
+      if (!durable.has(effect.id) && !(effect.step < before && matches(effect))) continue;
       durable.add(effect.id);
       for (const id of effect.requires) durable.add(id);
     }
     const undecided: Name[] = [];
+    const undecidedFiles = new Set<number>();
     let namesChanged = false;
     this.#certain.clear();
     for (const effect of effects) {
       if (effect.names === undefined) {
-        if (!durable.has(effect.id)) continue;
-        this.#disk.apply(effect);
-        this.#pending.delete(effect.id);
+        // What a size uncovers is open for as long as the data after it may be lost.
+        const waits =
+          undecidedFiles.has(effect.inode) || (uncoversUnwritten(effect) && !durable.has(effect.id + 1));
+        if (durable.has(effect.id) && !waits) {
+          this.#disk.apply(effect);
+          this.#pending.delete(effect.id);
+        } else {
+          if (durable.has(effect.id)) this.#certain.add(effect.id);
+          if (effect.mode === undefined) undecidedFiles.add(effect.inode);
+        }
         continue;
       }
       const names = [effect.names.removes, effect.names.adds].filter((name) => name !== undefined);
@@ -160,7 +219,9 @@ export class PersistenceTracker {
   /** Else the unsynced writes of a deleted file would multiply the choices at every later point. */
   #forgetDeletedFiles(): void {
     const mayGetName = new Set<number>();
-    for (const { names } of this.#pending.values()) if (names !== undefined) mayGetName.add(names.inode);
+    for (const { names } of this.#pending.values())
+      if (names !== undefined) mayGetName.add(names.inode).add(names.exchanged ?? names.inode);
+    for (const [inode, step] of this.#lastArrival) if (step > this.#step) mayGetName.add(inode);
     for (const inode of this.#disk.forgetNameless(mayGetName)) this.#discard(inode);
   }
 
@@ -172,6 +233,7 @@ export class PersistenceTracker {
       if (effect.inode === inode && effect.names === undefined) {
         bypass.set(effect.id, requires);
         this.#pending.delete(effect.id);
+        this.#certain.delete(effect.id);
       } else if (bypass.size > 0) {
         this.#pending.set(effect.id, { ...effect, requires });
       }
