@@ -2,6 +2,7 @@ import type { FileSystem } from '../../faultfs/file-system.js';
 import { BackgroundWork } from './background-work.js';
 import type { CompactRangeOptions } from './compaction/manual-compaction.js';
 import { EMPTY } from './encoding/coding.js';
+import { MAX_SEQUENCE } from './encoding/internal-key.js';
 import type { EngineParts } from './engine-parts.js';
 import { EngineError } from './errors.js';
 import type { Family } from './family.js';
@@ -230,6 +231,24 @@ export class Database {
   /** When it returns, all that these families hold is durable in tables. */
   flush(families: readonly ColumnFamily[] = this.columnFamilies()): void {
     this.#flushes.flush(families.map((family) => this.#family(family)));
+  }
+
+  /** Seals what these families hold and has it flushed in the background. Waits for nothing. */
+  requestFlush(families: readonly ColumnFamily[]): void {
+    this.#parts.health.checkWritable();
+    this.#flushes.request(families.map((family) => this.#family(family)));
+  }
+
+  /** No later write takes a sequence up to this one. Only the WAL record of such a write makes that durable. */
+  skipSequencesThrough(sequence: number): void {
+    this.#parts.health.checkWritable();
+    if (!Number.isInteger(sequence) || sequence < 0 || sequence >= MAX_SEQUENCE) {
+      throw new EngineError(
+        'invalid-argument',
+        `a sequence must be a whole number below 2^53, not ${sequence}`,
+      );
+    }
+    if (sequence > this.lastSequence) this.#writes.advanceTo(sequence);
   }
 
   /** Flushes the family, and merges all that it holds in the range. When it returns, the result is durable. */

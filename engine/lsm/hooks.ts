@@ -23,6 +23,11 @@ export interface DatabaseHooks {
   installingFlush?(family: ColumnFamily, lastSequence: number): void;
   /** The family's items up to `lastSequence` are now durable in tables. Called oldest memtable first. */
   installedFlush?(family: ColumnFamily, lastSequence: number): void;
+  /**
+   * An open is about to replay these encoded items, a plain write in the WAL at `path`. True drops that record
+   * and all later ones for good. It counts for nothing if a table holds an item as new, which no open could undo.
+   */
+  endsWalReplay?(items: Uint8Array, path: string): boolean;
 }
 
 export type DatabaseEventName =

@@ -1,5 +1,6 @@
 import type { Database } from '../lsm/database.js';
 import type { DatabaseHooks } from '../lsm/hooks.js';
+import type { DatabaseOptions } from '../lsm/options.js';
 import type { Binlog } from './binlog/binlog.js';
 import type { LoggedTransaction } from './binlog/logged-transaction.js';
 import type { Catalog } from './catalog.js';
@@ -44,6 +45,8 @@ export interface PersistenceScheme extends DatabaseHooks {
 
 export interface SchemeDefinition {
   readonly name: string;
+  /** One line, for lists. */
+  readonly description?: string;
   /** Whether the store's writes outside the binlog go through the WAL. */
   readonly usesWal: boolean;
   /**
@@ -53,6 +56,10 @@ export interface SchemeDefinition {
   readonly keepsLsns: boolean;
   /** False for a negative control. */
   readonly safe: boolean;
+  /** Engine options that the scheme rests on. They take the place of any that the caller gives. */
+  readonly databaseOptions?: Partial<DatabaseOptions>;
+  /** The engine's hooks while an existing store's engine opens, which is before `create`. */
+  openingHooks?(binlog: Binlog): DatabaseHooks;
   create(context: SchemeContext): PersistenceScheme;
 }
 

@@ -39,17 +39,23 @@ export function recoverStore(directory: string, options: StoreOptions): Pipeline
   }
 
   let scheme: PersistenceScheme | undefined;
-  const database = Database.open(posix.join(directory, DATABASE_DIRECTORY), {
-    fs,
-    scheduler,
-    observer,
-    clock: options.clock,
-    hooks: forwardTo(() => scheme),
-    // The binlog is created last, so with a binlog there must be an engine.
-    options: { ...options.databaseOptions, createIfMissing: binlog === undefined },
-    familyOptions: (name) => ({ ...options.familyOptions?.(name), mergeOperator: 'uint64add' }),
-  });
+  const openingHooks = binlog && options.scheme.openingHooks?.(binlog);
+  let database: Database | undefined;
   try {
+    database = Database.open(posix.join(directory, DATABASE_DIRECTORY), {
+      fs,
+      scheduler,
+      observer,
+      clock: options.clock,
+      hooks: forwardTo(() => scheme ?? openingHooks),
+      // The binlog is created last, so with a binlog there must be an engine.
+      options: {
+        ...options.databaseOptions,
+        ...options.scheme.databaseOptions,
+        createIfMissing: binlog === undefined,
+      },
+      familyOptions: (name) => ({ ...options.familyOptions?.(name), mergeOperator: 'uint64add' }),
+    });
     if (binlog === undefined) {
       initialize(database, segments, options);
       binlog = readBinlog();
@@ -67,9 +73,9 @@ export function recoverStore(directory: string, options: StoreOptions): Pipeline
     const statistics = new TableStatistics(database, catalog, reader, options.scheme.usesWal);
     return { ...context, scheme, scheduler, translator, reader, statistics, options: binlogOptions };
   } catch (error) {
-    database.abandon();
+    database?.abandon();
     binlog?.close();
-    throw withEngineDamage(error, database);
+    throw database === undefined ? error : withEngineDamage(error, database);
   }
 }
 
@@ -114,6 +120,7 @@ function forwardTo(scheme: () => DatabaseHooks | undefined): DatabaseHooks {
     sealing: (family, lastSequence) => scheme()?.sealing?.(family, lastSequence),
     installingFlush: (family, lastSequence) => scheme()?.installingFlush?.(family, lastSequence),
     installedFlush: (family, lastSequence) => scheme()?.installedFlush?.(family, lastSequence),
+    endsWalReplay: (items, path) => scheme()?.endsWalReplay?.(items, path) ?? false,
   };
 }
 

@@ -26,7 +26,8 @@ export function batchOf(items: readonly Item[]): WriteBatch {
   return batch;
 }
 
-const POSITION_KEY = recordKey('position');
+/** Of every transaction's last item. */
+export const POSITION_KEY = recordKey('position');
 
 /**
  * Turns a transaction into items, from its events alone. In recovery the families stand at different

@@ -37,6 +37,7 @@ export class ActiveFlushScheme extends BinlogOnlyScheme {
 export function activeFlush(interval: number): SchemeDefinition {
   return {
     name: `act-${interval}`,
+    description: 'No WAL; every N transactions, commits wait while all families are flushed.',
     usesWal: false,
     keepsLsns: false,
     safe: true,

@@ -121,7 +121,7 @@ for (const name of ALL_SCHEMES) {
       const kept = segmentNames(fs).length;
       assert.ok(binlog.header.number > 12);
       if (name === 'wal-off') assert.equal(kept, binlog.header.number);
-      else assert.ok(kept <= (name === 'pasv' ? 5 : 2), `${kept} segments are left`);
+      else assert.ok(kept <= (name.startsWith('pasv') ? 5 : 2), `${kept} segments are left`);
     });
 
     test('only a scheme that says so writes a WAL', () => {
@@ -130,7 +130,7 @@ for (const name of ALL_SCHEMES) {
       history.run(store, 40);
       store.close();
       const wroteWal = fs.recording.operations.some(({ path }) => path.endsWith('.log'));
-      assert.equal(wroteWal, name === 'wal');
+      assert.equal(wroteWal, name === 'wal' || name === 'wal-lazy');
       assert.equal(findScheme(name).usesWal, wroteWal);
     });
 
@@ -219,7 +219,17 @@ test('the registry knows its names and no others', () => {
     assert.equal(findScheme(name).name, name);
     assert.equal(findScheme(name).safe, name !== 'wal-off-unsafe');
   }
-  for (const name of ['', 'PASV', 'act-N', 'act-0', 'act-01', 'act--1', 'act-1.5']) {
+  for (const name of [
+    '',
+    'PASV',
+    'act-N',
+    'act-0',
+    'act-01',
+    'act--1',
+    'act-1.5',
+    'pasv-1',
+    'pasv-bounded-0',
+  ]) {
     assert.equal(findScheme(name), undefined);
   }
 });

@@ -8,7 +8,7 @@ import { Store } from '../relational/store.js';
 import { runAlone } from '../transactions/steps.js';
 import { findScheme } from './registry.js';
 
-export const SAFE_SCHEMES = ['wal', 'wal-off', 'act-3', 'pasv'];
+export const SAFE_SCHEMES = ['wal', 'wal-lazy', 'wal-off', 'act-3', 'atomic-flush', 'pasv', 'pasv-bounded-1'];
 export const ALL_SCHEMES = [...SAFE_SCHEMES, 'wal-off-unsafe'];
 
 /** Sizes at which a dozen transactions bring flushes, compactions and rotations. */

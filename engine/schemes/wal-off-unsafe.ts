@@ -21,6 +21,7 @@ export class WalOffUnsafeScheme extends BinlogOnlyScheme {
 
 export const walOffUnsafe: SchemeDefinition = {
   name: 'wal-off-unsafe',
+  description: 'No WAL and no recovery: the negative control, which must fail.',
   usesWal: false,
   keepsLsns: false,
   safe: false,

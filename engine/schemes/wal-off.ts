@@ -10,6 +10,7 @@ export class WalOffScheme extends BinlogOnlyScheme {
 
 export const walOff: SchemeDefinition = {
   name: 'wal-off',
+  description: 'No WAL; recovery replays the whole binlog.',
   usesWal: false,
   keepsLsns: false,
   safe: true,

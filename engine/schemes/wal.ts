@@ -63,6 +63,7 @@ function xidOf({ tsn, payload }: TranslatedTransaction): string {
 
 export const wal: SchemeDefinition = {
   name: 'wal',
+  description: 'Two-phase commit with a synced WAL, as stock MyRocks.',
   usesWal: true,
   keepsLsns: true,
   safe: true,

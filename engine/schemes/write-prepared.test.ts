@@ -23,7 +23,7 @@ test('a scheme without a WAL refuses write-prepared before it writes anything', 
   for (const name of ALL_SCHEMES) {
     assert.equal(policyProblem(findScheme(name), 'write-committed'), undefined);
     const message = policyProblem(findScheme(name), 'write-prepared');
-    assert.equal(message === undefined, name === 'wal');
+    assert.equal(message === undefined, name === 'wal' || name === 'wal-lazy');
     if (message === undefined) continue;
     const fs = new SimulatedFileSystem();
     assert.throws(() => openStore(fs, name, PREPARED), { code: 'invalid-argument', message });

@@ -61,7 +61,7 @@ export class WalReplay {
       if (records !== undefined) this.replayedRecords.push([number, records]);
       for (;;) {
         for (let record = log.next(); record !== undefined; record = log.next()) {
-          this.#replay(record, number, path);
+          if (!this.#replay(record, number, path)) return;
           records?.push(record);
         }
         const offset = log.damageOffset;
@@ -102,9 +102,12 @@ export class WalReplay {
     );
   }
 
-  #replay(record: Uint8Array, log: number, path: string): void {
-    const { prepared } = this.#parts;
+  /** False if replay is to end before this record. */
+  #replay(record: Uint8Array, log: number, path: string): boolean {
+    const { prepared, hooks } = this.#parts;
     const { sequence, operations } = decodeRecord(record, path);
+    const isEnd = operations[0]?.kind === 'write' && hooks.endsWalReplay?.(operations[0].items, path);
+    if (isEnd && sequence > this.#stored.lastSequence) return false;
     let next = sequence;
     for (const operation of operations) {
       if (operation.kind === 'write') {
@@ -122,6 +125,7 @@ export class WalReplay {
         next = this.#insert(transaction, next, { log, prepareLog: transaction.logNumber }, path);
       }
     }
+    return true;
   }
 
   /** Returns the sequence of the record's next item. */

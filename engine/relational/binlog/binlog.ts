@@ -63,19 +63,15 @@ export class Binlog {
     return this.#segments.entriesFrom(tsn, this.#found);
   }
 
+  /** On return, every transaction that was found is durable. A torn tail stays, in case the store is refused. */
+  syncFound(): void {
+    if (this.#file === undefined) this.#settleFound(false);
+  }
+
   /** Cuts off a torn tail. On return, every transaction that was found is durable. */
   openForAppending(): void {
-    const { bytes, provenSynced, end, transactions } = this.#found as LoadedSegment;
-    const file = this.#fs.openForWriting(this.path);
-    this.#file = file;
-    // Without a reboot these bytes may come from pages that a failed sync marked clean. Only writing
-    // them again makes a sync take them to the disk.
-    if (end > provenSynced) file.writeAt(provenSynced, bytes.subarray(provenSynced, end));
-    file.truncate(end);
-    // Recovery is about to act on these transactions, and on the absence of those in the torn tail.
-    file.sync();
-    // A process that died while it rotated may have left the segment's name unsynced.
-    this.#fs.syncDirectory(this.#segments.path);
+    const { bytes, end, transactions } = this.#found as LoadedSegment;
+    if (this.#file === undefined || end < bytes.length) this.#settleFound(true);
     this.#syncedBytes = end;
     this.#firstUnvouchedLsn = transactions.length > 0 ? 0 : undefined;
   }
@@ -146,6 +142,20 @@ export class Binlog {
   /** A write or sync has failed, and nobody knows what the file now holds. */
   markFailed(cause: unknown): void {
     this.#failure = cause;
+  }
+
+  #settleFound(cutsTail: boolean): void {
+    const { bytes, provenSynced, end } = this.#found as LoadedSegment;
+    this.#file ??= this.#fs.openForWriting(this.path);
+    const file = this.#file;
+    // Without a reboot these bytes may come from pages that a failed sync marked clean. Only writing
+    // them again makes a sync take them to the disk.
+    if (end > provenSynced) file.writeAt(provenSynced, bytes.subarray(provenSynced, end));
+    if (cutsTail || end === bytes.length) file.truncate(end);
+    // Recovery is about to act on these transactions, and on the absence of those in the torn tail.
+    file.sync();
+    // A process that died while it rotated may have left the segment's name unsynced.
+    this.#fs.syncDirectory(this.#segments.path);
   }
 
   #write(type: number, payloads: readonly Uint8Array[]): void {

@@ -9,7 +9,7 @@ const LENGTH_AT = 4;
 const SYNCED_AT = 8;
 const PAYLOAD_CHECKSUM_AT = 12;
 const TYPE_AT = 16;
-const RECORD_HEADER_BYTES = 17;
+export const RECORD_HEADER_BYTES = 17;
 /** Enough of a segment's start to hold its header. */
 export const HEADER_READ_BYTES = 256;
 export const STORE_ID_BYTES = 16;

@@ -13,6 +13,7 @@ export interface FlushFlag {
 }
 
 const KEY_BYTES = 16;
+export const FLUSH_FLAG_BYTES = 32;
 
 /**
  * A family's 128-bit key, drawn from the store's random identity so that recovery can find it again.

@@ -12,7 +12,9 @@ import { decodeFlushFlag, encodeFlushFlag, type FlushFlag, flushFlagKey } from '
 
 /** The passive data persistence scheme of Huang et al. (FAST 2022), section 5. */
 export class PasvScheme extends BinlogOnlyScheme {
-  readonly #epochs = new Epochs();
+  protected readonly epochs = new Epochs();
+  /** The value of each family's flag, as the open found it. */
+  protected readonly flagsAtOpen = new Map<ColumnFamily, Uint8Array>();
   /** For each family, the flag that its memtable would get if it were sealed now. */
   readonly #progress = new Map<number, FlushFlag>();
   /** Flags in memtables that are sealed and not yet installed, oldest first. */
@@ -24,8 +26,9 @@ export class PasvScheme extends BinlogOnlyScheme {
     for (const family of context.database.columnFamilies()) {
       const value = context.database.get(family, this.#flagKey(family));
       if (value === undefined) continue;
+      this.flagsAtOpen.set(family, value);
       const flag = decodeFlushFlag(value);
-      this.#epochs.closeLocalEpoch(flag);
+      this.epochs.closeLocalEpoch(flag);
       this.#progress.set(family.id, flag);
     }
   }
@@ -54,7 +57,7 @@ export class PasvScheme extends BinlogOnlyScheme {
   installedFlush(family: ColumnFamily, lastSequence: number): void {
     const isDurable = (flag: FlushFlag): boolean =>
       flag.familyId === family.id && flag.lastLsn <= lastSequence;
-    for (const flag of this.#inFlight.filter(isDurable)) this.#epochs.closeLocalEpoch(flag);
+    for (const flag of this.#inFlight.filter(isDurable)) this.epochs.closeLocalEpoch(flag);
     this.#inFlight = this.#inFlight.filter((flag) => !isDurable(flag));
   }
 
@@ -72,12 +75,12 @@ export class PasvScheme extends BinlogOnlyScheme {
    */
   oldestNeededTsn(): number {
     const { catalog } = this.context;
-    const systemPoint = this.#epochs.localPersistencePoint(catalog.system, 1);
-    return this.#epochs.globalPersistencePoint(catalog.creationPoints(systemPoint));
+    const systemPoint = this.epochs.localPersistencePoint(catalog.system, 1);
+    return this.epochs.globalPersistencePoint(catalog.creationPoints(systemPoint));
   }
 
   override newestPersistedTsn(): number {
-    return Math.max(0, ...this.#epochs.flags.map((flag) => flag.tsn));
+    return Math.max(0, ...this.epochs.flags.map((flag) => flag.tsn));
   }
 
   /** Partial recovery (5.4): from the global persistence point, each family gets only what its flag lacks. */
@@ -91,7 +94,7 @@ export class PasvScheme extends BinlogOnlyScheme {
   /** Items keep their first LSNs (5.5), so a crash during replay leaves flags as true as any others. */
   replay(transaction: TranslatedTransaction): void {
     const { tsn, firstLsn, items } = transaction;
-    const flag = this.#epochs.flags.find(
+    const flag = this.epochs.flags.find(
       (candidate) => candidate.tsn === tsn && candidate.firstLsn !== firstLsn,
     );
     if (flag !== undefined) {
@@ -100,7 +103,7 @@ export class PasvScheme extends BinlogOnlyScheme {
     }
     let start = 0;
     for (let at = 0; at <= items.length; at++) {
-      if (at < items.length && !this.#epochs.isPersisted(items[at].family.id, tsn, firstLsn + at)) continue;
+      if (at < items.length && !this.epochs.isPersisted(items[at].family.id, tsn, firstLsn + at)) continue;
       if (at > start) this.#write(transaction, start, at);
       start = at + 1;
     }
@@ -133,6 +136,7 @@ export class PasvScheme extends BinlogOnlyScheme {
 
 export const pasv: SchemeDefinition = {
   name: 'pasv',
+  description: 'No WAL; a flush flag in each table tells recovery what that family lacks.',
   usesWal: false,
   keepsLsns: true,
   safe: true,
