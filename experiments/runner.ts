@@ -2,9 +2,13 @@ import type { ResultFiles } from '../analysis/result-files.js';
 import { type Failure, FORMAT_VERSION, type Result, type Summary, type Timing } from '../analysis/results.js';
 import type { Experiment } from './plan/experiment-file.js';
 import type { Plan } from './plan/plan-schema.js';
-import { searchedRuns } from './search/fault-plan.js';
+import { hostLabel } from './progress-store/host-label.js';
+import { UNSTORED, type Unit, type Units } from './progress-store/units.js';
 import type { RunReport } from './search/run-report.js';
-import { tally } from './search/tally.js';
+import { type PartialTally, partialTally, tally } from './search/tally.js';
+import { PieceRunner } from './shards/piece-runner.js';
+import { type Piece, piecesFor, piecesOf } from './shards/search-pieces.js';
+import type { Shard } from './shards/shard.js';
 import { WorkerPool } from './worker-pool.js';
 
 export interface RunnerOptions {
@@ -13,6 +17,10 @@ export interface RunnerOptions {
   readonly scratch: string;
   /** Gets a function that tells, whenever it is called, how far the work has come. */
   readonly showProgress?: (status: () => string) => void;
+  /** Where finished work is kept and found again. */
+  readonly units?: Units;
+  /** How many shards the work in `units` was cut for. */
+  readonly shardCount?: number;
 }
 
 export interface PlanOutcome {
@@ -27,16 +35,62 @@ const FULL_EFFORT = 600;
 /** For the lesser causes, and for a control, which fails at once and is known to. */
 const SMALL_EFFORT = 40;
 
-/** Runs every plan of an experiment. All but the timings is the same for any number of jobs. */
+/** Runs every plan of an experiment. All but the timings is the same for any number of jobs and of shards. */
 export async function runExperiment(
   { name, description, plans }: Experiment,
   options: RunnerOptions,
 ): Promise<ResultFiles> {
+  const { units = UNSTORED, shardCount = 1 } = options;
   const pool = new WorkerPool(options.jobs, options.scratch);
   const fingerprints = new Set<string>();
-  const outcomes: PlanOutcome[] = [];
+  try {
+    const pieces = piecesOf(plans, shardCount);
+    const outcomes = await searchPlans(plans, pieces, pool, options, (plan, index, reports) => {
+      for (const { value } of reports)
+        for (const { fingerprint } of value.states) fingerprints.add(fingerprint);
+      return concludeUnits(plan, index, reports, pool, units);
+    });
+    const files = resultFilesOf({ name, description, distinctStates: fingerprints.size }, outcomes);
+    if (plans.every((plan) => plan.timedRecoveries === 0)) return files;
+    // Only now, with the other threads idle, does nothing of ours compete for the processor.
+    // It is one unit, so that the schemes take turns on one host.
+    const { value, host } = await units.once('timed recoveries', () => pool.run('time', { plans }));
+    return { ...files, timings: [...value.map((timing) => ({ ...timing, host })), ...files.timings] };
+  } finally {
+    await pool.close();
+  }
+}
+
+/** Searches a shard's part of each plan. Explaining failures and timing recoveries is left to the merge. */
+export async function runShard(
+  { plans }: Experiment,
+  options: RunnerOptions,
+  shard: Shard,
+): Promise<PartialTally[]> {
+  const pool = new WorkerPool(options.jobs, options.scratch);
+  try {
+    return await searchPlans(plans, piecesFor(plans, shard), pool, options, (plan, _, reports) =>
+      partialTally(
+        plan,
+        reports.map(({ value }) => value),
+      ),
+    );
+  } finally {
+    await pool.close();
+  }
+}
+
+async function searchPlans<Outcome>(
+  plans: readonly Plan[],
+  pieces: readonly (readonly Piece[])[],
+  pool: WorkerPool,
+  { units = UNSTORED, showProgress }: RunnerOptions,
+  conclude: (plan: Plan, index: number, reports: readonly Unit<RunReport>[]) => Outcome | Promise<Outcome>,
+): Promise<Outcome[]> {
+  const runner = new PieceRunner(pool, units);
+  const outcomes: Outcome[] = [];
   let finished = 0;
-  options.showProgress?.(
+  showProgress?.(
     () =>
       `${pool.statesChecked.toLocaleString('en-US')} crash states checked, ${finished} of ${plans.length} results done`,
   );
@@ -44,37 +98,53 @@ export async function runExperiment(
   const queue = plans.entries();
   const takePlans = async (): Promise<void> => {
     for (const [index, plan] of queue) {
-      const reports = await Promise.all(startRuns(plan, pool));
-      for (const { fingerprint } of reports.flatMap(({ states }) => states)) fingerprints.add(fingerprint);
-      outcomes[index] = await concludePlan(plan, index, reports, pool);
+      outcomes[index] = await conclude(plan, index, await runner.run(plan, pieces[index]));
       finished++;
     }
   };
-  try {
-    await Promise.all([takePlans(), takePlans()]);
-    const files = resultFilesOf({ name, description, distinctStates: fingerprints.size }, outcomes);
-    // Only now, with the other threads idle, does nothing of ours compete for the processor.
-    return { ...files, timings: [...(await pool.run('time', { plans })), ...files.timings] };
-  } finally {
-    await pool.close();
-  }
+  await Promise.all([takePlans(), takePlans()]);
+  return outcomes;
 }
 
 /** Tallies the reports of the plan that gives result number `index`, and explains its failures. */
-export async function concludePlan(
+export function concludePlan(
   plan: Plan,
   index: number,
   reports: readonly RunReport[],
   pool: WorkerPool,
   bug?: string,
 ): Promise<PlanOutcome> {
-  const { result, examples } = tally(plan, reports);
+  const host = hostLabel();
+  return concludeUnits(
+    plan,
+    index,
+    reports.map((value) => ({ value, host })),
+    pool,
+    UNSTORED,
+    bug,
+  );
+}
+
+async function concludeUnits(
+  plan: Plan,
+  index: number,
+  reports: readonly Unit<RunReport>[],
+  pool: WorkerPool,
+  units: Units,
+  bug?: string,
+): Promise<PlanOutcome> {
+  const { result, examples } = tally(
+    plan,
+    reports.map(({ value }) => value),
+  );
   const isSurprise = bug !== undefined || result.expected === 'safe';
-  const explanations = examples
-    .slice(0, FAILURES_PER_RESULT)
-    .map((failed, at) =>
-      pool.run('explain', { plan, failed, bug, effort: at < 2 && isSurprise ? FULL_EFFORT : SMALL_EFFORT }),
-    );
+  const explanations = examples.slice(0, FAILURES_PER_RESULT).map(async (failed, at) => {
+    // A real kill brings its own, and one that is done again may fail in another way.
+    if (failed.failure !== undefined) return failed.failure;
+    const effort = at < 2 && isSurprise ? FULL_EFFORT : SMALL_EFFORT;
+    const explain = () => pool.run('explain', { plan, failed, bug, effort });
+    return (await units.once(`result ${index} failure ${at + 1}`, explain)).value;
+  });
   const failures = (await Promise.all(explanations)).map(
     (failure, at) => [`${bug ?? `${plan.scheme}-${index + 1}`}-${at + 1}`, failure] as const,
   );
@@ -93,28 +163,21 @@ export function resultFilesOf(
   };
 }
 
-function startRuns(plan: Plan, pool: WorkerPool): Promise<RunReport>[] {
-  if (plan.sigkills > 0)
-    return Array.from({ length: plan.sigkills }, (_, run) => pool.run('kill', { plan, run }));
-  // Run 0 gives the costs, also where it is not searched.
-  const runs = [...new Set([0, ...searchedRuns(plan)])];
-  const of = runs.length < 2 * pool.jobs ? pool.jobs : 1;
-  return runs.flatMap((run) =>
-    Array.from({ length: of }, (_, index) => pool.run('search', { plan, run, share: { index, of } })),
-  );
-}
-
-/** The measured recoveries, and the time that all threads together spent on the search. */
-function timingsOf(plan: Plan, result: number, reports: readonly RunReport[]): Timing[] {
+/** The measured recoveries, and the time that all threads of each host spent on the search. */
+function timingsOf(plan: Plan, result: number, reports: readonly Unit<RunReport>[]): Timing[] {
   const common = { result, scheme: plan.scheme, medium: plan.sigkills > 0 ? 'disk' : 'simulator' } as const;
-  const searchMs = reports.reduce((sum, report) => sum + report.milliseconds, 0);
+  const searchMs = new Map<string, number>();
+  for (const { value, host } of reports) searchMs.set(host, (searchMs.get(host) ?? 0) + value.milliseconds);
   return [
-    ...reports
-      .flatMap(({ recoveries }) => recoveries)
-      .map(
+    ...reports.flatMap(({ value, host }) =>
+      value.recoveries.map(
         ({ transactions, milliseconds }) =>
-          ({ ...common, measure: 'recovery', transactions, milliseconds }) as const,
+          ({ ...common, measure: 'recovery', transactions, milliseconds, host }) as const,
       ),
-    { ...common, measure: 'search', transactions: plan.transactions, milliseconds: searchMs },
+    ),
+    ...[...searchMs].map(
+      ([host, milliseconds]) =>
+        ({ ...common, measure: 'search', transactions: plan.transactions, milliseconds, host }) as const,
+    ),
   ];
 }

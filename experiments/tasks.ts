@@ -34,7 +34,7 @@ export function kill({ plan, run, scratch, progress }: { plan: Plan; run: number
 
 export function explain(task: { plan: Plan; failed: FailedState; effort: number } & TaskContext): Failure {
   const { plan, failed, effort, bug } = task;
-  return failed.failure ?? withBug(bug, () => explainFailure(plan, failed, effort, bug));
+  return withBug(bug, () => explainFailure(plan, failed, effort, bug));
 }
 
 export function time({ plans, scratch }: { plans: readonly Plan[] } & TaskContext): Timing[] {

@@ -1,20 +1,17 @@
 import { MODEL_NAMES } from '../../faultfs/models.js';
 import { expandPlans } from '../plan/experiment-file.js';
 import { FAULT_KINDS } from '../plan/plan-schema.js';
-import { command } from './command.js';
-import { EXIT } from './exit-codes.js';
+import { experimentWork } from './experiment-work.js';
+import { longCommand } from './long-command.js';
 import {
   asFlag,
-  jobsOf,
   listOf,
   numberOption,
-  OUTPUT_OPTIONS,
   SCHEME_HELP,
   STORE_OPTIONS,
   settingsFrom,
   textOption,
 } from './options.js';
-import { runAndReport } from './run-and-report.js';
 
 const SAFE_SCHEMES = 'wal,wal-off,act-50,pasv';
 
@@ -32,17 +29,17 @@ const PLAN_OPTIONS = {
   'timeout-ms': numberOption('A recovery that takes longer has hung', 30_000),
 } as const;
 
-export const crashCommand = command(
-  'crash',
-  'Explore the crash states of a workload under each scheme',
-  (parser) =>
+export const crashCommand = longCommand({
+  usage: 'crash',
+  describe: 'Explore the crash states of a workload under each scheme',
+  builder: (parser) =>
     parser
-      .options({ ...PLAN_OPTIONS, ...OUTPUT_OPTIONS })
+      .options(PLAN_OPTIONS)
       .example('$0 crash --scheme wal,pasv --out results', 'Compare two schemes on LinkBench')
       .example('$0 crash --workload kv --scheme wal-off-unsafe', 'See the negative control fail')
       .example('$0 crash --scheme pasv --faults eio,fsync --nested 2', 'Add errors, and crashes in recovery')
       .example('$0 crash --scheme pasv --sigkills 20', 'Kill real processes'),
-  async (flags) => {
+  request(flags) {
     const lists = {
       scheme: listOf(flags.scheme ?? SAFE_SCHEMES),
       workload: listOf(flags.workload),
@@ -50,11 +47,7 @@ export const crashCommand = command(
       faults: listOf(flags.faults),
     };
     const plans = expandPlans({ ...settingsFrom(flags, PLAN_OPTIONS), ...lists }, asFlag);
-    const results = await runAndReport(
-      { name: 'Crash search', description: '', plans },
-      flags.out,
-      jobsOf(flags.jobs),
-    );
-    return results.some((result) => result.violations > 0) ? EXIT.violation : EXIT.held;
+    return { input: { name: 'Crash search', description: '', plans } };
   },
-);
+  work: experimentWork(({ violations }) => violations === 0),
+});

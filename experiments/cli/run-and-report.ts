@@ -1,25 +1,9 @@
 import { join, resolve } from 'node:path';
 import { comparisonTable } from '../../analysis/comparison-table.js';
-import { type ResultFiles, resultFileTexts } from '../../analysis/result-files.js';
-import type { Result } from '../../analysis/results.js';
-import type { Experiment } from '../plan/experiment-file.js';
-import { type RunnerOptions, runExperiment } from '../runner.js';
-import { OutputFolder } from './output-folder.js';
+import type { ResultFiles } from '../../analysis/result-files.js';
+import type { RunnerOptions } from '../runner.js';
+import type { OutputFolder } from './output-folder.js';
 import { Progress } from './progress.js';
-
-/** Runs an experiment into a folder, and prints its table and where its report is. */
-export async function runAndReport(
-  experiment: Experiment,
-  out: string,
-  jobs: number,
-): Promise<readonly Result[]> {
-  const folder = OutputFolder.claim(out);
-  const files = await workInFolder(folder, jobs, (options) => runExperiment(experiment, options));
-  // The results are safe before the report is tried, which `powercut report` can then make.
-  folder.write(resultFileTexts(files));
-  await writeReport(folder, files);
-  return files.summary.results;
-}
 
 /** Gives long work its threads, a scratch folder and a progress line. */
 export function workInFolder<T>(

@@ -77,6 +77,15 @@ export function tally(plan: Plan, shares: readonly RunReport[]): Tally {
   return { result, examples };
 }
 
+export type PartialTally = Pick<Result, 'expected' | 'states' | 'violations'>;
+
+/** What can be said of only some of a plan's reports. */
+export function partialTally(plan: Plan, shares: readonly RunReport[]): PartialTally {
+  const states = distinctStates([shares]);
+  const violations = states.filter(({ failed }) => failed !== undefined).length;
+  return { expected: expectedOf(plan), states: states.length, violations };
+}
+
 /** Runs, and recoveries within a run, can reach the same state. It counts once, and as failed if it ever did. */
 function distinctStates(sharesByRun: readonly (readonly RunReport[])[]): StateReport[] {
   const states = new Map<string, StateReport>();
@@ -105,11 +114,14 @@ function describeCause(group: readonly FailedState[]): Cause {
   return { title: group[0].cause, kinds, states: group.length, failure: null };
 }
 
+function expectedOf(plan: Plan): Result['expected'] {
+  return plan.expect ?? (runSettings(plan, 0).scheme.safe ? 'safe' : 'violations');
+}
+
 function identityOf(plan: Plan) {
   const { scheme, workload, model, seed, part, transactions, syncBinlog } = plan;
   const settings = runSettings(plan, 0);
   const method = plan.sigkills > 0 ? 'kill' : plan.crashes === undefined ? 'search' : 'script';
-  const expected = plan.expect ?? (settings.scheme.safe ? 'safe' : 'violations');
   return {
     scheme,
     workload,
@@ -117,7 +129,7 @@ function identityOf(plan: Plan) {
     seed,
     part,
     method,
-    expected,
+    expected: expectedOf(plan),
     transactions,
     clients: settings.clients,
     syncBinlog,

@@ -1,0 +1,52 @@
+import type { ArgumentsCamelCase, Argv, CommandModule } from 'yargs';
+import { identify, type WorkRequest } from '../progress-store/work-identity.js';
+import { parseShard, type Shard } from '../shards/shard.js';
+import { command } from './command.js';
+import { EXIT } from './exit-codes.js';
+import { type LongWork, runLongWork } from './long-work.js';
+import { jobsOf, OUTPUT_OPTIONS, textOption } from './options.js';
+
+export const RESTART_OPTION = {
+  restart: { type: 'boolean', describe: 'Drop the unfinished work or the shard that the folder holds' },
+} as const;
+
+const LONG_OPTIONS = {
+  ...OUTPUT_OPTIONS,
+  shard: textOption('I/N: do only part I of N, for powercut merge'),
+  ...RESTART_OPTION,
+} as const;
+
+export interface LongCommandSpec<Flags, Input, Outcome> {
+  readonly usage: string;
+  readonly describe: string;
+  /** Adds all but `--out`, `--jobs`, `--shard` and `--restart`. */
+  readonly builder: (parser: Argv) => Argv<Flags>;
+  /** Checks the flags, and changes nothing: `submit` calls it too. */
+  request(flags: ArgumentsCamelCase<Flags>): WorkRequest<Input> | Promise<WorkRequest<Input>>;
+  /** What `--dry-run` prints, if the builder offers that flag. */
+  preview?(input: Input, shard: Shard | undefined): string;
+  readonly work: LongWork<Input, Outcome>;
+}
+
+export interface LongCommand extends CommandModule {
+  readonly spec: LongCommandSpec<unknown, unknown, unknown>;
+}
+
+/** A command that resumes and takes `--shard`. With a line in long-commands.ts, `merge` and `submit` know it. */
+export function longCommand<Flags, Input, Outcome>(
+  spec: LongCommandSpec<Flags, Input, Outcome>,
+): LongCommand {
+  const [name] = spec.usage.split(' ');
+  const builder = (parser: Argv) => (spec.builder(parser) as Argv).options(LONG_OPTIONS);
+  const module = command(spec.usage, spec.describe, builder, async (flags) => {
+    const request = await spec.request(flags as unknown as ArgumentsCamelCase<Flags>);
+    const shard = flags.shard === undefined ? undefined : parseShard(flags.shard);
+    const place = { out: flags.out, jobs: jobsOf(flags.jobs), restart: flags.restart };
+    if (flags.dryRun && spec.preview) {
+      console.log(spec.preview(request.input, shard).trimEnd());
+      return EXIT.held;
+    }
+    return runLongWork(spec.work, { ...identify(name, request), shard }, place);
+  });
+  return { ...module, spec } as LongCommand;
+}

@@ -1,0 +1,7 @@
+import type { LongCommand } from './long-command.js';
+
+/** Those that `submit` sends to a cluster, and whose shards `merge` joins. */
+export const LONG_COMMANDS: ReadonlyMap<string, () => Promise<LongCommand>> = new Map([
+  ['run', async () => (await import('./run-command.js')).runCommand],
+  ['crash', async () => (await import('./crash-command.js')).crashCommand],
+]);

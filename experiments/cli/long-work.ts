@@ -1,0 +1,99 @@
+import { resolve } from 'node:path';
+import { hasCode } from '../progress-store/durable-files.js';
+import { ProgressStore, type StoreOptions } from '../progress-store/progress-store.js';
+import type { Units } from '../progress-store/units.js';
+import type { WorkIdentity } from '../progress-store/work-identity.js';
+import { type Shard, shardText } from '../shards/shard.js';
+import { EXIT } from './exit-codes.js';
+import { OutputFolder } from './output-folder.js';
+import { Progress } from './progress.js';
+
+export interface Session {
+  readonly jobs: number;
+  /** An existing folder on the disk of the output folder. */
+  readonly scratch: string;
+  /** Gets a function that tells, whenever it is called, how far the work has come. */
+  readonly showProgress: (status: () => string) => void;
+  readonly units: Units;
+  /** How many shards the work is cut for: in a merge too, and 1 if it is not sharded. */
+  readonly shardCount: number;
+}
+
+/** Work that resumes after an interruption, and that can be done in shards. */
+export interface LongWork<Input, Outcome> {
+  /** Does the units that fall to one shard. */
+  doShard(input: Input, session: Session, shard: Shard): Promise<ShardOutcome>;
+  /** Asks for every unit. In a merge, those of the shards are finished already. */
+  complete(input: Input, session: Session): Promise<Outcome>;
+  /** Writes the results, prints them, and returns the exit code. The units are dropped afterwards. */
+  publish(outcome: Outcome, folder: OutputFolder): Promise<number>;
+}
+
+export interface ShardOutcome {
+  /** What the shard saw, in a sentence. */
+  readonly text: string;
+  /** Whether that alone makes the exit code of the whole work 1. */
+  readonly failed: boolean;
+}
+
+export interface Place extends StoreOptions {
+  readonly out: string;
+  readonly jobs: number;
+}
+
+/** Starts or resumes the work, a shard of it or the merge of its shards, as `identity` says. */
+export function runLongWork<Input, Outcome>(
+  work: LongWork<Input, Outcome>,
+  identity: WorkIdentity,
+  { out, jobs, ...storeOptions }: Place,
+): Promise<number> {
+  const { shard, merges } = identity;
+  const input = identity.input as Input;
+  const folder = OutputFolder.claim(out);
+  return folder.withScratch(async (scratch) => {
+    const store = new ProgressStore(folder.fs, out, identity, storeOptions);
+    for (const path of store.damaged) console.error(`${path} is damaged, so its work is done again.`);
+    if (store.resumed > 0) console.error(`Resuming: ${unitsText(store.resumed)} in ${out}.`);
+    const progress = new Progress();
+    const showProgress = (status: () => string): void => progress.follow(status);
+    const session = { jobs, scratch, showProgress, units: store, shardCount: shard?.of ?? merges ?? 1 };
+    const keptText = (): string => `${unitsText(store.size)} kept in ${out}, and the same command resumes`;
+    const onInterruption = (): void => {
+      progress.end();
+      console.error(`Stopped: ${keptText()}.`);
+    };
+    process.once('exit', onInterruption);
+    try {
+      if (shard !== undefined) {
+        const outcome = await work.doShard(input, session, shard).finally(() => progress.end());
+        store.seal();
+        return publishShard(folder, identity.command, shard, outcome);
+      }
+      const outcome = await work.complete(input, session).finally(() => progress.end());
+      const exitCode = await work.publish(outcome, folder);
+      store.remove();
+      return exitCode;
+    } catch (error) {
+      if (hasCode(error, 'ENOSPC', 'EDQUOT')) error.message += `; ${keptText()} once there is room`;
+      throw error;
+    } finally {
+      process.off('exit', onInterruption);
+    }
+  });
+}
+
+/** A shard gets no summary.json, no report and no junit.xml: each could pass for the whole. */
+function publishShard(folder: OutputFolder, command: string, shard: Shard, outcome: ShardOutcome): number {
+  const text = [
+    `PARTIAL: shard ${shardText(shard)} of powercut ${command} is finished, and is no result by itself.`,
+    outcome.text,
+    'For the results and the report, name the folder of every shard: powercut merge DIR... --out DIR',
+  ].join('\n');
+  folder.write(new Map([['PARTIAL.txt', `${text}\n`]]));
+  console.log(`${text}\nShard: ${resolve(folder.path)}`);
+  return outcome.failed ? EXIT.violation : EXIT.held;
+}
+
+function unitsText(count: number): string {
+  return `${count.toLocaleString('en-US')} finished ${count === 1 ? 'unit' : 'units'} of work`;
+}
