@@ -39,7 +39,7 @@ export const crashCommand = longCommand({
       .example('$0 crash --workload kv --scheme wal-off-unsafe', 'See the negative control fail')
       .example('$0 crash --scheme pasv --faults eio,fsync --nested 2', 'Add errors, and crashes in recovery')
       .example('$0 crash --scheme pasv --sigkills 20', 'Kill real processes'),
-  request(flags) {
+  inputOf(flags) {
     const lists = {
       scheme: listOf(flags.scheme ?? SAFE_SCHEMES),
       workload: listOf(flags.workload),
@@ -47,7 +47,7 @@ export const crashCommand = longCommand({
       faults: listOf(flags.faults),
     };
     const plans = expandPlans({ ...settingsFrom(flags, PLAN_OPTIONS), ...lists }, asFlag);
-    return { input: { name: 'Crash search', description: '', plans } };
+    return { name: 'Crash search', description: '', plans };
   },
   work: experimentWork(({ violations }) => violations === 0),
 });

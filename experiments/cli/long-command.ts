@@ -1,9 +1,11 @@
 import type { ArgumentsCamelCase, Argv, CommandModule } from 'yargs';
-import { identify, type WorkRequest } from '../progress-store/work-identity.js';
+import { loadModules } from '../extensions/load-modules.js';
+import { identify } from '../progress-store/work-identity.js';
 import { parseShard, type Shard } from '../shards/shard.js';
 import { command } from './command.js';
 import { EXIT } from './exit-codes.js';
 import { type LongWork, runLongWork } from './long-work.js';
+import { MODULE_OPTION } from './module-option.js';
 import { jobsOf, OUTPUT_OPTIONS, textOption } from './options.js';
 
 export const RESTART_OPTION = {
@@ -11,6 +13,7 @@ export const RESTART_OPTION = {
 } as const;
 
 const LONG_OPTIONS = {
+  ...MODULE_OPTION,
   ...OUTPUT_OPTIONS,
   shard: textOption('I/N: do only part I of N, for powercut merge'),
   ...RESTART_OPTION,
@@ -19,10 +22,10 @@ const LONG_OPTIONS = {
 export interface LongCommandSpec<Flags, Input, Outcome> {
   readonly usage: string;
   readonly describe: string;
-  /** Adds all but `--out`, `--jobs`, `--shard` and `--restart`. */
+  /** Adds all but `--module`, `--out`, `--jobs`, `--shard` and `--restart`. */
   readonly builder: (parser: Argv) => Argv<Flags>;
-  /** Checks the flags, and changes nothing: `submit` calls it too. */
-  request(flags: ArgumentsCamelCase<Flags>): WorkRequest<Input> | Promise<WorkRequest<Input>>;
+  /** Checks the flags, and returns all that decides the results, as plain data. It changes nothing: `submit` calls it too. */
+  inputOf(flags: ArgumentsCamelCase<Flags>): Input | Promise<Input>;
   /** What `--dry-run` prints, if the builder offers that flag. */
   preview?(input: Input, shard: Shard | undefined): string;
   readonly work: LongWork<Input, Outcome>;
@@ -39,14 +42,15 @@ export function longCommand<Flags, Input, Outcome>(
   const [name] = spec.usage.split(' ');
   const builder = (parser: Argv) => (spec.builder(parser) as Argv).options(LONG_OPTIONS);
   const module = command(spec.usage, spec.describe, builder, async (flags) => {
-    const request = await spec.request(flags as unknown as ArgumentsCamelCase<Flags>);
+    await loadModules(flags.module);
+    const input = await spec.inputOf(flags as unknown as ArgumentsCamelCase<Flags>);
     const shard = flags.shard === undefined ? undefined : parseShard(flags.shard);
     const place = { out: flags.out, jobs: jobsOf(flags.jobs), restart: flags.restart };
     if (flags.dryRun && spec.preview) {
-      console.log(spec.preview(request.input, shard).trimEnd());
+      console.log(spec.preview(input, shard).trimEnd());
       return EXIT.held;
     }
-    return runLongWork(spec.work, { ...identify(name, request), shard }, place);
+    return runLongWork(spec.work, { ...identify(name, input), shard }, place);
   });
   return { ...module, spec } as LongCommand;
 }

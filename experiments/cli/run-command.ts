@@ -16,6 +16,6 @@ export const runCommand = longCommand({
       .example('$0 run', 'Compare the five schemes on LinkBench')
       .example('$0 run mine.json --out results', 'Run your own experiment')
       .example('$0 run campaign', 'Try every model and fault on the safe schemes'),
-  request: ({ file }) => ({ input: readExperiment(experimentPath(file)) }),
+  inputOf: ({ file }) => readExperiment(experimentPath(file)),
   work: experimentWork(asExpected),
 });
