@@ -3,10 +3,12 @@ import { benchText } from '../benchmarks/bench-text.js';
 import { BENCHMARK_NAMES, runBenchmarks } from '../benchmarks/benchmarks.js';
 import { KEY_VALUE_WORKLOADS } from '../benchmarks/sequences.js';
 import { isOnTmpfs, tmpfsFolder } from '../benchmarks/tmpfs.js';
+import { parseWith } from '../document/parse-with.js';
+import { oneOf } from '../document/typed-values.js';
 import { UsageError } from '../usage-error.js';
 import { command } from './command.js';
 import { EXIT } from './exit-codes.js';
-import { listOf, numberOption, textOption } from './options.js';
+import { listOf, numberOption, textOption, wholeFlag } from './options.js';
 import { OutputFolder } from './output-folder.js';
 import { Progress } from './progress.js';
 
@@ -37,9 +39,14 @@ export const benchCommand = command(
   async ({ disableWal = false, peers = false, dir = tmpdir(), ...flags }) => {
     const names = benchmarksOf(flags.benchmarks, disableWal);
     const sizes = {
-      keys: wholeNumber('num', flags.num ?? DEFAULT_KEYS, 100_000_000),
-      states: wholeNumber('states', flags.states ?? DEFAULT_STATES, 1_000_000),
-      repetitions: wholeNumber('repetitions', flags.repetitions ?? (peers ? REPETITIONS_WITH_PEERS : 1), 100),
+      keys: wholeFlag('num', flags.num ?? DEFAULT_KEYS, 1, 100_000_000),
+      states: wholeFlag('states', flags.states ?? DEFAULT_STATES, 1, 1_000_000),
+      repetitions: wholeFlag(
+        'repetitions',
+        flags.repetitions ?? (peers ? REPETITIONS_WITH_PEERS : 1),
+        1,
+        100,
+      ),
     };
     const progress = new Progress();
     const onTrial = (description: string): void => progress.follow(() => `Measuring ${description}`);
@@ -60,20 +67,13 @@ export const benchCommand = command(
 
 function benchmarksOf(typed: string | undefined, disableWal: boolean): string[] {
   const names: string[] =
-    listOf(typed) ?? KEY_VALUE_WORKLOADS.filter((name) => !disableWal || name !== 'fillsync');
+    listOf(typed)?.map((name) =>
+      parseWith(oneOf('benchmark', BENCHMARK_NAMES), name, () => '--benchmarks'),
+    ) ?? KEY_VALUE_WORKLOADS.filter((name) => !disableWal || name !== 'fillsync');
   for (const [at, name] of names.entries()) {
-    if (!BENCHMARK_NAMES.includes(name))
-      throw new UsageError(
-        `--benchmarks: unknown benchmark "${name}"; use any of ${BENCHMARK_NAMES.join(', ')}`,
-      );
     if (names.indexOf(name) !== at) throw new UsageError(`--benchmarks: ${name} stands twice`);
   }
   if (disableWal && names.includes('fillsync'))
     throw new UsageError('--disable-wal: fillsync syncs the WAL, and cannot do without it');
   return names;
-}
-
-function wholeNumber(flag: string, value: number | string, most: number): number {
-  if (typeof value === 'number' && Number.isInteger(value) && value >= 1 && value <= most) return value;
-  throw new UsageError(`--${flag}: must be a whole number from 1 to ${most}, not ${value}`);
 }

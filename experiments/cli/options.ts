@@ -1,11 +1,11 @@
 import { availableParallelism } from 'node:os';
 import type { Options } from 'yargs';
 import { ISOLATION_LEVELS } from '../../engine/relational/transaction.js';
-import { SCHEME_NAMES } from '../../engine/schemes/registry.js';
-import { dottedPath, type Locate } from '../plan/parse-plan.js';
-import { WORKLOAD_NAMES } from '../plan/plan-schema.js';
+import { type Locate, parseWith } from '../document/parse-with.js';
+import { COUNT, readQuantity } from '../document/quantity.js';
+import { whole } from '../document/typed-values.js';
+import { schemeNames, workloadNames } from '../extensions/catalog.js';
 import { DEFAULT_WRITE_BUFFER_SIZE } from '../plan/run-settings.js';
-import { UsageError } from '../usage-error.js';
 
 export const DEFAULT_OUT = 'powercut-out';
 const MAX_JOBS = 256;
@@ -14,14 +14,29 @@ export function textOption(describe: string, defaultDescription?: string) {
   return { type: 'string', requiresArg: true, describe, defaultDescription } as const satisfies Options;
 }
 
-/** Read as text, so that an error can quote what was typed. */
-export function numberOption(describe: string, defaultDescription?: string | number) {
+/** A number whose units its schema knows, and so left as text unless it is all digits. */
+export function quantityOption(describe: string, defaultDescription?: string | number) {
   return {
     requiresArg: true,
     describe,
     defaultDescription: defaultDescription?.toString(),
-    coerce: (typed: string): number | string => (/^-?\d+(\.\d+)?$/.test(typed) ? Number(typed) : typed),
+    coerce: (typed: string): number | string => (/^-?\d+$/.test(typed) ? Number(typed) : typed),
   } as const satisfies Options;
+}
+
+/** A count, such as 10000 or 10k. What is no certain number stays text, so that an error can quote it. */
+export function numberOption(describe: string, defaultDescription?: string | number) {
+  const option = quantityOption(describe, defaultDescription);
+  const coerce = (typed: string): number | string => {
+    const count = readQuantity(String(typed), COUNT, true);
+    return typeof count === 'number' ? count : option.coerce(typed);
+  };
+  return { ...option, coerce } as const satisfies Options;
+}
+
+/** Checks the value of a `numberOption`. */
+export function wholeFlag(flag: string, value: unknown, least: number, most?: number): number {
+  return parseWith(whole(least, most), value, () => `--${flag}`);
 }
 
 export const OUTPUT_OPTIONS = {
@@ -31,29 +46,35 @@ export const OUTPUT_OPTIONS = {
 
 /** Those that `crash` and `workload` share. */
 export const STORE_OPTIONS = {
-  workload: textOption(`One of ${WORKLOAD_NAMES.join(', ')}`, 'linkbench'),
+  workload: textOption(`One of ${workloadNames().join(', ')}`, 'linkbench'),
   transactions: numberOption('Committed write transactions after the load', 200),
   seed: numberOption('Fixes the requests, the interleaving and the faults', 1),
   load: numberOption("Size of the load: LinkBench's ids, kv's keys, tpcc's warehouses", '50, 40, 2'),
-  scale: numberOption('tpcc: fraction of the full cardinalities, up to 1', '0.00024'),
+  scale: quantityOption('tpcc: fraction of the full cardinalities, up to 1', '0.00024'),
   clients: numberOption('Clients, whose transactions interleave and share commit groups', 1),
   isolation: textOption(ISOLATION_LEVELS.join(' or '), 'read-committed'),
   'write-policy': textOption('write-committed, or under wal also write-prepared', 'write-committed'),
   'sync-binlog': numberOption('Sync the binlog every N commit groups; 0 is never', 1),
-  'write-buffer-size': numberOption('Bytes in a memtable; other sizes follow it', DEFAULT_WRITE_BUFFER_SIZE),
-  'sync-delay-ms': numberOption('With the fault slow: delay of each sync', 2),
-  'byte-delay-ns': numberOption('With the fault slow: delay of each byte', 0),
+  'write-buffer-size': quantityOption(
+    'Size of a memtable, such as 64KiB; other sizes follow it',
+    DEFAULT_WRITE_BUFFER_SIZE,
+  ),
+  'sync-delay-ms': quantityOption('With the fault slow: delay of each sync', 2),
+  'byte-delay-ns': quantityOption('With the fault slow: delay of each byte', 0),
 } as const;
 
-export const SCHEME_HELP = SCHEME_NAMES.join(', ');
+export const SCHEME_HELP = schemeNames().join(', ');
 
 export function jobsOf(jobs: number | string = availableParallelism()): number {
-  if (typeof jobs === 'number' && Number.isInteger(jobs) && jobs >= 1 && jobs <= MAX_JOBS) return jobs;
-  throw new UsageError(`--jobs: must be a whole number from 1 to ${MAX_JOBS}, not ${jobs}`);
+  return wholeFlag('jobs', jobs, 1, MAX_JOBS);
 }
 
+/** A comma at the end adds no item. */
 export function listOf(typed: string | undefined): string[] | undefined {
-  return typed?.split(',').map((item) => item.trim());
+  return typed
+    ?.replace(/,\s*$/, '')
+    .split(',')
+    .map((item) => item.trim());
 }
 
 /** A plan's settings from the flags of the same names. */
@@ -73,6 +94,7 @@ export function settingsFrom(
 }
 
 export const asFlag: Locate = (path) => {
-  if (path[0] === 'engine') return 'an engine option';
-  return `--${dottedPath(path.slice(0, 1)).replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+  const key = path[0] === 'engine' ? path[1] : path[0];
+  if (key === undefined) return 'an engine option';
+  return `--${String(key).replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 };

@@ -44,12 +44,17 @@ function wording(issue: z.core.$ZodRawIssue): string | undefined {
   return `must be ${TYPE_WORDING[issue.expected] ?? issue.expected}, not ${shown(input)}${advice}`;
 }
 
-export function unknownKey(key: string, known: readonly string[], given: object): string {
+export function unknownKey(
+  key: string,
+  known: readonly string[],
+  given: object,
+  lead = 'unknown setting',
+): string {
   const nearest = nearestName(key, known);
-  if (nearest === undefined) return `unknown setting; use one of ${known.join(', ')}`;
+  if (nearest === undefined) return `${lead}; use one of ${known.join(', ')}`;
   if (nearest.toLowerCase() === key.toLowerCase() && Object.hasOwn(given, nearest))
     return `differs only in letter case from ${nearest}, which is set too; keep one, spelt ${nearest}`;
-  return `unknown setting; did you mean ${nearest}?`;
+  return `${lead}; did you mean ${nearest}?`;
 }
 
 /** A misspelt key comes first, as it explains a missing one. Of a union, the branch that was meant speaks. */

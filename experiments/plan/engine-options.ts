@@ -18,8 +18,6 @@ interface WithOptions {
   readonly plan: Pick<Plan, 'families'>;
 }
 
-const SET_BY_THE_STORE = ['createIfMissing', 'errorIfExists', 'readOnly', 'mergeOperator', 'comparator'];
-
 /** Options that no answer may depend on. Each later run draws all of the first kind, and a few of the second. */
 const ALWAYS_VARIED: Readonly<Record<string, readonly Json[]>> = {
   writeBufferSize: [512, 1024, 1024, 2048, 4096],
@@ -65,10 +63,7 @@ export function familyOptions({ engine, plan }: WithOptions, family: string): Pa
 
 /** What is wrong with the options, in the engine's own words. */
 export function problemWith(options: WithOptions): string | undefined {
-  const { engine, plan } = options;
-  const given = [engine, ...Object.values(plan.families)].flatMap(Object.keys);
-  const fixed = given.find((name) => SET_BY_THE_STORE.includes(name));
-  if (fixed !== undefined) return `${fixed} is set by the store`;
+  const { plan } = options;
   try {
     resolveDatabaseOptions(databaseOptions(options));
     for (const family of ['default', ...Object.keys(plan.families)])

@@ -43,11 +43,11 @@ test('byte-order marks, UTF-16 and CRLF change nothing', (context) => {
 const REFUSALS = [
   ['{\n"scheme": "wal"\n"seed": 1}', /mine\.json:3: not valid JSON/],
   [Buffer.from('{"name":"\xe9"}', 'latin1'), /not UTF-8 text/],
-  [[], /mine\.json: must hold one JSON object/],
-  [{}, /scheme: unknown scheme nothing; use one of wal,/],
+  [[], /mine\.json: must hold one object of settings/],
+  [{}, /scheme: missing; use one of wal,/],
   [{ scheme: 'act-0' }, /unknown scheme "act-0"/],
   [{ scheme: [] }, /scheme: must not be empty/],
-  [{ scheme: ['wal', 'wal'] }, /scheme: wal stands twice/],
+  [{ scheme: ['wal', 'wal'] }, /scheme\[1\]: wal stands twice/],
   [{ schemes: ['wal'] }, /schemes: unknown setting/],
   [{ scheme: 'wal', formatVersion: 2 }, /formatVersion: this release reads version 1 only/],
   [
@@ -64,7 +64,7 @@ const REFUSALS = [
     /faults\[0\]\.behaviour: unknown behaviour "odd"/,
   ],
   [{ scheme: 'wal', faults: [{ kind: 'odd' }] }, /a scripted fault needs the kind/],
-  [{ scheme: 'wal', engine: { writeBufferSize: 'big' } }, /engine: .*writeBufferSize must be a whole number/],
+  [{ scheme: 'wal', engine: { writeBufferSize: 'big' } }, /engine\.writeBufferSize: must be a whole number/],
   [{ scheme: 'wal', engine: { turbo: true } }, /no option called turbo/],
   [{ scheme: 'wal', engine: { readOnly: true } }, /readOnly is set by the store/],
   [{ scheme: 'wal', families: { nodes: {} } }, /unknown column family "nodes"/],
@@ -75,7 +75,7 @@ const REFUSALS = [
   [{ scheme: 'pasv', workload: 'engine' }, /has no binlog/],
   [{ scheme: 'wal', scale: 0.5 }, /scale: applies to tpcc only/],
   [{ scheme: 'wal', workload: 'tpcc', scale: 0 }, /: scale: /],
-  [{ scheme: 'wal', workload: 'tpcc', columnFamilies: { nope: 'a' } }, /columnFamilies: .*nope/],
+  [{ scheme: 'wal', workload: 'tpcc', columnFamilies: { nope: 'a' } }, /columnFamilies\.nope: unknown table/],
   [{ scheme: 'wal', sigkills: 1 }, /model: .*must be process/],
 ];
 

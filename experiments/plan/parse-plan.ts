@@ -1,8 +1,9 @@
 import { EngineError } from '../../engine/lsm/errors.js';
 import { policyProblem } from '../../engine/relational/persistence-scheme.js';
+import { unknownName } from '../document/names.js';
 import { dottedPath, type Locate, parseWith } from '../document/parse-with.js';
 import { UsageError } from '../usage-error.js';
-import { problemWith } from './engine-options.js';
+import { type EngineOptions, problemWith } from './engine-options.js';
 import { ENGINE_WORKLOAD, type Plan, planSchema } from './plan-schema.js';
 import { familiesOf, type RunSettings, runSettings } from './run-settings.js';
 
@@ -11,12 +12,36 @@ const ENGINE_SCHEMES = ['wal', 'wal-off', 'wal-off-unsafe'];
 
 export { dottedPath, type Locate, parseWith };
 
+type Refuse = (place: string | PropertyKey[], problem: string) => never;
+
 /** Fills in the defaults, or fails with the first thing that is wrong. */
 export function parsePlan(input: unknown, locate: Locate = dottedPath): Plan {
-  const plan = parseWith(planSchema, input, locate);
-  const refuse = (key: string, problem: string): never => {
-    throw new UsageError(`${locate([key])}: ${problem}`);
+  const parsed = parseWith(planSchema, input, locate);
+  const { engine, families } = input as Partial<Plan>;
+  const plan = {
+    ...parsed,
+    engine: inOrderOf(engine, parsed.engine),
+    families: inOrderOf(families, parsed.families),
   };
+  const refuse: Refuse = (place, problem) => {
+    throw new UsageError(`${locate([place].flat())}: ${problem}`);
+  };
+  checkCombination(plan, refuse);
+  checkAgainstStore(plan, refuse);
+  return plan;
+}
+
+/** A schema sorts keys its own way, and summary.json lists the options in the order in which they were given. */
+function inOrderOf<Value>(given: unknown, parsed: Value): Value {
+  if (typeof given !== 'object' || given === null) return parsed;
+  const members = Object.entries(given).map(([key, member]) => [
+    key,
+    inOrderOf(member, parsed[key as keyof Value]),
+  ]);
+  return Object.fromEntries(members.filter(([, member]) => member !== undefined));
+}
+
+function checkCombination(plan: Plan, refuse: Refuse): void {
   if (plan.sigkills > 0) {
     if (plan.crashes !== undefined) refuse('sigkills', 'cannot be used with scripted crashes');
     if (plan.faults.some((fault) => fault !== 'slow'))
@@ -57,26 +82,49 @@ export function parsePlan(input: unknown, locate: Locate = dottedPath): Plan {
   for (const [key, workload] of Object.entries(WORKLOAD_SETTINGS)) {
     if (key in plan && plan.workload !== workload) refuse(key, `applies to ${workload} only`);
   }
-  const settings = settingsOf(plan, (message) =>
-    refuse(message.startsWith('scale') ? 'scale' : 'columnFamilies', message),
-  );
+}
+
+/** The workload, the scheme and the engine each check their own settings. */
+function checkAgainstStore(plan: Plan, refuse: Refuse): void {
+  const settings = settingsOf(plan, refuse);
   const unsafe = policyProblem(settings.scheme, plan.engine.writePolicy?.toString());
   if (unsafe !== undefined) refuse('scheme', unsafe);
   const families = familiesOf(settings);
-  const stranger = Object.keys(plan.families).find((name) => !families.includes(name));
-  if (stranger !== undefined)
-    refuse('families', `unknown column family "${stranger}"; use one of ${families.join(', ')}`);
+  for (const name of Object.keys(plan.families)) {
+    if (!families.includes(name)) refuse(['families', name], unknownName('column family', name, families));
+  }
+  for (const [at, crash] of (plan.crashes ?? []).entries()) {
+    const name = 'family' in crash ? crash.family : undefined;
+    if (name !== undefined && name !== 'default' && !families.includes(name))
+      refuse(['crashes', at, 'family'], unknownName('column family', name, families));
+  }
   const problem = problemWith(settings);
-  if (problem !== undefined) refuse(problem.startsWith('column family') ? 'families' : 'engine', problem);
-  return plan;
+  if (problem === undefined) return;
+  const family = Object.keys(plan.families).find((name) => problem.startsWith(`column family ${name}: `));
+  if (family === undefined) refuse(['engine', ...optionIn(problem, plan.engine)], problem);
+  else refuse(['families', family, ...optionIn(problem, plan.families[family])], problem);
 }
 
-/** The workload checks its own settings. */
-function settingsOf(plan: Plan, refuse: (message: string) => never): RunSettings {
+/** The given option that the engine's message names, if any. */
+function optionIn(problem: string, options: EngineOptions): string[] {
+  return problem
+    .split(/\W+/)
+    .filter((word) => Object.hasOwn(options, word))
+    .slice(0, 1);
+}
+
+function settingsOf(plan: Plan, refuse: Refuse): RunSettings {
   try {
     return runSettings(plan, 0);
   } catch (error) {
-    if (error instanceof EngineError) refuse(error.message);
-    throw error;
+    if (!(error instanceof EngineError)) throw error;
+    const stranger = /^columnFamilies: unknown table or index "(.*)"; use one of (.*)$/s.exec(error.message);
+    if (stranger !== null)
+      refuse(
+        ['columnFamilies', stranger[1]],
+        unknownName('table or index', stranger[1], stranger[2].split(', ')),
+      );
+    const key = Object.keys(plan).find((name) => new RegExp(`^${name}\\b`).test(error.message));
+    return refuse(key ?? 'workload', error.message.replace(`${key}: `, ''));
   }
 }

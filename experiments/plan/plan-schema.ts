@@ -1,11 +1,15 @@
 import { z } from 'zod';
 import { MAX_SEGMENT_BYTES } from '../../engine/relational/store-options.js';
 import { ISOLATION_LEVELS } from '../../engine/relational/transaction.js';
-import { findScheme, SCHEME_NAMES } from '../../engine/schemes/registry.js';
 import { SYNC_FAILURES } from '../../faultfs/faults/fault-injector.js';
-import { MODEL_NAMES } from '../../faultfs/models.js';
-import { WORKLOADS } from '../../workloads/registry.js';
+import { unknownName } from '../document/names.js';
+import { MILLISECONDS, NANOSECONDS } from '../document/quantity.js';
+import { amount, flag, nameForms, oneOf, size, whole } from '../document/typed-values.js';
 import { STORE_FILE_KINDS } from '../file-kinds.js';
+import { modelName, schemeName, workloadName } from './catalog-names.js';
+import { engineSchema, familySchema } from './engine-schema.js';
+
+export { ENGINE_WORKLOAD } from '../extensions/catalog.js';
 
 export const FAULT_KINDS = ['eio', 'enospc', 'fsync', 'kill', 'bitrot', 'slow'] as const;
 export type FaultKind = (typeof FAULT_KINDS)[number];
@@ -24,122 +28,158 @@ export const EVENT_NAMES = [
   'compaction-installed',
 ] as const;
 
-/** It runs on the bare engine, with no tables and no binlog. */
-export const ENGINE_WORKLOAD = 'engine';
-export const WORKLOAD_NAMES = [...WORKLOADS.map((workload) => workload.name), ENGINE_WORKLOAD];
+const file = oneOf('kind of file', STORE_FILE_KINDS).describe('The kind of file.');
+const nth = whole(1).default(1).describe('Which such moment, counted from the creation of the store.');
+const target = {
+  file: file.optional(),
+  nth,
+  afterwards: oneOf('aftermath', AFTERMATHS).default('resume').describe('How a failed store comes back.'),
+};
+const change = oneOf('operation', [
+  'create',
+  'write',
+  'truncate',
+  'sync',
+  'syncDirectory',
+  'rename',
+  'unlink',
+]).describe('The file operation.');
 
-function shown(value: unknown): string {
-  return typeof value === 'number' ? String(value) : (JSON.stringify(value) ?? 'nothing').slice(0, 60);
-}
+const SCRIPTED_KINDS = FAULT_KINDS.filter((kind) => kind !== 'slow');
+const kind = <Kind extends FaultKind>(name: Kind, description: string) =>
+  z.literal(name).meta({ ...nameForms([name]), const: undefined, description });
 
-function whole(least: number, most = 1e9) {
-  const error = ({ input }: { input?: unknown }): string =>
-    `must be a whole number from ${least} to ${most}, not ${shown(input)}`;
-  return z.int({ error }).min(least, { error }).max(most, { error });
-}
-
-function amount(most: number) {
-  const error = ({ input }: { input?: unknown }): string =>
-    `must be a number from 0 to ${most}, not ${shown(input)}`;
-  return z.number({ error }).min(0, { error }).max(most, { error });
-}
-
-function unknownName(what: string, names: readonly string[]) {
-  return ({ input }: { input?: unknown }): string =>
-    `unknown ${what} ${shown(input)}; use one of ${names.join(', ')}`;
-}
-
-function oneOf<const Names extends readonly string[]>(what: string, names: Names) {
-  return z.enum(names, { error: unknownName(what, names) });
-}
-
-const file = oneOf('kind of file', STORE_FILE_KINDS);
-const nth = whole(1).default(1);
-const target = { file: file.optional(), nth, afterwards: oneOf('aftermath', AFTERMATHS).default('resume') };
-const CHANGES = ['create', 'write', 'truncate', 'sync', 'syncDirectory', 'rename', 'unlink'] as const;
-
-const scriptedFault = z.discriminatedUnion(
-  'kind',
-  [
-    z.strictObject({
-      kind: z.literal('eio'),
-      operation: oneOf('operation', ['read', 'write', 'rename', 'open', 'create', 'unlink']),
-      ...target,
-    }),
-    z.strictObject({ kind: z.literal('enospc'), staysFull: z.boolean().default(true), ...target }),
-    z.strictObject({
-      kind: z.literal('fsync'),
-      behaviour: oneOf('behaviour', SYNC_FAILURES).default('clean'),
-      ...target,
-    }),
-    z.strictObject({ kind: z.literal('kill'), operation: oneOf('operation', CHANGES), ...target }),
-    z.strictObject({ kind: z.literal('bitrot'), file }),
-  ],
-  { error: 'a scripted fault needs the kind eio, enospc, fsync, kill or bitrot' },
+const scriptedFault = z.preprocess(
+  (fault) => {
+    const typed = (fault as { kind?: unknown } | null)?.kind;
+    return typeof typed === 'string' ? { ...(fault as object), kind: typed.trim().toLowerCase() } : fault;
+  },
+  z.discriminatedUnion(
+    'kind',
+    [
+      z.strictObject({
+        kind: kind('eio', 'Fails one call.'),
+        operation: oneOf('operation', ['read', 'write', 'rename', 'open', 'create', 'unlink']).describe(
+          'The file operation.',
+        ),
+        ...target,
+      }),
+      z.strictObject({
+        kind: kind('enospc', 'Lands part of a write.'),
+        staysFull: flag().default(true).describe('Writes fail until the store has reported it.'),
+        ...target,
+      }),
+      z.strictObject({
+        kind: kind('fsync', 'Fails a sync.'),
+        behaviour: oneOf('behaviour', SYNC_FAILURES)
+          .default('clean')
+          .describe('What becomes of the pages that were not written.'),
+        ...target,
+      }),
+      z.strictObject({ kind: kind('kill', 'The process dies before a call.'), operation: change, ...target }),
+      z.strictObject({ kind: kind('bitrot', 'Flips one synced bit in each crash state.'), file }),
+    ],
+    {
+      error: ({ input }) =>
+        `a scripted fault needs the kind: ${unknownName('kind', (input as { kind?: unknown } | null)?.kind, SCRIPTED_KINDS)}`,
+    },
+  ),
 );
 export type ScriptedFault = z.output<typeof scriptedFault>;
 
 const scriptedCrash = z.union(
   [
-    z.strictObject({ transaction: whole(1) }),
     z.strictObject({
-      operation: oneOf('operation', CHANGES),
+      transaction: whole(1).describe('Straight after this transaction after the load is acknowledged.'),
+    }),
+    z.strictObject({
+      operation: change,
       file: file.optional(),
       nth,
-      when: oneOf('moment', ['before', 'after']).default('after'),
+      when: oneOf('moment', ['before', 'after']).default('after').describe('On which side of the operation.'),
     }),
-    z.strictObject({ event: oneOf('event', EVENT_NAMES), family: z.string().optional(), nth }),
+    z.strictObject({
+      event: oneOf('event', EVENT_NAMES).describe('Straight after this event.'),
+      family: z.string().optional().describe('The column family of the event; any if left out.'),
+      nth,
+    }),
   ],
   { error: 'a crash needs one of the keys transaction, operation and event' },
 );
 export type ScriptedCrash = z.output<typeof scriptedCrash>;
 
-const unknownScheme = unknownName('scheme', SCHEME_NAMES);
-/** The engine checks its own options, so that each new one can be set here at once. */
-const engineOptions = z.record(z.string(), z.json());
+const fault = z.union([oneOf('fault', FAULT_KINDS), scriptedFault], 'must be a kind of fault, or an object');
 
 /** All that fixes one result. What may be left out has a default that depends on the rest, or is varied. */
 export const planSchema = z.strictObject({
   part: z.string().default(''),
-  scheme: z
-    .string({ error: unknownScheme })
-    .refine((name) => findScheme(name) !== undefined, { error: unknownScheme }),
-  workload: oneOf('workload', WORKLOAD_NAMES).default('linkbench'),
-  model: oneOf('model', MODEL_NAMES).default('posix'),
-  seed: whole(0, Number.MAX_SAFE_INTEGER).default(1),
-  expect: oneOf('expectation', ['safe', 'violations']).optional(),
+  scheme: schemeName.describe('How commits are made durable, and recovered.'),
+  workload: workloadName.default('linkbench').describe('The tables, the load and the requests.'),
+  model: modelName.default('posix').describe('What a power cut may do with changes that were not synced.'),
+  seed: whole(0, Number.MAX_SAFE_INTEGER)
+    .default(1)
+    .describe('Fixes the requests, the interleaving, the faults and the samples.'),
+  expect: oneOf('expectation', ['safe', 'violations'])
+    .optional()
+    .describe("violations marks a negative control, which must fail. The scheme's own claim if left out."),
 
-  transactions: whole(0).default(200),
-  clients: whole(1, 1000).optional(),
-  isolation: oneOf('isolation level', ISOLATION_LEVELS).optional(),
-  load: whole(1).optional(),
-  scale: amount(1).optional(),
-  columnFamilies: z.record(z.string(), z.string('must be the name of a column family')).optional(),
-  maxDegree: whole(0).optional(),
-  loadBatchRows: whole(1).optional(),
+  transactions: whole(0).default(200).describe('Committed write transactions after the load.'),
+  clients: whole(1, 1000).optional().describe('Their transactions interleave, and share commit groups.'),
+  isolation: oneOf('isolation level', ISOLATION_LEVELS).optional().describe('Of every transaction.'),
+  load: whole(1).optional().describe("The size of the load: LinkBench's ids, kv's keys, tpcc's warehouses."),
+  scale: amount(1).optional().describe('For tpcc: the fraction of its full cardinalities.'),
+  columnFamilies: z
+    .record(z.string(), z.string('must be the name of a column family'))
+    .optional()
+    .describe('For tpcc: the column family of a table, or of a table.index.'),
+  maxDegree: whole(0).optional().describe('For linkbench: the most links that the load gives one node.'),
+  loadBatchRows: whole(1).optional().describe('Rows in one transaction of the load.'),
 
-  syncBinlog: whole(0).default(1),
-  binlogSegmentBytes: whole(1, MAX_SEGMENT_BYTES).optional(),
-  engine: engineOptions.default({}),
-  families: z.record(z.string(), engineOptions).default({}),
-  stepsPerTurn: amount(1000).optional(),
+  syncBinlog: whole(0).default(1).describe('Syncs the binlog every Nth commit group; 0 is never.'),
+  binlogSegmentBytes: size(1, MAX_SEGMENT_BYTES)
+    .optional()
+    .describe('The size at which the binlog rotates. Four memtables if left out.'),
+  engine: engineSchema.default({}).describe('Options of the database, and of all its column families.'),
+  families: z
+    .record(z.string(), familySchema)
+    .default({})
+    .describe('Options of single column families, by name.'),
+  stepsPerTurn: amount(1000)
+    .optional()
+    .describe('Mean steps of background work between two steps of a commit.'),
 
-  crashes: z.array(scriptedCrash).min(1, 'must name at least one crash').optional(),
-  sigkills: whole(0, 100_000).default(0),
-  faults: z.array(z.union([oneOf('fault', FAULT_KINDS), scriptedFault])).default([]),
-  syncDelayMs: amount(10_000).default(2),
-  byteDelayNs: amount(1e6).default(0),
-  runs: whole(1, 100_000).optional(),
+  crashes: z
+    .array(scriptedCrash)
+    .min(1, 'must name at least one crash')
+    .optional()
+    .describe('Scripted crashes, in place of all crash points.'),
+  sigkills: whole(0, 100_000)
+    .default(0)
+    .describe('Real kills, in place of the simulator. It needs the model process.'),
+  faults: z.array(fault).default([]).describe('Kinds of fault to draw at random, and scripted ones.'),
+  syncDelayMs: amount(10_000, MILLISECONDS)
+    .default(2)
+    .describe('With the fault slow: the delay of each sync.'),
+  byteDelayNs: amount(1e6, NANOSECONDS).default(0).describe('With the fault slow: the delay of each byte.'),
+  runs: whole(1, 100_000)
+    .optional()
+    .describe('Recorded runs. All but the first vary what the file leaves open.'),
 
-  maxStates: whole(1).default(5000),
-  exhaustiveLimit: whole(1, 1_000_000).default(64),
-  samples: whole(0, 1_000_000).default(8),
-  nested: whole(0, 5).default(0),
-  nestedStates: whole(1, 10_000).default(3),
-  rounds: whole(1, 10_000).default(1),
-  roundTransactions: whole(1).default(3),
-  timeoutMs: whole(500).default(30_000),
-  timedRecoveries: whole(0, 1000).default(0),
+  maxStates: whole(1).default(5000).describe('Crash states for each result. Nested ones come on top.'),
+  exhaustiveLimit: whole(1, 1_000_000)
+    .default(64)
+    .describe('A crash point with no more choices than this is tried in all of them.'),
+  samples: whole(0, 1_000_000).default(8).describe('Random choices at each other crash point.'),
+  nested: whole(0, 5).default(0).describe('How deep recoveries are crashed in turn.'),
+  nestedStates: whole(1, 10_000).default(3).describe('Crashes in each such recovery.'),
+  rounds: whole(1, 10_000).default(1).describe('Rounds of work, crash and recovery after each state.'),
+  roundTransactions: whole(1).default(3).describe('Transactions in each round.'),
+  timeoutMs: whole(500, 1e9, MILLISECONDS)
+    .default(30_000)
+    .describe('A state that takes longer to check has hung.'),
+  timedRecoveries: whole(0, 1000)
+    .default(0)
+    .describe('Crash points whose recovery is timed on the real disk.'),
 });
 
 export type Plan = Readonly<z.output<typeof planSchema>>;

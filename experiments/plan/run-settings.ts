@@ -1,14 +1,13 @@
 import type { SchemeDefinition } from '../../engine/relational/persistence-scheme.js';
 import { SYSTEM_FAMILY } from '../../engine/relational/system-family.js';
 import { ISOLATION_LEVELS } from '../../engine/relational/transaction.js';
-import { findScheme } from '../../engine/schemes/registry.js';
 import { Random } from '../../faultfs/random.js';
-import { WORKLOADS } from '../../workloads/registry.js';
 import type { Workload, WorkloadDefinition } from '../../workloads/workload.js';
 import { FAMILIES } from '../engine-workload/layout.js';
+import { ENGINE_WORKLOAD, findScheme, findWorkload } from '../extensions/catalog.js';
 import { secondaryIndexes } from '../oracle/table-shapes.js';
 import { type EngineOptions, variedOptions } from './engine-options.js';
-import { ENGINE_WORKLOAD, type Plan } from './plan-schema.js';
+import type { Plan } from './plan-schema.js';
 
 /** What one recorded run uses. Run 0 has the plan's own settings, and later ones vary what it left open. */
 export interface RunSettings {
@@ -59,7 +58,7 @@ export function runSettings(plan: Plan, run: number): RunSettings {
   const segmentBytes = Math.min(2 ** 26, bufferBytes * choose(4, [1, 4, 16]));
   const stepsPerTurn = choose(1, [0.05, 0.3, 1, 4]);
   const clients = choose(1, [1, 1, 2, 4]);
-  const definition = WORKLOADS.find(({ name }) => name === plan.workload) ?? NO_TABLES;
+  const definition = findWorkload(plan.workload) ?? NO_TABLES;
   const load = plan.load ?? definition.defaultLoad;
   return {
     plan,

@@ -1,0 +1,40 @@
+import { printable } from '../../analysis/printable.js';
+import { counted, formatCount } from '../../analysis/wording.js';
+import { searchedRuns } from '../search/fault-plan.js';
+import type { Experiment } from './experiment-file.js';
+import type { Plan } from './plan-schema.js';
+
+type Column = readonly [heading: string, isNumber: boolean, cell: (plan: Plan, index: number) => string];
+
+/** The part comes last, as it can be of any length. */
+const COLUMNS: readonly Column[] = [
+  ['result', true, (_, index) => String(index)],
+  ['scheme', false, (plan) => plan.scheme],
+  ['workload', false, (plan) => plan.workload],
+  ['model', false, (plan) => plan.model],
+  ['seed', true, (plan) => String(plan.seed)],
+  ['method', false, (plan) => (plan.sigkills > 0 ? 'kill' : plan.crashes ? 'script' : 'search')],
+  ['transactions', true, (plan) => formatCount(plan.transactions)],
+  ['runs', true, (plan) => formatCount(plan.sigkills || searchedRuns(plan).length)],
+  ['max states', true, (plan) => formatCount(plan.sigkills || plan.maxStates)],
+  ['part', false, (plan) => printable(plan.part)],
+];
+
+/** What `--dry-run` prints: a line for each result, numbered as in summary.json and the CSV files. */
+export function planListing({ name, plans }: Experiment): string {
+  const columns = COLUMNS.flatMap(([heading, isNumber, cell], at) => {
+    const cells = plans.map(cell);
+    if (cells.every((text) => text === '')) return [];
+    const width = at === COLUMNS.length - 1 ? 0 : Math.max(heading.length, ...cells.map((it) => it.length));
+    return [[heading, ...cells].map((text) => (isNumber ? text.padStart(width) : text.padEnd(width)))];
+  });
+  const lines = columns[0].map((_, row) =>
+    columns
+      .map((cells) => cells[row])
+      .join('  ')
+      .trimEnd(),
+  );
+  return [printable(name), '', ...lines, '', `${counted(plans.length, 'result')}. Nothing was run.`].join(
+    '\n',
+  );
+}
