@@ -1,12 +1,15 @@
 import { MODEL_NAMES } from '../../faultfs/models.js';
-import { expandPlans } from '../plan/experiment-file.js';
+import { expandPlans } from '../plan/matrix.js';
+import { planListing } from '../plan/plan-listing.js';
 import { FAULT_KINDS } from '../plan/plan-schema.js';
 import { experimentWork } from './experiment-work.js';
 import { longCommand } from './long-command.js';
 import {
   asFlag,
+  DRY_RUN_OPTION,
   listOf,
   numberOption,
+  quantityOption,
   SCHEME_HELP,
   STORE_OPTIONS,
   settingsFrom,
@@ -26,7 +29,7 @@ const PLAN_OPTIONS = {
   rounds: numberOption('Rounds of work, crash and recovery after each state', 1),
   sigkills: numberOption('Kill this many real processes on the real disk, and simulate nothing'),
   'timed-recoveries': numberOption('Crash points whose recovery is timed on the real disk', 0),
-  'timeout-ms': numberOption('A recovery that takes longer has hung', 30_000),
+  'timeout-ms': quantityOption('A recovery that takes longer has hung', 30_000),
 } as const;
 
 export const crashCommand = longCommand({
@@ -34,7 +37,7 @@ export const crashCommand = longCommand({
   describe: 'Explore the crash states of a workload under each scheme',
   builder: (parser) =>
     parser
-      .options(PLAN_OPTIONS)
+      .options({ ...PLAN_OPTIONS, ...DRY_RUN_OPTION })
       .example('$0 crash --scheme wal,pasv --out results', 'Compare two schemes on LinkBench')
       .example('$0 crash --workload kv --scheme wal-off-unsafe', 'See the negative control fail')
       .example('$0 crash --scheme pasv --faults eio,fsync --nested 2', 'Add errors, and crashes in recovery')
@@ -49,5 +52,6 @@ export const crashCommand = longCommand({
     const plans = expandPlans({ ...settingsFrom(flags, PLAN_OPTIONS), ...lists }, asFlag);
     return { name: 'Crash search', description: '', plans };
   },
+  preview: planListing,
   work: experimentWork(({ violations }) => violations === 0),
 });

@@ -44,6 +44,10 @@ export const OUTPUT_OPTIONS = {
   jobs: numberOption('Worker threads; the results do not depend on it', 'one a core'),
 } as const;
 
+export const DRY_RUN_OPTION = {
+  'dry-run': { type: 'boolean', describe: 'List the runs, and start none' },
+} as const;
+
 /** Those that `crash` and `workload` share. */
 export const STORE_OPTIONS = {
   workload: textOption(`One of ${workloadNames().join(', ')}`, 'linkbench'),

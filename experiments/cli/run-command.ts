@@ -1,7 +1,9 @@
 import { asExpected } from '../../analysis/verdict.js';
-import { BUILT_IN, experimentPath, readExperiment } from '../plan/experiment-file.js';
+import { BUILT_IN, experimentPath, loadExperiment } from '../plan/experiment-file.js';
+import { planListing } from '../plan/plan-listing.js';
 import { experimentWork } from './experiment-work.js';
 import { longCommand } from './long-command.js';
+import { DRY_RUN_OPTION } from './options.js';
 
 export const runCommand = longCommand({
   usage: 'run [file]',
@@ -11,11 +13,14 @@ export const runCommand = longCommand({
       .positional('file', {
         type: 'string',
         default: 'default',
-        describe: `A JSON file, or a built-in experiment: ${BUILT_IN.join(', ')}`,
+        describe: `A JSON or YAML file, or a built-in experiment: ${BUILT_IN.join(', ')}`,
       })
+      .options(DRY_RUN_OPTION)
       .example('$0 run', 'Compare the five schemes on LinkBench')
       .example('$0 run mine.json --out results', 'Run your own experiment')
+      .example('$0 run mine.yaml --dry-run', 'Check a file, and list its runs')
       .example('$0 run campaign', 'Try every model and fault on the safe schemes'),
-  inputOf: ({ file }) => readExperiment(experimentPath(file)),
+  inputOf: ({ file }) => loadExperiment(experimentPath(file)),
+  preview: planListing,
   work: experimentWork(asExpected),
 });

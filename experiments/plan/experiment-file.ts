@@ -8,8 +8,6 @@ import { fileSchema } from './file-schema.js';
 import { checkResultCount, countCombinations, expandPlans, identityOf, type Settings } from './matrix.js';
 import type { Plan } from './plan-schema.js';
 
-export { expandPlans };
-
 export interface Experiment {
   readonly name: string;
   readonly description: string;

@@ -1,6 +1,8 @@
 import { printable } from '../../analysis/printable.js';
 import { counted, formatCount } from '../../analysis/wording.js';
 import { searchedRuns } from '../search/fault-plan.js';
+import { piecesFor } from '../shards/search-pieces.js';
+import { type Shard, shardText } from '../shards/shard.js';
 import type { Experiment } from './experiment-file.js';
 import type { Plan } from './plan-schema.js';
 
@@ -20,11 +22,17 @@ const COLUMNS: readonly Column[] = [
   ['part', false, (plan) => printable(plan.part)],
 ];
 
-/** What `--dry-run` prints: a line for each result, numbered as in summary.json and the CSV files. */
-export function planListing({ name, plans }: Experiment): string {
+/** What `--dry-run` prints: a line for each result, numbered as in the CSV files; of a shard, those it works on. */
+export function planListing({ name, plans }: Experiment, shard?: Shard): string {
+  const pieces = shard && piecesFor(plans, shard);
+  const listed = [...plans.keys()].filter((index) => pieces === undefined || pieces[index].length > 0);
+  const all = counted(plans.length, 'result');
+  const total = shard
+    ? `Shard ${shardText(shard)} has a share in ${formatCount(listed.length)} of ${all}`
+    : all;
   const columns = COLUMNS.flatMap(([heading, isNumber, cell], at) => {
-    const cells = plans.map(cell);
-    if (cells.every((text) => text === '')) return [];
+    const cells = listed.map((index) => cell(plans[index], index));
+    if (at > 0 && cells.every((text) => text === '')) return [];
     const width = at === COLUMNS.length - 1 ? 0 : Math.max(heading.length, ...cells.map((it) => it.length));
     return [[heading, ...cells].map((text) => (isNumber ? text.padStart(width) : text.padEnd(width)))];
   });
@@ -34,7 +42,5 @@ export function planListing({ name, plans }: Experiment): string {
       .join('  ')
       .trimEnd(),
   );
-  return [printable(name), '', ...lines, '', `${counted(plans.length, 'result')}. Nothing was run.`].join(
-    '\n',
-  );
+  return [printable(name), '', ...lines, '', `${total}. Nothing was run.`].join('\n');
 }
