@@ -45,7 +45,7 @@ function chosenForCharts(comparisons: readonly Comparison[]): readonly Compariso
     .sort((left, right) => left.number - right.number);
 }
 
-async function svgOf(spec: TopLevelSpec): Promise<string> {
+export async function svgOf(spec: TopLevelSpec): Promise<string> {
   // Vega tags the rows that it is given, and the spec is still to be saved.
   const view = new View(parse(compile(structuredClone(spec)).spec), { renderer: 'none' });
   try {

@@ -5,6 +5,7 @@ import {
   fateLegend,
   modelsText,
   NO_ROW,
+  originColumn,
   shrinkingText,
   TIMELINE_SCOPE,
 } from './failure-wording.js';
@@ -26,19 +27,20 @@ export function failurePage(name: string, failure: Failure): Html {
 <dt>Replay, in this folder</dt><dd>${replayCommand(name)}</dd>
 </dl>
 <h4>Timeline</h4>
-${timeline(failure)}
+${timelineTable(failure.timeline)}
 <h4>Expected against recovered rows</h4>
 ${notes([failure.comparedWith, differingRowsText(failure)])}
 ${failure.rows.length > 0 && rowDifferences(failure.rows)}`;
 }
 
-function timeline(failure: Failure): Html {
-  if (failure.timeline.length === 0) return notes(['None was recorded.']);
-  const row = ({ step, phase, fate, text }: TimelineEntry) =>
-    html`<tr class="fate-${fate}"><td>${step ?? ''}</td><td>${phase ?? ''}</td><td>${FATE_WORDING[fate]}</td><td>${text}</td></tr>\n`;
-  return html`${notes([`${TIMELINE_SCOPE} ${fateLegend(failure)}`])}
-<table class="timeline"><thead><tr><th>step</th><th>phase</th><th>fate</th><th>operation</th></tr></thead>
-<tbody>${failure.timeline.map(row)}</tbody></table>`;
+export function timelineTable(timeline: readonly TimelineEntry[]): Html {
+  if (timeline.length === 0) return notes(['None was recorded.']);
+  const { heading, cell } = originColumn(timeline);
+  const row = (entry: TimelineEntry) =>
+    html`<tr class="fate-${entry.fate}"><td>${entry.step ?? ''}</td><td>${cell(entry)}</td><td>${FATE_WORDING[entry.fate]}</td><td>${entry.text}</td></tr>\n`;
+  return html`${notes([`${TIMELINE_SCOPE} ${fateLegend(timeline)}`])}
+<table class="timeline"><thead><tr><th>step</th><th>${heading}</th><th>fate</th><th>operation</th></tr></thead>
+<tbody>${timeline.map(row)}</tbody></table>`;
 }
 
 function rowDifferences(rows: readonly RowDifference[]): Html {

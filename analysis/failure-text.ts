@@ -5,11 +5,12 @@ import {
   fateLegend,
   modelsText,
   NO_ROW,
+  originColumn,
   shrinkingText,
   TIMELINE_SCOPE,
 } from './failure-wording.js';
 import { printable } from './printable.js';
-import type { Failure, RowDifference } from './results.js';
+import type { Failure, RowDifference, TimelineEntry } from './results.js';
 import { terminalTable, wrapped } from './terminal-layout.js';
 
 const INDENT = '  ';
@@ -27,7 +28,7 @@ export function failureText(failure: Failure): string {
     ...wrapped(`Models that allow it: ${modelsText(failure)}`),
     '',
     'Timeline',
-    ...timelineLines(failure),
+    ...timelineLines(failure.timeline),
     '',
     'Expected against recovered rows',
     ...wrapped(failure.comparedWith, INDENT),
@@ -37,13 +38,13 @@ export function failureText(failure: Failure): string {
   return `${lines.map((line) => (line.trim() === '' ? '' : line)).join('\n')}\n`;
 }
 
-function timelineLines(failure: Failure): string[] {
-  if (failure.timeline.length === 0) return [`${INDENT}None was recorded.`];
-  const table = terminalTable(failure.timeline, { heading: 'step', cell: ({ step }) => String(step ?? '') }, [
+export function timelineLines(timeline: readonly TimelineEntry[]): string[] {
+  if (timeline.length === 0) return [`${INDENT}None was recorded.`];
+  const table = terminalTable(timeline, { heading: 'step', cell: ({ step }) => String(step ?? '') }, [
     {
       heading: '',
       columns: [
-        { heading: 'phase', words: true, cell: ({ phase }) => phase ?? '' },
+        originColumn(timeline),
         { heading: 'fate', words: true, cell: ({ fate }) => FATE_WORDING[fate] },
         {
           heading: 'operation',
@@ -56,7 +57,7 @@ function timelineLines(failure: Failure): string[] {
   return [
     INDENT + TIMELINE_SCOPE,
     ...table.map((line) => INDENT + line),
-    ...wrapped(fateLegend(failure), INDENT),
+    ...wrapped(fateLegend(timeline), INDENT),
   ];
 }
 

@@ -1,6 +1,7 @@
 /** The sentences that the terminal and the report share when they explain a failure. */
 
 import type { Failure, FailureSize, TimelineEntry } from './results.js';
+import type { Column } from './table.js';
 import { counted, formatCount } from './wording.js';
 
 type Fate = TimelineEntry['fate'];
@@ -27,7 +28,13 @@ const FATE_MEANINGS: readonly (readonly [Fate, string])[] = [
   ['failed', 'struck by a fault'],
 ];
 
-export function fateLegend({ timeline }: Failure): string {
+/** What gave rise to each operation: a phase of the store, or a traced program's system call. */
+export function originColumn(timeline: readonly TimelineEntry[]): Column<TimelineEntry> {
+  const heading = timeline.some(({ call }) => call !== undefined) ? 'call' : 'phase';
+  return { heading, words: true, cell: ({ call, phase }) => call ?? phase ?? '' };
+}
+
+export function fateLegend(timeline: readonly TimelineEntry[]): string {
   return FATE_MEANINGS.filter(([fate]) => timeline.some((entry) => entry.fate === fate))
     .map(([fate, meaning]) => `${FATE_WORDING[fate]}: ${meaning}.`)
     .join(' ');
@@ -43,8 +50,10 @@ export function shrinkingText({ shrunk: { from, to } }: Failure): string {
   return size(from) === size(to) ? `shown as found, with ${size(to)}` : `from ${size(from)} to ${size(to)}`;
 }
 
-export function modelsText({ models }: Failure): string {
-  return models.length > 0 ? models.join(', ') : 'none listed (a kill on the real disk has no model)';
+export function modelsText({ models }: Pick<Failure, 'models'>): string {
+  return models.length > 0
+    ? models.join(', ')
+    : 'none listed (only built-in models are tried, and a kill on the real disk has no model)';
 }
 
 export function differingRowsText({ rows, differingRows }: Failure): string {

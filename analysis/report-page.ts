@@ -7,10 +7,10 @@ import { coverageSection } from './coverage-section.js';
 import { failuresSection } from './failures-section.js';
 import { groupBy } from './group-by.js';
 import { costHeadline, headline } from './headline.js';
-import { type Content, Html, html } from './html.js';
+import { type Content, type Html, html } from './html.js';
 import { notes } from './html-table.js';
+import { answerBox, chartGrid, dataSection, framedPage, kindsSection, type Section } from './page-frame.js';
 import type { SchemeColour } from './palette.js';
-import { REPORT_STYLE } from './report-style.js';
 import type { ResultFiles } from './result-files.js';
 import { type Result, VIOLATION_MEANINGS } from './results.js';
 import { schemeLabel, verdictBadge } from './scheme-html.js';
@@ -26,61 +26,28 @@ export interface Report {
   readonly csvNames: readonly string[];
 }
 
-type Section = readonly [id: string, heading: string, content: Content];
-
 /** Few enough comparisons to show unfolded. */
 const MOST_COMPARISONS_OPEN = 3;
 
 export function reportPage(report: Report): string {
   const { name, description, results } = report.files.summary;
-  const title = name === '' ? 'powercut report' : name;
-  const sections = sectionsOf(report);
-  return html`<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>${title}</title>
-<style>${new Html(REPORT_STYLE)}</style>
-</head>
-<body>
-<h1>${title}</h1>
-${description.split(/\r?\n/).map((line) => line !== '' && html`<p>${line}</p>\n`)}
-${answer(results, report.comparisons)}
-<nav>${sections.map(([id, heading]) => html`<a href="#${id}">${heading}</a>`)}</nav>
-<p class="note narrow-only">Tables scroll sideways.</p>
-${sections.map(([id, heading, content]) => html`<h2 id="${id}">${heading}</h2>\n${content}\n`)}
-</body>
-</html>
-`.markup;
+  const paragraphs = description.split(/\r?\n/).map((line) => line !== '' && html`<p>${line}</p>\n`);
+  return framedPage(
+    name === '' ? 'powercut report' : name,
+    html`${paragraphs}\n${answer(results, report.comparisons)}`,
+    sectionsOf(report),
+  );
 }
 
 function answer(results: readonly Result[], comparisons: readonly Comparison[]): Html {
   const allWell = results.length > 0 && results.every(asExpected);
   const costs = comparisons.length === 1 ? costHeadline(comparisons[0]) : [];
-  const caveats = verdictCaveats(results);
-  return html`<div class="answer${!allWell && ' surprising'}">
-${headline(results).map((sentence) => html`<p class="lead">${sentence}</p>\n`)}${costs.map((sentence) => html`<p>${sentence}</p>`)}</div>
-${caveats.length > 0 && html`<ul class="caveats">${caveats.map((caveat) => html`<li>${caveat}</li>`)}</ul>`}`;
+  return answerBox(allWell, headline(results), costs, verdictCaveats(results));
 }
 
 function sectionsOf(report: Report): Section[] {
   const { files, comparisons, colourOf, csvNames } = report;
-  const meanings = Object.entries(VIOLATION_MEANINGS).map(
-    ([kind, meaning]) => html`<dt>${kind}</dt><dd>${meaning}</dd>\n`,
-  );
-  const links = ['summary.json', 'timings.csv', ...csvNames].map(
-    (name) => html`<a href="${name}">${name}</a>`,
-  );
-  const closing: Section[] = [
-    ['kinds', 'Kinds of violation', html`<dl class="facts">${meanings}</dl>`],
-    [
-      'data',
-      'Data',
-      html`${notes(['These files lie beside this report, and hold its figures unrounded.'])}<nav>${links}</nav>`,
-    ],
-  ];
+  const closing = [kindsSection(VIOLATION_MEANINGS), dataSection(csvNames)];
   if (comparisons.length === 0) return closing;
   const failures: Section = [
     'failures',
@@ -170,11 +137,4 @@ function comparisonCoverage({ entries }: Comparison, colourOf: SchemeColour, exp
     results: [result],
   }));
   return coverageSection(rows, explained);
-}
-
-function chartGrid(charts: readonly Chart[]): Html {
-  return html`<div class="charts">${charts.map(
-    ({ name, svg }) =>
-      html`<figure>${new Html(svg)}<figcaption><a href="charts/${name}.svg">SVG</a> · <a href="charts/${name}.vl.json">Vega-Lite</a></figcaption></figure>\n`,
-  )}</div>`;
 }

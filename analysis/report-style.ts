@@ -57,6 +57,7 @@ summary { cursor: pointer; }
 .facts dt { color: var(--muted); }
 .facts dd, .facts p { margin: 0; }
 .command { padding: 2px 6px; border-radius: 4px; background: var(--wash); user-select: all; }
+.printed { margin: 4px 0; padding: 6px 10px; border-radius: 4px; background: var(--wash); }
 .timeline, .rows { width: 100%; font-size: 13px; }
 .timeline th, .timeline td, .rows th, .rows td { padding: 2px 8px; text-align: left; vertical-align: top; }
 .timeline td { border-top: 1px solid var(--line); white-space: nowrap; }

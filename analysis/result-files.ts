@@ -29,27 +29,48 @@ const READ_CAUSES: Readonly<Record<string, string>> = {
 
 /** Relative path to text. summary.json comes last, so that a folder written in this order is whole if it has one. */
 export function resultFileTexts({ summary, timings, failures }: ResultFiles): Map<string, string> {
+  return new Map([
+    ...failureTexts(failures),
+    ['timings.csv', timingsCsv(timings)],
+    ['summary.json', jsonText('summary.json', summary)],
+  ]);
+}
+
+export function failureTexts(failures: ReadonlyMap<string, object>): Map<string, string> {
   const texts = new Map<string, string>();
   for (const [name, failure] of failures) {
     const path = `failures/${name}.json`;
     if (!FAILURE_NAME.test(name)) throw new ResultFileError(path, FAILURE_NAME_RULE);
     texts.set(path, jsonText(path, failure));
   }
-  texts.set('timings.csv', timingsCsv(timings));
-  texts.set('summary.json', jsonText('summary.json', summary));
   return texts;
 }
 
 export function readResultFiles(directory: string): ResultFiles {
-  const summary = readRecord(join(directory, 'summary.json'), summarySchema);
+  const summaryPath = join(directory, 'summary.json');
+  if (isOfCheck(summaryPath))
+    throw new ResultFileError(summaryPath, 'holds the results of check, and not those of crash or run');
+  const summary = readRecord(summaryPath, summarySchema);
   const timingsPath = join(directory, 'timings.csv');
   const timings = parseTimingsCsv(timingsPath, readText(timingsPath), summary);
+  return { summary, timings, failures: readFailures(directory, summary.results, readFailure) };
+}
 
+/** Those that the results cite, and any others in the folder. */
+export function readFailures<Shape>(
+  directory: string,
+  results: readonly { readonly causes: readonly { readonly failure: string | null }[] }[],
+  read: (path: string) => Shape,
+): Map<string, Shape> {
   const folder = join(directory, 'failures');
-  const cited = summary.results.flatMap((result) => result.causes.flatMap((cause) => cause.failure ?? []));
+  const cited = results.flatMap((result) => result.causes.flatMap((cause) => cause.failure ?? []));
   const names = new Set([...cited, ...failureNamesIn(folder)]);
-  const failures = new Map([...names].map((name) => [name, readFailure(join(folder, `${name}.json`))]));
-  return { summary, timings, failures };
+  return new Map([...names].map((name) => [name, read(join(folder, `${name}.json`))]));
+}
+
+/** Whether a summary or a failure is one of `powercut check`, whose records have their own fields. */
+export function isOfCheck(path: string): boolean {
+  return (parseJson(path, readText(path)) as { kind?: unknown } | null)?.kind === 'check';
 }
 
 export function readFailure(path: string): Failure {

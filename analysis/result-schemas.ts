@@ -19,14 +19,14 @@ export const FAILURE_NAME_RULE =
 
 const VIOLATION_KINDS = Object.keys(VIOLATION_MEANINGS) as ViolationKind[];
 
-const count = z.int().nonnegative();
-const amount = z.number().nonnegative();
+export const count = z.int().nonnegative();
+export const amount = z.number().nonnegative();
 const spread = z.object({ median: amount, max: amount });
 const violationKind = z.enum(VIOLATION_KINDS);
 // Whatever JSON.parse gives is JSON, so a walk through megabytes of crashed files would prove nothing.
-const json = z.custom<Json>((value) => value !== undefined);
+export const json = z.custom<Json>((value) => value !== undefined);
 
-function countsBy<Key extends string>(keys: readonly Key[]): z.ZodType<Record<Key, number>> {
+export function countsBy<Key extends string>(keys: readonly Key[]): z.ZodType<Record<Key, number>> {
   const counts = z.object(Object.fromEntries(keys.map((key) => [key, count]))).catchall(count);
   return counts as z.ZodType<Record<string, number>>;
 }
@@ -78,8 +78,16 @@ const resultFields: z.ZodType<Result> = z.object({
   recoveryBytesRead: spread,
 });
 
+interface Tallies {
+  readonly violations: number;
+  readonly violationKinds: Readonly<Record<string, number>>;
+  readonly causes: readonly unknown[];
+}
+
+export const HIDDEN_VIOLATION = 'violations is 0, but violationKinds or causes list some';
+
 /** Verdicts rest on `violations` alone, so a file in which other fields contradict a zero is refused. */
-function hidesNoViolation({ violations, violationKinds, causes }: Result): boolean {
+export function hidesNoViolation({ violations, violationKinds, causes }: Tallies): boolean {
   return (
     violations > 0 || (causes.length === 0 && Object.values(violationKinds).every((states) => states === 0))
   );
@@ -90,10 +98,18 @@ export const summarySchema: z.ZodType<Summary> = z.object({
   name: z.string(),
   description: z.string(),
   distinctStates: count.optional(),
-  results: z.array(
-    resultFields.refine(hidesNoViolation, 'violations is 0, but violationKinds or causes list some'),
-  ),
+  results: z.array(resultFields.refine(hidesNoViolation, HIDDEN_VIOLATION)),
 });
+
+export const timelineSchema = z.array(
+  z.object({
+    step: z.int().nullable(),
+    phase: z.enum(PHASES).nullable(),
+    call: z.string().optional(),
+    text: z.string(),
+    fate: z.enum(['durable', 'kept', 'lost', 'torn', 'failed', 'note']),
+  }),
+);
 
 const failureSize = z.object({ transactions: count, lostEffects: count });
 
@@ -108,14 +124,7 @@ export const failureSchema: z.ZodType<Failure> = z.object({
   crash: z.string(),
   shrunk: z.object({ from: failureSize, to: failureSize }),
   models: z.array(z.string()),
-  timeline: z.array(
-    z.object({
-      step: z.int().nullable(),
-      phase: z.enum(PHASES).nullable(),
-      text: z.string(),
-      fate: z.enum(['durable', 'kept', 'lost', 'torn', 'failed', 'note']),
-    }),
-  ),
+  timeline: timelineSchema,
   comparedWith: z.string(),
   rows: z.array(
     z.object({

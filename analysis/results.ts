@@ -183,6 +183,8 @@ export interface TimelineEntry {
   /** The file operation's number in its run; null for a note, such as an acknowledgement or a crash. */
   readonly step: number | null;
   readonly phase: Phase | null;
+  /** Of a traced program: the system call that made the operation. */
+  readonly call?: string;
   /** Such as "append 212 bytes at 4096 to db/000007.log". */
   readonly text: string;
   /** `kept` was not synced and survived all the same; `failed` is an operation that a fault struck. */

@@ -1,6 +1,7 @@
 import { type BenchResults, benchResult } from './bench-results.js';
 import { BenchRun, type BenchSettings } from './bench-run.js';
 import type { Benchmark } from './benchmark.js';
+import { CHECK_OVERHEAD } from './check-overhead.js';
 import { keyValueComparisons, measureSequence } from './key-value-benchmarks.js';
 import { GROWTH, LINKBENCH_LOAD, MEMORY } from './scaling-benchmarks.js';
 import { CRASH_STATES, JOBS, SEARCH_MEMORY } from './search-benchmarks.js';
@@ -13,6 +14,7 @@ const FURTHER_BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   'linkbench-load': LINKBENCH_LOAD,
   growth: GROWTH,
   memory: MEMORY,
+  'check-overhead': CHECK_OVERHEAD,
 };
 
 export const BENCHMARK_NAMES: readonly string[] = [

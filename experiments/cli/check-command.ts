@@ -1,11 +1,119 @@
+import { checkFileTexts } from '../../analysis/check/check-files.js';
+import type { CheckCommands } from '../../analysis/check/check-results.js';
+import { checkVerdict } from '../../analysis/check/check-wording.js';
+import type { PersistenceModel } from '../../faultfs/models.js';
+import { ignoring } from '../../faultfs/strace/ignore.js';
+import { CHECK_DEFAULTS, type CheckSettings } from '../check/check-settings.js';
+import { EXAMPLE_NAMES, exampleCommands } from '../check/examples.js';
+import { rememberAsOwn } from '../check/own-failures.js';
+import { runCheck } from '../check/run-check.js';
+import { withTemporaryFolder } from '../check/temporary-folder.js';
+import { parseWith } from '../document/parse-with.js';
+import { MILLISECONDS } from '../document/quantity.js';
+import { size, whole } from '../document/typed-values.js';
+import { modelNamed, modelNames } from '../extensions/catalog.js';
+import { loadModules } from '../extensions/load-modules.js';
+import { modelName } from '../plan/catalog-names.js';
 import { UsageError } from '../usage-error.js';
+import { writeCheckReport } from './check-report.js';
 import { command } from './command.js';
+import { EXIT } from './exit-codes.js';
+import { MODULE_OPTION } from './module-option.js';
+import {
+  jobsOf,
+  listOf,
+  numberOption,
+  OUTPUT_OPTIONS,
+  quantityOption,
+  textOption,
+  wholeFlag,
+} from './options.js';
+import { OutputFolder } from './output-folder.js';
+import { Progress } from './progress.js';
+
+const OPTIONS = {
+  setup: textOption('Shell command that fills a new folder; what it leaves counts as durable'),
+  run: textOption('Shell command to crash-test; it runs once in that folder, under strace'),
+  verify: textOption('Shell command that runs in each crash state, and exits with 0 if that is consistent'),
+  example: textOption(`In place of the three commands: one of ${EXAMPLE_NAMES.join(', ')}`),
+  model: textOption(`Any of ${modelNames().join(', ')}, with commas; or all`, 'posix'),
+  ignore: { ...textOption('Leave out the files that match this glob; may be repeated'), array: true },
+  'max-states': numberOption('Most crash states for each model', CHECK_DEFAULTS.maxStates),
+  seed: numberOption('Fixes which states are sampled', CHECK_DEFAULTS.seed),
+  'timeout-ms': quantityOption('Time limit of each command, such as 500 or 2min', CHECK_DEFAULTS.timeoutMs),
+  'max-trace-bytes': quantityOption("Limit on strace's log, in which a byte of data takes four", '256MiB'),
+  ...OUTPUT_OPTIONS,
+  jobs: numberOption('Verify commands that run at once; the results do not depend on it', 'one a core'),
+  ...MODULE_OPTION,
+} as const;
 
 export const checkCommand = command(
   'check',
-  'Not built yet',
-  (parser) => parser,
-  () => {
-    throw new UsageError('check is not built yet');
+  'Crash-test any program, unmodified',
+  (parser) =>
+    parser
+      .options(OPTIONS)
+      .example('$0 check --example sqlite-full --model posix,ext4', 'See SQLite lose a commit')
+      .example(
+        `$0 check --setup 'echo old > f' --run 'echo new > t && mv t f' --verify 'grep -qx -e old -e new f'`,
+        'Find a missing fsync',
+      )
+      .epilogue(
+        'In --verify, $POWERCUT_STDOUT names a file with what the program had printed before the crash.\n' +
+          'The commands run with your rights, and in no sandbox.',
+      ),
+  async (flags) => {
+    await loadModules(flags.module);
+    const { maxStates, seed, timeoutMs, maxTraceBytes } = CHECK_DEFAULTS;
+    const settings: CheckSettings = {
+      commands: commandsOf(flags),
+      models: modelsOf(flags.model),
+      seed: wholeFlag('seed', flags.seed ?? seed, 0, Number.MAX_SAFE_INTEGER),
+      maxStates: wholeFlag('max-states', flags.maxStates ?? maxStates, 1),
+      jobs: jobsOf(flags.jobs),
+      timeoutMs: parseWith(whole(1, 1e9, MILLISECONDS), flags.timeoutMs ?? timeoutMs, () => '--timeout-ms'),
+      maxTraceBytes: parseWith(
+        size(1024, 2 ** 32 - 8),
+        flags.maxTraceBytes ?? maxTraceBytes,
+        () => '--max-trace-bytes',
+      ),
+    };
+    const folder = OutputFolder.claim(flags.out);
+    const progress = new Progress();
+    const outcome = await withTemporaryFolder((scratch) =>
+      runCheck(settings, scratch, (status) => progress.follow(status)),
+    ).finally(() => progress.end());
+    // The results are safe before the report is tried, which `powercut report` can then make.
+    folder.write(checkFileTexts(outcome, outcome.timings));
+    for (const failure of outcome.failures.values()) rememberAsOwn(failure);
+    await writeCheckReport(folder, outcome);
+    return outcome.summary.results.every((it) => checkVerdict(it) === 'held') ? EXIT.held : EXIT.violation;
   },
 );
+
+type CommandFlags = Partial<Record<'setup' | 'run' | 'verify' | 'example', string>> & { ignore?: string[] };
+
+function commandsOf({ setup, run, verify, example, ignore = [] }: CommandFlags): CheckCommands {
+  try {
+    ignoring(ignore);
+  } catch (error) {
+    throw new UsageError(`--ignore: ${(error as Error).message}`);
+  }
+  if (example !== undefined) {
+    if ((setup ?? run ?? verify) !== undefined)
+      throw new UsageError('--example brings its own --setup, --run and --verify');
+    const commands = exampleCommands(example);
+    return { ...commands, ignore: [...commands.ignore, ...ignore] };
+  }
+  // An empty command exits with 0, so an unset shell variable would pass every state.
+  const given = (flag: string, text = ''): string => {
+    if (text.trim() === '') throw new UsageError(`--${flag}: give a shell command, or try an --example`);
+    return text;
+  };
+  return { setup: setup ?? null, run: given('run', run), verify: given('verify', verify), ignore };
+}
+
+function modelsOf(typed = 'posix'): PersistenceModel[] {
+  const names = typed === 'all' ? modelNames() : (listOf(typed) as string[]);
+  return [...new Set(names.map((name) => parseWith(modelName, name, () => '--model')))].map(modelNamed);
+}

@@ -1,15 +1,32 @@
+import { readCheckFailure } from '../../analysis/check/check-files.js';
+import { checkFailureText } from '../../analysis/check/check-text.js';
 import { failureText } from '../../analysis/failure-text.js';
-import { readFailure } from '../../analysis/result-files.js';
+import { printable } from '../../analysis/printable.js';
+import { isOfCheck, readFailure } from '../../analysis/result-files.js';
 import { writeImage } from '../../faultfs/disk-image.js';
 import { RealFileSystem } from '../../faultfs/real-file-system.js';
+import { writeFolder } from '../../faultfs/real-folder.js';
 import { withBug } from '../bugs/planted-bugs.js';
+import { decodeCheckReproduction } from '../check/check-reproduction.js';
+import { isOwn } from '../check/own-failures.js';
+import { replayCheck } from '../check/replay-check.js';
+import { loadModules } from '../extensions/load-modules.js';
 import { verdictFields } from '../failures/failure-record.js';
 import { replayFailure } from '../failures/replay.js';
 import { decodeReproduction } from '../failures/reproduction.js';
+import { UsageError } from '../usage-error.js';
 import { command } from './command.js';
 import { EXIT } from './exit-codes.js';
+import { MODULE_OPTION } from './module-option.js';
 import { textOption } from './options.js';
 import { claimEmptyFolder } from './output-folder.js';
+
+interface ReplayFlags {
+  readonly failure: string;
+  readonly export?: string;
+  readonly verify?: string;
+  readonly trust?: boolean;
+}
 
 export const replayCommand = command(
   'replay <failure>',
@@ -17,28 +34,65 @@ export const replayCommand = command(
   (parser) =>
     parser
       .positional('failure', { type: 'string', demandOption: true, describe: 'A file from failures/' })
-      .option('export', textOption('Also write the crashed files into this new or empty folder'))
+      .options({
+        export: textOption('Also write the crashed files into this new or empty folder'),
+        verify: textOption('For a failure of check: run this command in place of the stored one'),
+        trust: { type: 'boolean', describe: "Run the stored command of somebody else's check" },
+        ...MODULE_OPTION,
+      })
       .example('$0 replay powercut-out/failures/wal-off-unsafe-3-1.json', 'Show one failure')
       .example('$0 replay failure.json --export crashed', 'Then look into crashed/db with ldb'),
-  (flags) => {
-    const failure = readFailure(flags.failure);
-    const reproduction = decodeReproduction(failure.reproduction, flags.failure);
-    if (flags.export !== undefined) {
-      claimEmptyFolder(flags.export);
-      writeImage(reproduction.state.image, new RealFileSystem(), flags.export);
-      console.error(`The crashed files are in ${flags.export}`);
-    }
-    const verdict = withBug(reproduction.bug, () => replayFailure(reproduction));
-    if (verdict === undefined) {
-      console.log('This failure does not come again: its files now recover and pass every check.');
-      return EXIT.held;
-    }
-    console.log(
-      failureText({ ...failure, ...verdictFields(verdict, reproduction.state.expectation) }).trimEnd(),
-    );
-    console.log(
-      `\nReplayed${reproduction.bug ? ` with the planted bug ${reproduction.bug}` : ''}: it fails again.`,
-    );
-    return EXIT.violation;
+  async (flags) => {
+    await loadModules(flags.module);
+    return isOfCheck(flags.failure) ? replayProgram(flags) : replayStore(flags);
   },
 );
+
+function replayStore(flags: ReplayFlags): number {
+  const failure = readFailure(flags.failure);
+  if (flags.verify !== undefined) throw new UsageError(`--verify: ${flags.failure} is no failure of check`);
+  const reproduction = decodeReproduction(failure.reproduction, flags.failure);
+  exportTo(flags.export, (folder) => writeImage(reproduction.state.image, new RealFileSystem(), folder));
+  const verdict = withBug(reproduction.bug, () => replayFailure(reproduction));
+  if (verdict === undefined) {
+    console.log('This failure does not come again: its files now recover and pass every check.');
+    return EXIT.held;
+  }
+  console.log(
+    failureText({ ...failure, ...verdictFields(verdict, reproduction.state.expectation) }).trimEnd(),
+  );
+  console.log(
+    `\nReplayed${reproduction.bug ? ` with the planted bug ${reproduction.bug}` : ''}: it fails again.`,
+  );
+  return EXIT.violation;
+}
+
+async function replayProgram(flags: ReplayFlags): Promise<number> {
+  const failure = readCheckFailure(flags.failure);
+  const stored = decodeCheckReproduction(failure.reproduction, flags.failure);
+  const { verify = stored.verify } = flags;
+  if (verify.trim() === '') throw new UsageError('--verify: give a shell command');
+  exportTo(flags.export, (folder) => writeFolder(stored.crashed.image, folder, stored.recordedIn));
+  if (flags.verify === undefined && !flags.trust && !isOwn(failure)) {
+    console.log(checkFailureText(failure));
+    throw new UsageError(
+      `${flags.failure} was not made by your own check, so its command was not run. Add --trust to run it ` +
+        `among the stored files with your rights, or give your own with --verify. It is: ${verify}`,
+    );
+  }
+  console.error(`Running: ${printable(verify)}`);
+  const rejection = await replayCheck({ ...stored, verify });
+  if (rejection === undefined) {
+    console.log('This failure does not come again: the verify command now accepts its files.');
+    return EXIT.held;
+  }
+  console.log(`${checkFailureText({ ...failure, rejection })}\n\nReplayed: it fails again.`);
+  return EXIT.violation;
+}
+
+function exportTo(folder: string | undefined, write: (folder: string) => void): void {
+  if (folder === undefined) return;
+  claimEmptyFolder(folder);
+  write(folder);
+  console.error(`The crashed files are in ${folder}`);
+}

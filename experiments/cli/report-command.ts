@@ -1,7 +1,13 @@
-import { readResultFiles } from '../../analysis/result-files.js';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { readCheckFiles } from '../../analysis/check/check-files.js';
+import { isPaperFolder, readPaperFiles } from '../../analysis/paper/raw-files.js';
+import { isOfCheck, readResultFiles } from '../../analysis/result-files.js';
+import { writeCheckReport } from './check-report.js';
 import { command } from './command.js';
 import { EXIT } from './exit-codes.js';
 import { OutputFolder } from './output-folder.js';
+import { writePaperReport } from './paper-report.js';
 import { writeReport } from './run-and-report.js';
 
 export const reportCommand = command(
@@ -9,11 +15,38 @@ export const reportCommand = command(
   'Rebuild the charts and the report from the result files',
   (parser) =>
     parser
-      .positional('dir', { type: 'string', demandOption: true, describe: 'An output folder of crash or run' })
+      .positional('dir', {
+        type: 'string',
+        demandOption: true,
+        describe: 'An output folder of crash, run, check or paper',
+      })
+      .option('png', { type: 'boolean', describe: 'Also write each chart as PNG' })
       .example('$0 report powercut-out', 'Rebuild the report of the last run'),
-  async ({ dir }) => {
-    const files = readResultFiles(dir);
-    await writeReport(new OutputFolder(dir), files);
+  async ({ dir, png }) => {
+    // The files are read first, so that a mistyped name makes no folder.
+    if (isPaperFolder(dir)) {
+      const files = readPaperFiles(dir);
+      await writePaperReport(new OutputFolder(dir), files, { png });
+      return EXIT.held;
+    }
+    if (isOfCheck(join(dir, 'summary.json'))) {
+      const files = readCheckFiles(dir);
+      await writeCheckReport(new OutputFolder(dir), files);
+    } else {
+      const files = readResultFiles(dir);
+      await writeReport(new OutputFolder(dir), files);
+    }
+    if (png) await writePngCharts(new OutputFolder(dir));
     return EXIT.held;
   },
 );
+
+async function writePngCharts(folder: OutputFolder): Promise<void> {
+  const { pngOf } = await import('../../analysis/chart-png.js');
+  const charts = join(folder.path, 'charts');
+  const specs = folder.fs.stat(charts) ? readdirSync(charts).filter((name) => name.endsWith('.vl.json')) : [];
+  const pictures = specs
+    .map((name) => name.slice(0, -'.vl.json'.length))
+    .map((name) => [`charts/${name}.png`, pngOf(readFileSync(join(charts, `${name}.svg`), 'utf8'))] as const);
+  folder.write(new Map(pictures), () => false);
+}

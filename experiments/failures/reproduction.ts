@@ -1,12 +1,11 @@
-import { deflateSync, inflateSync } from 'node:zlib';
 import { z } from 'zod';
 import type { Json } from '../../analysis/results.js';
-import { type DiskImage, ImageFile } from '../../faultfs/disk-image.js';
 import type { Expectation } from '../oracle/history.js';
 import { dottedPath, parsePlan, parseWith } from '../plan/parse-plan.js';
 import type { Plan } from '../plan/plan-schema.js';
 import type { State } from '../search/state-checker.js';
 import { UsageError } from '../usage-error.js';
+import { decodeImage, encodeImage, storedImageSchema } from './stored-image.js';
 
 /** The crashed files and the oracle's history are stored whole, so a failure outlives changes to the search. */
 export interface Reproduction {
@@ -19,16 +18,13 @@ export interface Reproduction {
   readonly state: State;
 }
 
-const MAX_FILE_BYTES = 2 ** 30;
-
 const count = z.int().min(0);
 const reproductionSchema = z.object({
   plan: z.unknown(),
   run: z.int(),
   bug: z.string().optional(),
   stage: z.enum(['run', 'recovery', 'more work']),
-  /** Deflated, in base64; null for a directory. */
-  files: z.array(z.tuple([z.string(), z.base64().nullable()])),
+  files: storedImageSchema,
   damage: z
     .object({ path: z.string(), offset: count, bit: count.optional(), inLogTail: z.boolean() })
     .optional(),
@@ -46,10 +42,7 @@ const reproductionSchema = z.object({
 
 export function encodeReproduction({ state, ...rest }: Reproduction): Json {
   const { history, promised, submitted } = state.expectation;
-  const files = [...state.image].map(([path, entry]) => [
-    path,
-    entry === 'directory' ? null : deflateSync(entry.bytes).toString('base64'),
-  ]);
+  const files = encodeImage(state.image);
   return JSON.parse(
     JSON.stringify({ ...rest, files, damage: state.damage, promised, history: history.slice(0, submitted) }),
   );
@@ -64,26 +57,4 @@ export function decodeReproduction(stored: Json, source: string): Reproduction {
   const expectation: Expectation = { history, promised, submitted: history.length };
   const state = { image: decodeImage(files, locate(['files'])), expectation, damage };
   return { ...rest, plan: parsePlan(plan, (keys) => locate(['plan', ...keys])), state };
-}
-
-function decodeImage(files: readonly (readonly [string, string | null])[], place: string): DiskImage {
-  const image = new Map<string, ImageFile | 'directory'>();
-  for (const [path, packed] of files) {
-    // These names are written below the folder of `--export`, and must stay there.
-    const parts = path.split('/');
-    const parent = parts.length === 1 ? 'directory' : image.get(parts.slice(0, -1).join('/'));
-    if (parent !== 'directory' || image.has(path) || parts.some((part) => /^\.{0,2}$|[\\\0]/.test(part))) {
-      throw new UsageError(`${place}: ${JSON.stringify(path)} is not a path inside the store`);
-    }
-    try {
-      const bytes =
-        packed === null
-          ? null
-          : inflateSync(Buffer.from(packed, 'base64'), { maxOutputLength: MAX_FILE_BYTES });
-      image.set(path, bytes === null ? 'directory' : new ImageFile(new Uint8Array(bytes)));
-    } catch {
-      throw new UsageError(`${place}: the contents of ${JSON.stringify(path)} are damaged`);
-    }
-  }
-  return image;
 }

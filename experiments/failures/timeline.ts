@@ -1,5 +1,5 @@
 import type { TimelineEntry } from '../../analysis/results.js';
-import { operationFates } from '../../faultfs/crash/explanation.js';
+import { type OperationFate, operationFates } from '../../faultfs/crash/explanation.js';
 import type { Crash } from '../search/state-checker.js';
 
 export const RECENT_ENTRIES = 30;
@@ -8,9 +8,16 @@ export function note(text: string): TimelineEntry {
   return { step: null, phase: null, text, fate: 'note' };
 }
 
-/** The last things that happened before a crash, and each earlier fault or operation that it did not leave whole. */
 export function timelineOf({ trace, point, choice }: Crash): TimelineEntry[] {
   const fates = operationFates(trace.recording, point, choice);
+  return timelineOfFates(fates, (step) => ({ phase: trace.moments[step + 1].phase }));
+}
+
+/** The last things that happened before a crash, and each earlier fault or operation that it did not leave whole. */
+export function timelineOfFates(
+  fates: readonly OperationFate[],
+  originOf: (step: number) => Pick<TimelineEntry, 'phase' | 'call'>,
+): TimelineEntry[] {
   const entries: TimelineEntry[] = [];
   let shownUpTo = 0;
   let context = 0;
@@ -23,7 +30,7 @@ export function timelineOf({ trace, point, choice }: Crash): TimelineEntry[] {
     if (step > shownUpTo) entries.push(note(`… ${step - shownUpTo} more steps, all durable`));
     shownUpTo = step + 1;
     if (fate === 'note') entries.push({ ...note(text), fate: isFault ? 'failed' : 'note' });
-    else entries.push({ step: step + 1, phase: trace.moments[step + 1].phase, text, fate });
+    else entries.push({ step: step + 1, ...originOf(step), text, fate });
   }
   return entries;
 }

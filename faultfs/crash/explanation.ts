@@ -20,21 +20,29 @@ const ENUMERATION_LIMIT = 2000;
 
 /** Brings back lost effects for as long as the state still `fails`. No single one of the rest can return. */
 export function shrinkChoice(point: CrashPoint, choice: Choice, fails: (choice: Choice) => boolean): Choice {
-  if (choice.lost.length === 0 || fails(NOTHING_LOST)) return NOTHING_LOST;
+  const steps = shrinkSteps(point, choice);
+  let step = steps.next();
+  while (!step.done) step = steps.next(fails(step.value));
+  return step.value;
+}
+
+/** `shrinkChoice` for a caller that must wait for its verdicts: it yields each candidate, and is told whether that fails. */
+export function* shrinkSteps(point: CrashPoint, choice: Choice): Generator<Choice, Choice, boolean> {
+  if (choice.lost.length === 0 || (yield NOTHING_LOST)) return NOTHING_LOST;
   let best = choice;
   for (let width = Math.ceil(best.lost.length / 2); ; ) {
     const before = best;
     for (let start = 0; start < best.lost.length; ) {
       const stillLost = new Set(best.lost.toSpliced(start, width));
       const candidate = point.keeping((_, index) => !stillLost.has(index), best.fill);
-      if (fails(candidate)) best = candidate;
+      if (yield candidate) best = candidate;
       else start += width;
     }
     if (width === 1 && best === before) break;
     width = Math.ceil(width / 2);
   }
   const plain = point.choice(best.lost, 'zeros');
-  return best.fill === 'garbage' && fails(plain) ? shrinkChoice(point, plain, fails) : best;
+  return best.fill === 'garbage' && (yield plain) ? yield* shrinkSteps(point, plain) : best;
 }
 
 /**
