@@ -53,8 +53,8 @@ export type Operation =
   | (OnInode & NewFile & { readonly type: 'allocate' })
   /** With `dataOnly`, as fdatasync, it leaves out changes of mode. */
   | (Sync & { readonly type: 'sync'; readonly dataOnly?: boolean })
-  /** Syncs the write just before it and no other, as O_SYNC does. */
-  | (OnInode & { readonly type: 'syncWrite' })
+  /** Syncs the write with this index and no other, as O_SYNC does. */
+  | (OnInode & { readonly type: 'syncWrite'; readonly write: number })
   | (Sync & { readonly type: 'syncDirectory' })
   /** Syncs every file and directory. Its inode is the root. */
   | (Sync & { readonly type: 'syncAll' })
@@ -90,7 +90,7 @@ function describeChange(operation: Exclude<Operation, { type: 'note' }>): string
     case 'exchange':
       return `exchange ${operation.path} and ${operation.target}`;
     case 'syncWrite':
-      return `sync that write to ${operation.path}`;
+      return `sync one write to ${operation.path}`;
     case 'syncAll':
       return 'sync the file system';
     case 'write':

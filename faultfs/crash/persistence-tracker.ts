@@ -27,7 +27,7 @@ export class PersistenceTracker {
     this.#model = model;
     this.#disk = new DurableDisk(recording.initial);
     for (const [step, operation] of recording.operations.entries()) {
-      if (operation.type === 'link' || (operation.type === 'rename' && operation.removes === undefined)) {
+      if ('adds' in operation && operation.removes === undefined) {
         this.#lastArrival.set(operation.inode, step);
       }
     }
@@ -66,7 +66,7 @@ export class PersistenceTracker {
         this.#syncFile(inode, ({ mode }) => mode === undefined || !operation.dataOnly, operation.before);
         break;
       case 'syncWrite':
-        this.#syncLastWrite(inode);
+        this.#syncWrite(inode, operation.write);
         break;
       case 'syncDirectory':
         this.#persist(
@@ -133,15 +133,14 @@ export class PersistenceTracker {
   }
 
   /** The write lands, and so does as much of the file's size as it takes to read it back. */
-  #syncLastWrite(inode: number): void {
-    const step = this.#step - 1;
+  #syncWrite(inode: number, step: number): void {
     const write = this.#recording.operations[step];
     if (write?.type !== 'write') throw new RangeError(`operation ${this.#step} syncs no write`);
     const end = write.offset + write.bytes.length;
     let reaches = (this.#disk.sizeOf(inode) ?? 0) >= end;
     let resize: number | undefined;
-    for (const { id, size } of this.#dataEffects(inode)) {
-      if (size === undefined) continue;
+    for (const { id, size, step: resizedAt } of this.#dataEffects(inode)) {
+      if (size === undefined || resizedAt > step) continue;
       if (!reaches) resize = id;
       reaches = size >= end;
     }
