@@ -53,13 +53,7 @@ export class InterceptedFileSystem implements FileSystem {
 
   openForReading(path: string): ReadableFile {
     const file = this.#around({ name: 'open', path }, () => this.#inner.openForReading(path));
-    return {
-      get size() {
-        return file.size;
-      },
-      read: (offset, length) => this.#around({ name: 'read', path }, () => file.read(offset, length)),
-      close: () => file.close(),
-    };
+    return new InterceptedReader(file, path, this.#around);
   }
 
   readFile(path: string): Uint8Array {
@@ -100,6 +94,30 @@ export class InterceptedFileSystem implements FileSystem {
 
   lock(path: string): FileLock {
     return this.#inner.lock(path);
+  }
+}
+
+class InterceptedReader implements ReadableFile {
+  readonly #file: ReadableFile;
+  readonly #call: Call;
+  readonly #around: Interceptor;
+
+  constructor(file: ReadableFile, path: string, around: Interceptor) {
+    this.#file = file;
+    this.#call = { name: 'read', path };
+    this.#around = around;
+  }
+
+  get size(): number {
+    return this.#file.size;
+  }
+
+  read(offset: number, length: number): Uint8Array {
+    return this.#around(this.#call, () => this.#file.read(offset, length));
+  }
+
+  close(): void {
+    this.#file.close();
   }
 }
 

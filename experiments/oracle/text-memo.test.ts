@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { EntryMemo } from './entry-memo.js';
 import { itemName } from './item-name.js';
 import { keyText, rowText } from './row-text.js';
+import { mixBytes } from './text-memo.js';
 
 const COLUMNS = ['a'];
 /** Keys of one length with one hash. */
@@ -43,4 +45,13 @@ test('an item never gets the name of another key or family', () => {
   ];
   for (const [familyId, bytes] of [...items, ...COLLIDING.map((key) => [0, key])])
     assert.equal(itemName(familyId, Uint8Array.from(bytes)), `${familyId}:${String.fromCharCode(...bytes)}`);
+});
+
+test('entries that share a slot do not share a meaning', () => {
+  const memo = new EntryMemo((key, value) => `${key}|${value}`);
+  const [one, other] = COLLIDING.map((bytes) => Uint8Array.from(bytes));
+  assert.equal(mixBytes(0, one), mixBytes(0, other));
+  for (const key of [one, other, other, one]) {
+    for (const value of [one, other]) assert.equal(memo.meaningOf(key, value), `${key}|${value}`);
+  }
 });

@@ -130,3 +130,21 @@ test('a list large enough for a guide stays in order, under spread, tied, crowde
     iterator.next();
   }
 });
+
+test('a large arena keeps values of every length and alignment', () => {
+  const memtable = new Memtable(BYTEWISE);
+  put(memtable, '!', 1, 'x'.repeat(2 ** 20));
+  const random = new Random('alignments');
+  const written = Array.from({ length: 600 }, (_, length) => {
+    const value = Array.from({ length }, () => random.pick([...'abcdefgh'])).join('');
+    const key = `${1000 + length}${'k'.repeat(random.below(4))}`;
+    put(memtable, key, 2 + length, value);
+    return `${key}=${value}`;
+  });
+  const found = [];
+  const items = memtable.iterator();
+  items.seekToFirst();
+  for (items.next(); items.valid; items.next())
+    found.push(`${text(userKeyOf(items.key, items.keyLength))}=${text(items.value())}`);
+  assert.deepEqual(found, written);
+});

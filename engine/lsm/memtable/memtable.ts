@@ -5,10 +5,11 @@ import type { KeyValue } from '../hooks.js';
 import type { MemtableFactory } from '../options.js';
 import type { TableMetadata } from '../version/version-edit.js';
 import { weighArena } from './arena.js';
+import type { ItemRanges } from './item-arena.js';
 import { ItemVector } from './item-vector.js';
 import { KeyFilter } from './key-filter.js';
 import type { MemtableImage } from './memtable-image.js';
-import { type ItemRanges, SkipList } from './skip-list.js';
+import { SkipList } from './skip-list.js';
 import { SkipListIterator } from './skip-list-iterator.js';
 import { VectorIterator } from './vector-iterator.js';
 

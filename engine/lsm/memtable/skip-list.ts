@@ -1,8 +1,8 @@
 import { endianness } from 'node:os';
-import { copyBytes, EMPTY, readFixed32 } from '../encoding/coding.js';
+import { readFixed32 } from '../encoding/coding.js';
 import { BYTEWISE, type Comparator } from '../encoding/comparator.js';
-import { compareTrailers, TRAILER_LENGTH, writeTrailer } from '../encoding/internal-key.js';
-import { grownArena, wordsOf } from './arena.js';
+import { TRAILER_LENGTH } from '../encoding/internal-key.js';
+import { ItemArena, type ItemRanges } from './item-arena.js';
 import { ListGuide } from './list-guide.js';
 import type { MemtableImage } from './memtable-image.js';
 
@@ -22,16 +22,6 @@ const MAX_GUIDED_HOPS = 8;
 /** The node that is not there: before the first, after the last. */
 export const NO_NODE = 0;
 
-/** A key and a value, as ranges of one array. */
-export interface ItemRanges {
-  readonly bytes: Uint8Array;
-  readonly type: number;
-  readonly keyStart: number;
-  readonly keyEnd: number;
-  readonly valueStart: number;
-  readonly valueEnd: number;
-}
-
 /** Where an insertion links in at each level. Insertions do not nest, so all lists share it. */
 const predecessors = new Int32Array(MAX_HEIGHT);
 
@@ -39,21 +29,11 @@ const predecessors = new Int32Array(MAX_HEIGHT);
 const soughtWords = new Int32Array(16);
 const IS_LITTLE_ENDIAN = endianness() === 'LE';
 
-/**
- * Items in the order of their internal keys, all in one arena that grows as it fills. A node is the
- * index `n` of a 32-bit word: word `n - 1 - level` is its link at that level, word `n` the length of its
- * internal key, word `n + 1` that of its value, and key and value follow. Only links ever change, so
- * nodes stay good across insertions, and so do views of an outgrown arena.
- */
-export class SkipList {
-  readonly #comparator: Comparator;
-  readonly #fullBytes: number;
+/** Items in the order of their internal keys. Word `n - 1 - level` is the link of node `n` at that level. */
+export class SkipList extends ItemArena {
   readonly #comparesWords: boolean;
   /** The last node of each level, so that keys which come in order need no search. */
   readonly #tails = new Int32Array(MAX_HEIGHT).fill(HEAD);
-  #bytes = EMPTY;
-  #words: Int32Array = NO_WORDS;
-  #usedWords = HEAD_WORDS;
   #height = 1;
   #nodeCount = 0;
   #guide: ListGuide | undefined;
@@ -62,18 +42,15 @@ export class SkipList {
   #randomState = 0x2545f491;
 
   constructor(comparator: Comparator, fullBytes = 0) {
-    this.#fullBytes = fullBytes;
+    super(comparator, fullBytes, NO_WORDS);
     this.#comparesWords = comparator === BYTEWISE && IS_LITTLE_ENDIAN;
-    this.#comparator = comparator;
   }
 
   /** For reading only. */
-  static fromImage(comparator: Comparator, { arena, usedWords }: MemtableImage): SkipList {
+  static fromImage(comparator: Comparator, image: MemtableImage): SkipList {
     const list = new SkipList(comparator);
-    const words = wordsOf(arena);
-    list.#bytes = arena;
-    list.#words = words;
-    list.#usedWords = usedWords;
+    list.adopt(image);
+    const { words } = list;
     list.#height = MAX_HEIGHT;
     for (let level = MAX_HEIGHT - 1, node = HEAD; level >= 0; level--) {
       while (words[node - 1 - level] !== NO_NODE) node = words[node - 1 - level];
@@ -83,31 +60,22 @@ export class SkipList {
   }
 
   get usedBytes(): number {
-    return (this.#usedWords - HEAD_WORDS) * 4;
+    return (this.usedWords - HEAD_WORDS) * 4;
   }
 
   image(): MemtableImage {
-    return { factory: 'skip-list', arena: this.#bytes, usedWords: this.#usedWords };
+    return { factory: 'skip-list', arena: this.bytes, usedWords: this.usedWords };
   }
 
   insert(item: ItemRanges, sequence: number): void {
-    const userKeyLength = item.keyEnd - item.keyStart;
-    const keyLength = userKeyLength + TRAILER_LENGTH;
-    const valueLength = item.valueEnd - item.valueStart;
     const height = this.#randomHeight();
-    const node = this.#allocate(height + 2 + Math.ceil((keyLength + valueLength) / 4)) + height;
-    const bytes = this.#bytes;
-    const words = this.#words;
+    const node = this.append(item, sequence, height);
+    const { bytes, words } = this;
     const start = (node + 2) * 4;
-    words[node] = keyLength;
-    words[node + 1] = valueLength;
-    copyBytes(item.bytes, item.keyStart, item.keyEnd, bytes, start);
-    writeTrailer(bytes, start + userKeyLength, sequence, item.type);
-    copyBytes(item.bytes, item.valueStart, item.valueEnd, bytes, start + keyLength);
-
+    const keyLength = words[node];
     if (height > this.#height) this.#height = height;
     const tails = this.#tails;
-    const isLast = tails[0] === HEAD || this.#compare(tails[0], bytes, start, start + keyLength) < 0;
+    const isLast = tails[0] === HEAD || this.compare(tails[0], bytes, start, start + keyLength) < 0;
     if (!isLast) this.#descend(bytes, start, start + keyLength, height);
     this.#nodeCount++;
     for (let level = 0; level < height; level++) {
@@ -127,12 +95,12 @@ export class SkipList {
   }
 
   next(node: number): number {
-    return this.#words[node - 1];
+    return this.words[node - 1];
   }
 
   previous(node: number): number {
     const start = (node + 2) * 4;
-    const before = this.#descend(this.#bytes, start, start + this.#words[node]);
+    const before = this.#descend(this.bytes, start, start + this.words[node]);
     return before === HEAD ? NO_NODE : before;
   }
 
@@ -143,22 +111,8 @@ export class SkipList {
   atOrBefore(internalKey: Uint8Array): number {
     const before = this.#descend(internalKey, 0, internalKey.length);
     const after = this.next(before);
-    if (after !== NO_NODE && this.#compare(after, internalKey, 0, internalKey.length) === 0) return after;
+    if (after !== NO_NODE && this.compare(after, internalKey, 0, internalKey.length) === 0) return after;
     return before === HEAD ? NO_NODE : before;
-  }
-
-  keyLength(node: number): number {
-    return this.#words[node];
-  }
-
-  copyKey(node: number, target: Uint8Array): void {
-    const start = (node + 2) * 4;
-    copyBytes(this.#bytes, start, start + this.#words[node], target, 0);
-  }
-
-  value(node: number): Uint8Array {
-    const start = (node + 2) * 4 + this.#words[node];
-    return this.#bytes.subarray(start, start + this.#words[node + 1]);
   }
 
   /** The last node before the key, or the head. Fills `predecessors`, for the lowest `levels` at least. */
@@ -177,7 +131,7 @@ export class SkipList {
 
   /** Goes right and down from a node before the key. From any but the head it may give up, with `NO_NODE`. */
   #walk(from: number, top: number, key: Uint8Array, start: number, end: number, wordCount: number): number {
-    const words = this.#words;
+    const words = this.words;
     let node = from;
     let knownNotBefore = NO_NODE;
     let guidedHops = 0;
@@ -185,7 +139,7 @@ export class SkipList {
       let next = words[node - 1 - level];
       while (
         next !== knownNotBefore &&
-        (compareWords(words, next, wordCount) || this.#compare(next, key, start, end)) < 0
+        (compareWords(words, next, wordCount) || this.compare(next, key, start, end)) < 0
       ) {
         if (level === top && from !== HEAD && ++guidedHops > MAX_GUIDED_HOPS) return NO_NODE;
         node = next;
@@ -201,41 +155,14 @@ export class SkipList {
   #currentGuide(): ListGuide | undefined {
     const count = this.#nodeCount;
     if (++this.#searchesSinceGuide * 16 < count || count < 1.5 * this.#nodesAtGuide) return this.#guide;
-    const words = this.#words;
+    const words = this.words;
     const nodes: number[] = [];
     for (let node = words[HEAD - 1 - GUIDED_LEVEL]; node !== NO_NODE; node = words[node - 1 - GUIDED_LEVEL])
       nodes.push(node);
-    this.#guide = nodes.length === 0 ? undefined : new ListGuide(this.#bytes, words, nodes);
+    this.#guide = nodes.length === 0 ? undefined : new ListGuide(this.bytes, words, nodes);
     this.#nodesAtGuide = count;
     this.#searchesSinceGuide = 0;
     return this.#guide;
-  }
-
-  #compare(node: number, key: Uint8Array, start: number, end: number): number {
-    const bytes = this.#bytes;
-    const nodeStart = (node + 2) * 4;
-    const nodeEnd = nodeStart + this.#words[node];
-    return (
-      this.#comparator.compare(
-        bytes,
-        nodeStart,
-        nodeEnd - TRAILER_LENGTH,
-        key,
-        start,
-        end - TRAILER_LENGTH,
-      ) || compareTrailers(bytes, nodeEnd, key, end)
-    );
-  }
-
-  #allocate(wordCount: number): number {
-    const start = this.#usedWords;
-    const neededBytes = (start + wordCount) * 4;
-    if (neededBytes > this.#bytes.length) {
-      this.#bytes = grownArena(this.#bytes, neededBytes, this.#fullBytes);
-      this.#words = wordsOf(this.#bytes);
-    }
-    this.#usedWords += wordCount;
-    return start;
   }
 
   /** Each level holds a quarter of the nodes of the one below. The generator is a 32-bit xorshift. */

@@ -16,12 +16,14 @@ import { checkKey } from '../limits.js';
 import { withoutStamp } from '../value-ttl.js';
 import { HeldKey } from './held-key.js';
 import { foldMerges, isDeletion } from './item-meaning.js';
+import { MergingIterator } from './merging-iterator.js';
 import type { PrefixScope } from './prefix-scope.js';
 import { sees, type View } from './view.js';
 
 export interface IteratorSource {
   readonly family: Family;
   readonly health: Health;
+  /** If it merges several runs, the newest is its first. */
   readonly items: InternalIterator;
   readonly view: View;
   readonly lowerBound: Uint8Array | undefined;
@@ -107,7 +109,9 @@ export class DatabaseIterator {
     checkKey(key);
     const isBelow = lowerBound !== undefined && this.#compare(key, key.length, lowerBound) < 0;
     this.#beginSeek(key);
-    this.#items.seek(seekKey(isBelow ? lowerBound : key, view.sequence));
+    const target = seekKey(isBelow ? lowerBound : key, view.sequence);
+    if (this.#items instanceof MergingIterator) this.#items.seekNewest(target);
+    else this.#items.seek(target);
     this.#findForward();
   }
 

@@ -1,7 +1,8 @@
 import { EMPTY } from '../encoding/coding.js';
 import type { Comparator } from '../encoding/comparator.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';
-import { compareInternal } from '../encoding/internal-key.js';
+import { compareInternal, TRAILER_LENGTH } from '../encoding/internal-key.js';
+import { hasUserKey } from './held-key.js';
 
 const FORWARD = 1;
 const BACKWARD = -1;
@@ -16,6 +17,9 @@ export class MergingIterator implements InternalIterator {
   /** The valid children, as a binary heap with the one that comes next on top. */
   #heap: InternalIterator[] = [];
   #direction = FORWARD;
+  /** After `seekNewest`: the target that the children from `#firstUnsought` on have yet to seek. */
+  #owedTarget: Uint8Array | undefined;
+  #firstUnsought = 0;
 
   constructor(comparator: Comparator, children: readonly InternalIterator[]) {
     this.#comparator = comparator;
@@ -45,12 +49,33 @@ export class MergingIterator implements InternalIterator {
     this.#rebuild(FORWARD);
   }
 
+  /**
+   * A `seek` for children that are in order from the newest to the oldest. Once one has the very key, no older
+   * one has an item before it, so those are not read until the next move. The target must not change.
+   */
+  seekNewest(internalKey: Uint8Array): void {
+    const children = this.#children;
+    for (let at = 0; at < children.length; at++) {
+      const child = children[at];
+      child.seek(internalKey);
+      if (!child.valid || !hasUserKey(child, internalKey, internalKey.length - TRAILER_LENGTH)) continue;
+      this.#owedTarget = internalKey;
+      this.#firstUnsought = at + 1;
+      this.#direction = FORWARD;
+      this.#heap = [child];
+      this.#showTop();
+      return;
+    }
+    this.#rebuild(FORWARD);
+  }
+
   seekForPrev(internalKey: Uint8Array): void {
     for (const child of this.#children) child.seekForPrev(internalKey);
     this.#rebuild(BACKWARD);
   }
 
   next(): void {
+    if (this.#owedTarget !== undefined) this.#finishSeek(this.#owedTarget);
     if (this.#direction !== FORWARD) this.seek(this.key.slice(0, this.keyLength));
     this.#heap[0].next();
     this.#settleTop();
@@ -62,7 +87,14 @@ export class MergingIterator implements InternalIterator {
     this.#settleTop();
   }
 
+  #finishSeek(target: Uint8Array): void {
+    const children = this.#children;
+    for (let at = this.#firstUnsought; at < children.length; at++) children[at].seek(target);
+    this.#rebuild(FORWARD);
+  }
+
   #rebuild(direction: number): void {
+    this.#owedTarget = undefined;
     this.#direction = direction;
     this.#heap = this.#children.filter((child) => child.valid);
     for (let index = (this.#heap.length >> 1) - 1; index >= 0; index--) this.#siftDown(index);

@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { InterceptedFileSystem } from '../../../faultfs/intercepted-file-system.js';
+import { IoCounter } from '../../../faultfs/io-counter.js';
 import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
 import {
   assertFails,
@@ -201,4 +203,38 @@ test('only level 0 pins its index and filter, and a scan can stay out of the cac
   assert.ok(
     property(database, 'block-cache-pinned-usage') === 0 && property(database, 'block-cache-usage') > 10_000,
   );
+});
+
+test('a seek that finds its very key reads no older table until the next move', () => {
+  const counter = new IoCounter(({ path }) => path);
+  const fs = new InterceptedFileSystem(new SimulatedFileSystem(), counter.intercept);
+  const database = open(fs);
+  for (const changes of ['a=1 b=1 c=1 d=1', 'b=2 d=2']) {
+    write(database, changes);
+    database.flush();
+  }
+  write(database, 'd=3');
+  const iterator = database.iterator(familyOf(database));
+  const here = () => (iterator.valid ? `${text(iterator.key())}=${text(iterator.value())}` : undefined);
+  const before = counter.total('bytesRead');
+  iterator.seek(utf8('d'));
+  assert.equal(here(), 'd=3');
+  assert.equal(counter.total('bytesRead'), before);
+  iterator.prev();
+  assert.equal(here(), 'c=1');
+  iterator.seek(utf8('b'));
+  const seen = [];
+  for (; iterator.valid; iterator.next()) seen.push(here());
+  assert.deepEqual(seen, ['b=2', 'c=1', 'd=3']);
+  assert.ok(counter.total('bytesRead') > before);
+});
+
+test('a seek finds the newest of the sealed memtables that hold its key', () => {
+  const database = open(new SimulatedFileSystem(), { familyOptions: () => TINY });
+  for (const version of ['1', '2', '3']) write(database, `k=${version} pad${version}=${'x'.repeat(600)}`);
+  write(database, 'z=1');
+  assert.equal(property(database, 'num-immutable-mem-table'), 3);
+  const iterator = database.iterator(familyOf(database));
+  iterator.seek(utf8('k'));
+  assert.equal(text(iterator.value()), '3');
 });

@@ -97,7 +97,7 @@ export class ReadPath {
     const tableRuns = new TableRuns(tableCache, family, { fillCache: options.fillCache, prefix });
     const runs: InternalIterator[] = [];
     if (!family.active.isEmpty) runs.push(family.active.iterator());
-    for (const memtable of family.sealed) runs.push(memtable.iterator());
+    for (let at = family.sealed.length - 1; at >= 0; at--) runs.push(family.sealed[at].iterator());
     const { levels } = version;
     for (let level = 0; level < levels.length; level++) {
       if (levels[level].length > 0) runs.push(...tableRuns.of(level, levels[level]));
