@@ -31,8 +31,8 @@ const NARROWEST_PIXELS = 440;
 const LABEL_CHARACTER_PIXELS = 7;
 const SUBTITLE_CHARACTER_PIXELS = 5.9;
 const SUBTITLE_LINE_PIXELS = 16;
-const INK = '#1b1f24';
-const MUTED_INK = '#565f69';
+export const INK = '#1b1f24';
+export const MUTED_INK = '#565f69';
 const WARNING_INK = '#b3261e';
 
 export function chartSpec({ title, subtitles, rows, layers, hasLegend }: Frame): TopLevelSpec {
@@ -44,28 +44,18 @@ export function chartSpec({ title, subtitles, rows, layers, hasLegend }: Frame):
   }));
   const widest = Math.max(...values.map(({ label, figure }) => label.length + figure.length + 2));
   const width = Math.max(NARROWEST_PIXELS, widest * LABEL_CHARACTER_PIXELS);
-  const subtitle = subtitles.flatMap((text) =>
-    broken(printable(text), Math.floor(width / SUBTITLE_CHARACTER_PIXELS)),
-  );
   const text = (field: string, align: 'left' | 'right', x: number): Layer => ({
     data: { values },
     mark: { type: 'text', align, x, dy: -10, baseline: 'bottom', fontSize: 13 },
     encoding: { text: { field }, fill: { field: 'ink', type: 'nominal', scale: null } },
   });
   return {
-    $schema: 'https://vega.github.io/schema/vega-lite/v6.json',
-    title: { text: title, subtitle },
-    // An opaque ground keeps the chart legible on a dark page.
-    background: '#ffffff',
-    width,
-    height: rows.length * ROW_PIXELS,
-    autosize: { type: 'none' },
-    padding: {
+    ...sheet(title, subtitles, {
+      width,
+      height: rows.length * ROW_PIXELS,
       left: 20,
-      right: 30,
-      top: 56 + subtitle.length * SUBTITLE_LINE_PIXELS,
       bottom: hasLegend ? 82 : 54,
-    },
+    }),
     encoding: {
       y: {
         field: 'row',
@@ -75,6 +65,31 @@ export function chartSpec({ title, subtitles, rows, layers, hasLegend }: Frame):
       },
     },
     layer: [...layers, text('label', 'left', 0), text('figure', 'right', width)],
+  };
+}
+
+/** The plot's size, and the room left of it and below it, in pixels. */
+export interface Layout {
+  readonly width: number;
+  readonly height: number;
+  readonly left: number;
+  readonly bottom: number;
+}
+
+/** All of a chart but its marks. */
+export function sheet(title: string, subtitles: readonly string[], { width, height, left, bottom }: Layout) {
+  const subtitle = subtitles.flatMap((text) =>
+    broken(printable(text), Math.floor(width / SUBTITLE_CHARACTER_PIXELS)),
+  );
+  return {
+    $schema: 'https://vega.github.io/schema/vega-lite/v6.json',
+    title: { text: title, subtitle },
+    // An opaque ground keeps the chart legible on a dark page.
+    background: '#ffffff',
+    width,
+    height,
+    autosize: { type: 'none' as const },
+    padding: { left, right: 30, top: 56 + subtitle.length * SUBTITLE_LINE_PIXELS, bottom },
     config: CONFIG,
   };
 }

@@ -9,3 +9,10 @@ export function pngOf(svg: string): Uint8Array {
   const font = { sansSerifFamily: 'Liberation Sans' };
   return new Resvg(svg, { fitTo: { mode: 'zoom', value: ZOOM }, font }).render().asPng();
 }
+
+/** A PNG beside each SVG among these files. */
+export function pngCharts(texts: ReadonlyMap<string, string>): [path: string, png: Uint8Array][] {
+  return [...texts]
+    .filter(([path]) => path.endsWith('.svg'))
+    .map(([path, svg]) => [path.replace(/svg$/, 'png'), pngOf(svg)]);
+}

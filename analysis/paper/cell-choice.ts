@@ -1,5 +1,6 @@
 /** How a claim finds its two sides among the cells of one experiment, workload and phase. */
 
+import { actInterval } from '../palette.js';
 import type { Cell } from './records.js';
 
 /** `medianOf` gives a cell's median in the claim's measure. */
@@ -8,17 +9,16 @@ export type Choice = (
   medianOf: (cell: Cell) => number | undefined,
 ) => Cell | undefined;
 
-export function actInterval(scheme: string): number | undefined {
-  const digits = /^act-(\d+)$/.exec(scheme)?.[1];
-  return digits === undefined ? undefined : Number(digits);
-}
-
 export function named(scheme: string): Choice {
   return (cells) => cells.find((cell) => cell.scheme === scheme);
 }
 
 export function atLevel(scheme: string, level: number): Choice {
-  return (cells) => cells.find((cell) => cell.scheme === scheme && cell.level === level);
+  return (cells) => cellAt(cells, scheme, level);
+}
+
+export function cellAt(cells: readonly Cell[], scheme: string, level: number | null): Cell | undefined {
+  return cells.find((cell) => cell.scheme === scheme && cell.level === level);
 }
 
 /** One scheme's cells, by rising level. */

@@ -59,6 +59,13 @@ export class Dataset {
     return [...new Set(rows.map(({ operation }) => operation))];
   }
 
+  /** Without the latencies. */
+  metrics(cells: readonly Cell[]): string[] {
+    const keys = new Set(cells.map(cellKey));
+    const rows = [...this.files.measurements, ...this.files.summary.values];
+    return [...new Set(rows.filter((row) => keys.has(cellKey(row))).map(({ metric }) => metric))];
+  }
+
   points(cell: Cell): number[] {
     const points = this.#trials(cell).flatMap((trial) => [...trial.points.keys()]);
     return [...new Set(points)].sort((left, right) => left - right);

@@ -37,6 +37,8 @@ export interface Claim {
 
 export interface Published {
   readonly text: string;
+  /** The values behind it. */
+  readonly detail?: string;
   readonly expectation: Expectation;
   /** The ratios to draw: none, one, or the ends of a range. */
   readonly marks: readonly number[];
@@ -54,7 +56,7 @@ function percent(...changes: [number] | [number, number]): Published {
 /** Where the paper gives the two values and no percentage. */
 function quotientOf(subject: number, baseline: number, unit: string): Published {
   const change = percent(Number((100 * (subject / baseline - 1)).toFixed(1)));
-  return { ...change, text: `${change.text} (${subject} against ${baseline} ${unit})` };
+  return { ...change, detail: `${subject} against ${baseline} ${unit}` };
 }
 
 function inWords(text: string, side: 'above' | 'below'): Published {
@@ -98,7 +100,7 @@ export const CLAIMS: readonly Claim[] = [
   ...claims(['linkbench', 'load', 'Figure 5(a.1), §6.1'], PASV, MYROCKS, [
     ['load-time', 'LinkBench load time', SECONDS, percent(-33.3)],
     ['load-throughput', 'LinkBench load throughput', THROUGHPUT, percent(49.9)],
-    ['load-binlog', 'Binlog written in the load', recorded('binlogBytes'), noDifference('equal (54.4 GB)')],
+    ['load-binlog', 'Binlog written in the load', recorded('binlogBytes'), noDifference('equal')],
     ['load-engine-io', 'Engine I/O in the load', ENGINE_BYTES, percent(-42.9)],
   ]),
   ...claims(['linkbench', 'load', 'Figure 5(a.2), §6.1'], PASV, MYROCKS, [
@@ -186,7 +188,8 @@ export const CLAIMS: readonly Claim[] = [
       'TPC-C recovery time against the naive approach',
       RECOVERY_TIME,
       {
-        text: '−97.3% or more (25 to 40 s against at least 1,497 s)',
+        text: '−97.3% or more',
+        detail: '25–40 s against 1,497 s or more',
         expectation: { kind: 'size', from: 0, to: 40 / 1497 },
         marks: [40 / 1497],
       },
@@ -203,7 +206,8 @@ export const CLAIMS: readonly Claim[] = [
         "PASV's recovery time after a run about twice as long",
         RECOVERY_TIME,
         {
-          text: '+60% at most (25 to 40 s)',
+          text: '+60% at most',
+          detail: 'it stays at 25–40 s',
           expectation: { kind: 'within', from: 0, to: 40 / 25 },
           marks: [40 / 25],
         },
@@ -231,7 +235,7 @@ export const CLAIMS: readonly Claim[] = [
         `period-${index + 1}`,
         `Wrong recoveries in period ${index + 1} (${period})`,
         VIOLATIONS,
-        { text: 'none (by argument)', expectation: { kind: 'within', from: 0, to: 0 }, marks: [] },
+        { text: 'none', detail: 'by argument', expectation: { kind: 'within', from: 0, to: 0 }, marks: [] },
       ],
     ]),
   ),

@@ -1,0 +1,221 @@
+import { type Layer, sheet, shortened, valueAxis } from '../../chart-frame.js';
+import { groupBy } from '../../group-by.js';
+import { printable } from '../../printable.js';
+import { byLevel } from '../cell-choice.js';
+import { type Figure, isLike } from '../dataset.js';
+import type { Chart } from '../document/document.js';
+import { capitalised, formatLevel, unitFor, withUnit } from '../figure-text.js';
+import { chartHead, type Group, levelsOf, schemesOf, variableName } from '../group.js';
+import { latency, type Measure, THROUGHPUT } from '../measures.js';
+import { intervalNote } from './interval-note.js';
+import { asGiven, type Key, legend, SYMBOL } from './legend.js';
+
+interface Series {
+  readonly scheme: string;
+  readonly points: readonly { readonly x: number; readonly figure: Figure | undefined }[];
+}
+
+/** With `labels`, x counts evenly spaced places from 0. The labels are numbers or our own words. */
+interface Across {
+  readonly title: string;
+  readonly labels?: readonly string[];
+}
+
+const [WIDTH, HEIGHT, LEFT] = [410, 220, 76];
+const SHAPES = ['circle', 'square', 'triangle-up', 'diamond', 'triangle-down', 'cross', 'triangle-right'];
+/** Between the marks of different schemes at one place, so that none hides another. */
+const DODGE_PIXELS = 3;
+
+/** A measure against the experiment's variable. Run lengths lie to scale, other levels evenly. */
+export function levelChart(group: Group, name: string, measure: Measure, toScale: boolean): Chart[] {
+  const levels = levelsOf(group.cells);
+  const series = schemesOf(group.cells).map((scheme) => ({
+    scheme,
+    points: byLevel(group.cells, scheme).map((cell) => ({
+      x: toScale ? (cell.level ?? 0) : levels.indexOf(cell.level ?? 0),
+      figure: group.data.figure(cell, measure),
+    })),
+  }));
+  const across = { title: variableName(group), labels: toScale ? undefined : levels.map(formatLevel) };
+  return seriesChart(group, name, measure, series, across, false);
+}
+
+export function crashPointChart(group: Group, name: string, measure: Measure): Chart[] {
+  const { data, cells } = group;
+  const points = [...new Set(cells.flatMap((cell) => data.points(cell)))].sort((a, b) => a - b);
+  const series = cells.map((cell) => ({
+    scheme: cell.scheme,
+    points: points.map((point, x) => ({ x, figure: data.figure(cell, measure, point) })),
+  }));
+  const across = { title: 'crash point', labels: points.map(String) };
+  return seriesChart(
+    group,
+    name,
+    { ...measure, name: `${measure.name} at each crash` },
+    series,
+    across,
+    false,
+  );
+}
+
+export function tailChart(group: Group, name: string): Chart[] {
+  const tails = ['p50', 'p99', 'p999', 'p9999', 'max'] as const;
+  const series = group.cells.map((cell) => ({
+    scheme: cell.scheme,
+    points: tails.map((tail, x) => ({ x, figure: group.data.figure(cell, latency('all', tail)) })),
+  }));
+  const across = {
+    title: 'percentile (drawn where there are enough requests)',
+    labels: ['50', '99', '99.9', '99.99', 'longest'],
+  };
+  return seriesChart(group, name, { ...latency('all', 'mean'), name: 'latency' }, series, across, true);
+}
+
+/** Windows of different repetitions do not line up, so each is drawn, and none is averaged. */
+export function timeChart(group: Group, name: string): Chart[] {
+  const runsByCell = group.cells
+    .map((cell) => group.data.files.throughput.filter((row) => isLike(row, cell)))
+    .filter((rows) => rows.length > 0)
+    .map((rows) =>
+      groupBy(rows, ({ repetition, host }) => [repetition, host])
+        .map((run) => run.toSorted((left, right) => left.seconds - right.seconds))
+        .sort((left, right) => left[left.length - 1].seconds - right[right.length - 1].seconds),
+    );
+  if (runsByCell.length === 0) return [];
+  const keys = runsByCell.map(([[{ scheme }]]) => ({ ...keyOf(group, scheme, 0), shape: 'stroke' }));
+  const runs = runsByCell.flatMap((all, series) =>
+    all.map((run, rank) => ({ run, stroke: keys[series].stroke, typical: rank === all.length >> 1 })),
+  );
+  const windows = runs.flatMap(({ run }) => run);
+  const largest = (field: 'seconds' | 'throughput') =>
+    windows.reduce((most, row) => Math.max(most, row[field]), 0);
+  const lines = [false, true].map((typical): Layer => {
+    const values = runs.flatMap((entry, line) =>
+      entry.typical !== typical
+        ? []
+        : entry.run.map(({ seconds, throughput }) => ({ line, stroke: entry.stroke, seconds, throughput })),
+    );
+    return {
+      data: { values },
+      mark: { type: 'line', strokeWidth: typical ? 2 : 1, opacity: typical ? 1 : 0.25 },
+      encoding: {
+        x: valueAxis('seconds', 'time since the phase began (s)', largest('seconds'), false),
+        y: upAxis('throughput', `throughput (${THROUGHPUT.unit})`, [0, largest('throughput')], false),
+        stroke: SYMBOL.stroke,
+        detail: { field: 'line' },
+      },
+    };
+  });
+  const hosts =
+    new Set(windows.map(({ host }) => host)).size > 1 ? ' The runs are from different hosts.' : '';
+  const note = `Bold: the run of median length. Faint: the others.${hosts}`;
+  return [framed(group, name, 'Throughput over time', note, keys, lines)];
+}
+
+function seriesChart(
+  group: Group,
+  name: string,
+  measure: Measure,
+  allSeries: readonly Series[],
+  across: Across,
+  logarithmic: boolean,
+): Chart[] {
+  const series = allSeries
+    .map(({ scheme, points }) => ({
+      scheme,
+      points: points.flatMap(({ x, figure }) =>
+        figure === undefined || (logarithmic && figure.low <= 0) ? [] : { x, figure },
+      ),
+    }))
+    .filter(({ points }) => points.length > 0);
+  const figures = series.flatMap(({ points }) => points.map(({ figure }) => figure));
+  if (figures.length === 0) return [];
+  const unit = unitFor(measure, figures);
+  const keys = series.map(({ scheme }, index) => keyOf(group, scheme, index));
+  const last = Math.max(...series.flatMap(({ points }) => points.map(({ x }) => x)));
+  const domain = across.labels ? [-0.4, across.labels.length - 0.6] : [0, 1.04 * last || 1];
+  const dodge = across.labels ? (DODGE_PIXELS * (domain[1] - domain[0])) / WIDTH : 0;
+  const values = series.flatMap(({ points }, line) =>
+    points.map(({ x, figure }) => ({
+      ...keys[line],
+      line,
+      x: x + (line - (series.length - 1) / 2) * dodge,
+      median: figure.median / unit.size,
+      low: figure.low / unit.size,
+      high: figure.high / unit.size,
+    })),
+  );
+  const ticks = across.labels
+    ? { values: across.labels.map((_, at) => at), labelExpr: `${JSON.stringify(across.labels)}[datum.value]` }
+    : { tickCount: 5, format: ',~r' };
+  const x = {
+    field: 'x',
+    type: 'quantitative',
+    scale: { domain, nice: false, zero: false },
+    axis: { title: shortened(printable(across.title), 64), ...ticks },
+  } as const;
+  const range = [Math.min(...values.map(({ low }) => low)), Math.max(...values.map(({ high }) => high))];
+  const y = (field: string) => upAxis(field, withUnit(measure.name, unit), range, logarithmic);
+  const [data, stroke] = [{ values }, asGiven('stroke', 'nominal')];
+  return [
+    framed(group, name, capitalised(measure.name), intervalNote(figures), keys, [
+      {
+        data,
+        mark: { type: 'line', strokeWidth: 1.5 },
+        encoding: { x, y: y('median'), stroke, detail: { field: 'line' } },
+      },
+      {
+        data,
+        mark: { type: 'rule', strokeWidth: 1.5 },
+        encoding: { x, y: y('low'), y2: { field: 'high' }, stroke },
+      },
+      {
+        data,
+        mark: { type: 'point', size: 45, strokeWidth: 1, opacity: 1 },
+        encoding: { x, y: y('median'), ...SYMBOL },
+      },
+    ]),
+  ];
+}
+
+function upAxis(field: string, title: string, [least, most]: readonly number[], logarithmic: boolean) {
+  const decades = [Math.floor(Math.log10(least)), Math.floor(Math.log10(most)) + 1];
+  const ticks = logarithmic
+    ? { values: Array.from({ length: decades[1] - decades[0] + 1 }, (_, step) => 10 ** (decades[0] + step)) }
+    : { tickCount: 5 };
+  return {
+    field,
+    type: 'quantitative' as const,
+    scale: logarithmic
+      ? { type: 'log' as const, domain: decades.map((power) => 10 ** power) }
+      : { domain: [0, 1.04 * most || 1], nice: false },
+    axis: {
+      title: logarithmic ? `${title}, logarithmic` : title,
+      ...ticks,
+      format: ',~r',
+      grid: true,
+      gridColor: '#e8eaee',
+      titleX: 14 - LEFT + 6,
+    },
+  };
+}
+
+function keyOf({ colourOf }: Group, scheme: string, index: number): Key {
+  const colour = colourOf(scheme);
+  return { label: printable(scheme), shape: SHAPES[index % SHAPES.length], fill: colour, stroke: colour };
+}
+
+function framed(
+  group: Group,
+  name: string,
+  subject: string,
+  note: string,
+  keys: Key[],
+  marks: Layer[],
+): Chart {
+  const head = chartHead(group, name, subject);
+  const { layers, bottom } = legend(keys, WIDTH, HEIGHT);
+  const layout = { width: WIDTH, height: HEIGHT, left: LEFT, bottom };
+  const spec = { ...sheet(head.title, [`${head.subtitle} ${note}`], layout), layer: [...marks, ...layers] };
+  return { kind: 'chart', name: head.name, title: head.title, spec };
+}

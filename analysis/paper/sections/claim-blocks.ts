@@ -1,0 +1,106 @@
+import { groupBy } from '../../group-by.js';
+import { counted } from '../../wording.js';
+import { ratioChart } from '../charts/ratio-chart.js';
+import {
+  type Block,
+  type Chart,
+  heading,
+  list,
+  paragraph,
+  type Table,
+  type TableCell,
+  type Tone,
+} from '../document/document.js';
+import { evidenceFor } from '../evidence.js';
+import { capitalised, cellLabel, formatNumber, inline, type Shown, showChange } from '../figure-text.js';
+import type { Finding } from '../findings.js';
+import { schemesOf } from '../group.js';
+import type { ClaimVerdict } from '../verdict-rule.js';
+import type { Study } from './study.js';
+
+export const TONES: Readonly<Record<ClaimVerdict, Tone>> = {
+  reproduced: 'good',
+  'same direction': 'partial',
+  'not reproduced': 'bad',
+  inconclusive: 'unknown',
+};
+
+export function oursOf({ claim, figure }: Finding): Shown {
+  if (figure === undefined || claim.baseline !== undefined) return showChange(figure);
+  return { text: formatNumber(figure.median), detail: `of ${counted(figure.samples, 'state')}` };
+}
+
+export function verdictCell({ verdict }: Finding): TableCell {
+  return { text: verdict, tone: TONES[verdict] };
+}
+
+export function claimsTable(findings: readonly Finding[]): Table {
+  return {
+    kind: 'table',
+    name: 'claims',
+    caption: "Each claim: the paper's value, our median with its interval, and the verdict.",
+    columns: [
+      { heading: 'claim' },
+      { heading: 'verdict', words: true },
+      { heading: 'the paper' },
+      { heading: 'here' },
+      { heading: 'compares', words: true },
+    ],
+    rows: findings.map((finding) => {
+      const { claim, subject, baseline, reason } = finding;
+      const sides = [subject, baseline].flatMap((cell) => (cell === undefined ? [] : cellLabel(cell)));
+      return [
+        { text: claim.statement, detail: claim.source },
+        { ...verdictCell(finding), detail: reason },
+        { text: claim.published.text, detail: claim.published.detail },
+        oursOf(finding),
+        { text: sides.join(' against ') },
+      ];
+    }),
+  };
+}
+
+/** The claims whose source begins so, such as "Figure 5(a". */
+export function findingsFrom({ findings }: Study, source: string): Finding[] {
+  return findings.filter(({ claim }) => claim.source.startsWith(source));
+}
+
+export function claimsChart(study: Study, source: string, name: string, title: string): Chart[] {
+  const findings = findingsFrom(study, source);
+  const rows = findings.map(({ claim, subject, figure, verdict }) => ({
+    label: claim.statement,
+    figure: figure === undefined ? 'not measured' : `${showChange(figure).text}, ${verdict}`,
+    ours: subject === undefined || figure === undefined ? [] : [{ scheme: subject.scheme, ratio: figure }],
+    published: claim.published.marks,
+  }));
+  const baselines = schemesOf(findings.flatMap(({ baseline }) => baseline ?? []));
+  const subtitle =
+    baselines.length === 1 ? `Against ${baselines[0]}.` : 'The claims table names each baseline.';
+  return ratioChart(
+    { name: `${name}-claims`, title: `${title} beside the paper`, subtitle },
+    rows,
+    study.colourOf,
+  );
+}
+
+/** Each claim that was measured and not reproduced, with its evidence. Claims with the same evidence share it. */
+export function evidenceBlocks(study: Study, source: string): Block[] {
+  const open = findingsFrom(study, source)
+    .map((finding) => ({ finding, evidence: evidenceFor(study.data, finding) }))
+    .filter(({ evidence }) => evidence.length > 0);
+  if (open.length === 0) return [];
+  return [
+    heading('Where we differ from the paper, and the evidence'),
+    ...groupBy(open, ({ evidence }) => evidence).flatMap((group) => {
+      const sentences = groupBy(group, ({ finding }) => [finding.verdict, finding.reason]).map((alike) => {
+        const claims = alike.map(
+          ({ finding }) =>
+            `${finding.claim.statement}, ${inline(oursOf(finding))} where the paper has ${finding.claim.published.text}`,
+        );
+        const { verdict, reason } = alike[0].finding;
+        return `${capitalised(verdict)} (${reason}): ${claims.join('; ')}.`;
+      });
+      return [...sentences.map(paragraph), ...list(group[0].evidence)];
+    }),
+  ];
+}
