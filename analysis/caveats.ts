@@ -2,7 +2,7 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { sum } from 'simple-statistics';
-import type { Comparison } from './comparisons.js';
+import type { Comparison, Entry } from './comparisons.js';
 import { keysOf } from './figures.js';
 import { groupBy } from './group-by.js';
 import type { Medium } from './recovery-times.js';
@@ -44,7 +44,8 @@ export function costCaveats(comparison: Comparison): string[] {
   return unlike.length > 0 ? [`These results differ in more than the scheme: ${listed(unlike)}.`] : [];
 }
 
-export function timeCaveats({ entries }: Comparison): string[] {
+export function timeCaveats(comparison: Comparison): string[] {
+  const { entries } = comparison;
   const shown = entries.flatMap((entry) => entry.times.slice(0, 1));
   const on = (medium: Medium) => shown.filter((time) => time.medium === medium);
   const caveats: string[] = [];
@@ -62,7 +63,20 @@ export function timeCaveats({ entries }: Comparison): string[] {
     const apart = on('disk').length > 0 ? ' Do not compare them with real-disk times.' : '';
     caveats.push(`Simulator times are taken in memory and include no disk I/O.${apart}`);
   }
-  return caveats;
+  return [...caveats, ...hostCaveats(comparison)];
+}
+
+/** Shards, and a start that resumed elsewhere, take times on several machines. */
+function hostCaveats({ entries }: Comparison): string[] {
+  const hostsOf = ({ times }: Entry): readonly string[] => times.at(0)?.hosts ?? [];
+  const hosts = new Set(entries.flatMap(hostsOf));
+  if (hosts.size < 2) return [];
+  const pooled = entries.filter((entry) => hostsOf(entry).length > 1).map(({ name }) => name);
+  const pooling = pooled.length > 0 ? ` Those of ${listed(pooled)} are pooled over hosts.` : '';
+  return [
+    `These times were taken on ${hosts.size} different hosts, so a gap may be the machines' and not the ` +
+      `schemes'.${pooling} timings.csv labels the host of each.`,
+  ];
 }
 
 function scope(some: readonly Result[], all: readonly Result[]): string {

@@ -16,6 +16,8 @@ export interface RecoveryTime {
   readonly maximum: number;
   /** The distinct numbers of acknowledged transactions at which recovery was timed, ascending. */
   readonly points: readonly number[];
+  /** The labels of the machines whose times are pooled here, as far as they are known. */
+  readonly hosts: readonly string[];
 }
 
 /** Takes one result's timings. The media are never pooled, and the disk comes first. */
@@ -33,6 +35,7 @@ export function recoveryTimes(timings: readonly Timing[]): RecoveryTime[] {
       upperQuartile: quantileSorted(sorted, 0.75),
       maximum: quantileSorted(sorted, 1),
       points: ascending([...new Set(recoveries.map((timing) => timing.transactions))]),
+      hosts: [...new Set(recoveries.flatMap((timing) => timing.host ?? []))].sort(),
     };
   });
 }

@@ -15,7 +15,7 @@ const IDENTITY: readonly Field[] = [
 ];
 
 const TIME_STATISTICS = ['minimum', 'lowerQuartile', 'median', 'upperQuartile', 'maximum'] as const;
-const TIME_HEADINGS = ['medium', 'samples', ...TIME_STATISTICS.map((statistic) => `${statistic}Ms`)];
+const TIME_HEADINGS = ['medium', 'samples', ...TIME_STATISTICS.map((statistic) => `${statistic}Ms`), 'hosts'];
 
 /** File name to text. Figures are not rounded, and an empty cell is one that was not measured. */
 export function reportCsvTexts(entries: readonly Entry[]): Map<string, string> {
@@ -50,7 +50,12 @@ export function reportCsvTexts(entries: readonly Entry[]): Map<string, string> {
 
 function timeCells(time: RecoveryTime | undefined): CsvCell[] {
   if (time === undefined) return TIME_HEADINGS.map(() => null);
-  return [time.medium, time.samples, ...TIME_STATISTICS.map((statistic) => time[statistic])];
+  return [
+    time.medium,
+    time.samples,
+    ...TIME_STATISTICS.map((statistic) => time[statistic]),
+    time.hosts.join(' '),
+  ];
 }
 
 /** Headings are the paths of the fields in summary.json. */

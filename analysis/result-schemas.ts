@@ -151,6 +151,7 @@ export const timingRowSchema = z.object({
   medium: z.enum(['simulator', 'disk']),
   transactions: decimal.pipe(count),
   milliseconds: decimal.pipe(amount),
+  host: z.string().optional(),
 });
 
 /** The first thing that is wrong, such as "results[2].states: missing". */

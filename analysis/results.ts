@@ -141,6 +141,8 @@ export interface Timing {
   /** For a recovery: the transactions after the load that were acknowledged before the crash. */
   readonly transactions: number;
   readonly milliseconds: number;
+  /** An opaque label of the machine that took it. A search has a line for each. Older files have none. */
+  readonly host?: string;
 }
 
 export interface Violation {

@@ -4,19 +4,20 @@ import { ResultFileError } from './result-file-error.js';
 import { firstProblem, timingRowSchema } from './result-schemas.js';
 import type { Summary, Timing } from './results.js';
 
-const COLUMNS = ['result', 'scheme', 'measure', 'medium', 'transactions', 'milliseconds'] as const;
+const REQUIRED = ['result', 'scheme', 'measure', 'medium', 'transactions', 'milliseconds'] as const;
+const COLUMNS = [...REQUIRED, 'host'] as const;
 
 export function timingsCsv(timings: readonly Timing[]): string {
   return csvText(
     COLUMNS,
-    timings.map((timing) => COLUMNS.map((column) => timing[column])),
+    timings.map((timing) => COLUMNS.map((column) => timing[column] ?? null)),
   );
 }
 
 /** Refuses times that belong to another summary: they would be shown under the wrong scheme. */
 export function parseTimingsCsv(path: string, text: string, summary: Summary): Timing[] {
   const [header = [], ...rows] = parseRows(path, text);
-  const missing = COLUMNS.find((column) => !header.includes(column));
+  const missing = REQUIRED.find((column) => !header.includes(column));
   if (missing !== undefined) throw new ResultFileError(path, `the column "${missing}" is missing`);
   // A row that was cut inside its last number would pass for a shorter time.
   if (!text.endsWith('\n'))
@@ -32,7 +33,8 @@ export function parseTimingsCsv(path: string, text: string, summary: Summary): T
     if (!isCellFor(timing.scheme, scheme)) {
       throw refuse(`result ${timing.result} is "${scheme}" in summary.json, not "${timing.scheme}"`);
     }
-    return { ...timing, scheme };
+    const { host, ...measured } = timing;
+    return { ...measured, scheme, ...(host && { host }) };
   });
 }
 

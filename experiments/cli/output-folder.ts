@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { accessSync, constants, rmSync } from 'node:fs';
+import { accessSync, constants, existsSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { FileLock, FileSystem } from '../../faultfs/file-system.js';
 import { RealFileSystem } from '../../faultfs/real-file-system.js';
@@ -51,15 +51,16 @@ export class OutputFolder {
   /** Refuses a folder that has files in it and was not made by powercut. */
   static claim(path: string, fs?: FileSystem): OutputFolder {
     const folder = new OutputFolder(path, fs);
-    const [names, own] = [blamingPlace(path, () => folder.fs.list(path)), folder.#ownFiles()];
-    // A folder in which only a report was made has the marker, and results that are somebody else's.
-    if (own === undefined ? names.length > 0 : names.includes(SUMMARY) && !own.includes(SUMMARY))
-      throw new UsageError(`${path} is not empty and was not made by powercut; name another folder`);
-    if (own === undefined) blamingPlace(path, () => folder.fs.createFile(join(path, MARKER)).close());
+    if (!folder.#isOurs()) blamingPlace(path, () => folder.fs.createFile(join(path, MARKER)).close());
     // If a power cut kept later files and lost the marker, the folder would pass for somebody else's.
     syncFolder(folder.fs, path);
     syncFolder(folder.fs, dirname(path));
     return folder;
+  }
+
+  /** Refuses what `claim` would, and changes nothing. */
+  static refuseForeign(path: string): void {
+    if (path === '' || existsSync(path)) new OutputFolder(path).#isOurs();
   }
 
   constructor(path: string, fs: FileSystem = new RealFileSystem()) {
@@ -129,6 +130,15 @@ export class OutputFolder {
         lock.release();
       }
     }
+  }
+
+  /** False if it is empty. Throws if it is somebody else's. */
+  #isOurs(): boolean {
+    const [names, own] = [blamingPlace(this.path, () => this.fs.list(this.path)), this.#ownFiles()];
+    // A folder in which only a report was made has the marker, and results that are somebody else's.
+    if (own === undefined ? names.length > 0 : names.includes(SUMMARY) && !own.includes(SUMMARY))
+      throw new UsageError(`${this.path} is not empty and was not made by powercut; name another folder`);
+    return own !== undefined;
   }
 
   #replace(staged: ReadonlyMap<string, string>, outdated: readonly string[]): void {
