@@ -15,7 +15,7 @@ const IDENTITY: readonly Field[] = [
 ];
 
 const TIME_STATISTICS = ['minimum', 'lowerQuartile', 'median', 'upperQuartile', 'maximum'] as const;
-const TIME_HEADINGS = ['medium', 'samples', ...TIME_STATISTICS.map((statistic) => `${statistic}Ms`), 'hosts'];
+const TIME_HEADINGS = ['medium', 'samples', ...TIME_STATISTICS.map((statistic) => `${statistic}Ms`)];
 
 /** File name to text. Figures are not rounded, and an empty cell is one that was not measured. */
 export function reportCsvTexts(entries: readonly Entry[]): Map<string, string> {
@@ -28,15 +28,16 @@ export function reportCsvTexts(entries: readonly Entry[]): Map<string, string> {
       ),
     );
   const fields = resultFields(ordered.map(({ result }) => result));
+  const { timeHeadings, timeCells } = timeColumns(entries);
   return new Map([
     [
       'results.csv',
       table(
-        [...fields.map(([heading]) => heading), ...TIME_HEADINGS.map((heading) => `recoveryTime.${heading}`)],
+        [...fields.map(([heading]) => heading), ...timeHeadings.map((heading) => `recoveryTime.${heading}`)],
         (entry) => [[...fields.map(([, cell]) => cell(entry)), ...timeCells(entry.times.at(0))]],
       ),
     ],
-    ['recovery-times.csv', table(TIME_HEADINGS, ({ times }) => times.map(timeCells))],
+    ['recovery-times.csv', table(timeHeadings, ({ times }) => times.map(timeCells))],
     [
       'causes.csv',
       table(['cause', 'kinds', 'states', 'failure'], ({ result }) =>
@@ -48,14 +49,16 @@ export function reportCsvTexts(entries: readonly Entry[]): Map<string, string> {
   ]);
 }
 
-function timeCells(time: RecoveryTime | undefined): CsvCell[] {
-  if (time === undefined) return TIME_HEADINGS.map(() => null);
-  return [
-    time.medium,
-    time.samples,
-    ...TIME_STATISTICS.map((statistic) => time[statistic]),
-    time.hosts.join(' '),
-  ];
+/** Where the times are of several hosts, each row says of which. */
+function timeColumns(entries: readonly Entry[]) {
+  const hasHosts = new Set(entries.flatMap(({ times }) => times.flatMap(({ hosts }) => hosts))).size > 1;
+  const timeHeadings = hasHosts ? [...TIME_HEADINGS, 'hosts'] : TIME_HEADINGS;
+  const timeCells = (time: RecoveryTime | undefined): CsvCell[] => {
+    if (time === undefined) return timeHeadings.map(() => null);
+    const statistics = TIME_STATISTICS.map((statistic) => time[statistic]);
+    return [time.medium, time.samples, ...statistics, ...(hasHosts ? [time.hosts.join(' ')] : [])];
+  };
+  return { timeHeadings, timeCells };
 }
 
 /** Headings are the paths of the fields in summary.json. */

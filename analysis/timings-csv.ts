@@ -6,11 +6,14 @@ import type { Summary, Timing } from './results.js';
 
 const REQUIRED = ['result', 'scheme', 'measure', 'medium', 'transactions', 'milliseconds'] as const;
 const COLUMNS = [...REQUIRED, 'host'] as const;
+/** Anything else is the user's own column of that name, and may be a real name that no report should show. */
+const HOST_LABEL = /^host-[\da-f]+$/;
 
 export function timingsCsv(timings: readonly Timing[]): string {
+  const columns = timings.some(({ host }) => host !== undefined) ? COLUMNS : REQUIRED;
   return csvText(
-    COLUMNS,
-    timings.map((timing) => COLUMNS.map((column) => timing[column] ?? null)),
+    columns,
+    timings.map((timing) => columns.map((column) => timing[column] ?? null)),
   );
 }
 
@@ -34,7 +37,7 @@ export function parseTimingsCsv(path: string, text: string, summary: Summary): T
       throw refuse(`result ${timing.result} is "${scheme}" in summary.json, not "${timing.scheme}"`);
     }
     const { host, ...measured } = timing;
-    return { ...measured, scheme, ...(host && { host }) };
+    return { ...measured, scheme, ...(HOST_LABEL.test(host ?? '') && { host }) };
   });
 }
 
