@@ -19,6 +19,7 @@ export function readDocument(path: string): Document {
 
 /** The ending of `source` tells the format. Without a known one, the text's first character does. */
 export function parseDocument(text: string, source: string): Document {
+  if (/^\s*```/.test(text)) throw new UsageError(`${source}:1: a Markdown code fence; remove its two lines`);
   const isJson = /\.jsonc?$/i.test(source) || (!/\.ya?ml$/i.test(source) && /^\s*[{/]/.test(text));
   const root = (isJson ? jsonTree : yamlTree)(text, new TreeBuilder(source));
   if (root === undefined) throw new UsageError(`${source}: empty`);

@@ -33,7 +33,7 @@ export function jsonTree(text: string, builder: TreeBuilder): Tree | undefined {
     return tree;
   };
   visit(
-    text,
+    withPlainSpaces(text),
     {
       onObjectBegin: (_offset, _length, line) => void open.push(add({ members: new Map() }, line)),
       onArrayBegin: (_offset, _length, line) => void open.push(add({ items: [] }, line)),
@@ -52,13 +52,18 @@ export function jsonTree(text: string, builder: TreeBuilder): Tree | undefined {
   return roots.at(0);
 }
 
+/** Text from a web page may be laid out with no-break spaces. Those inside quotes stay. */
+function withPlainSpaces(text: string): string {
+  return text.replace(/"(?:[^"\\\n]|\\.)*"?|[^\P{Zs} ]/gu, (found) => (found[0] === '"' ? found : ' '));
+}
+
 function causeOf(code: ParseErrorCode, text: string, offset: number, length: number): string {
   const name = printParseErrorCode(code);
   const token = text.slice(offset, offset + Math.min(length, SHOWN_CHARACTERS));
   const before = text.slice(Math.max(0, offset - SHOWN_CHARACTERS), offset);
   const number = /[\s:[](-?\d[\d.,]* ?)$/.exec(before)?.[1];
   if (number !== undefined && /^\w/.test(token)) {
-    const typed = number + token;
+    const typed = number + /^\w+/.exec(text.slice(offset, offset + SHOWN_CHARACTERS));
     if (/^0\d/.test(typed)) return `${typed} has a leading zero`;
     if (/\d,\d/.test(typed)) return `the comma in ${typed} ends the number; leave it out, or write a point`;
     if (name === 'InvalidSymbol') return `${typed} needs quotes: "${typed}"`;
@@ -67,6 +72,7 @@ function causeOf(code: ParseErrorCode, text: string, offset: number, length: num
   if (token.startsWith('#')) return 'a comment begins with //, not with #';
   if (/^['‘’“”„]/.test(token)) return `${token} needs straight double quotes`;
   if (/^(true|false|null)$/i.test(token)) return `${token} must be in lower case`;
+  if (/^(NaN|Infinity)$/.test(token)) return `${token} is no number that a setting takes`;
   if (/^\p{L}/u.test(token)) return `${token} needs double quotes`;
   const point = (token.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0');
   return `${/^[!-~]/.test(token) ? token : `the character U+${point}`} cannot stand here`;

@@ -8,10 +8,14 @@ export function shown(value: unknown): string {
   return text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text;
 }
 
+/** In lower case, with no space around it, and with plain letters for full-width ones. */
+export function folded(typed: string): string {
+  return typed.normalize('NFKC').trim().toLowerCase();
+}
+
 /** The name that was typed, in whatever letter case and with whatever space around it. */
 export function nameTyped<Name extends string>(typed: string, names: readonly Name[]): Name | undefined {
-  const folded = typed.trim().toLowerCase();
-  return names.find((name) => name === typed) ?? names.find((name) => name.toLowerCase() === folded);
+  return names.find((name) => name === typed) ?? names.find((name) => name.toLowerCase() === folded(typed));
 }
 
 /** Case and punctuation do not count, so that `write_buffer_size` finds `writeBufferSize`. */

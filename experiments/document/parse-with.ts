@@ -71,7 +71,7 @@ function explain(issues: readonly z.core.$ZodIssue[]): { path: PropertyKey[]; me
       (sum, it) =>
         sum +
         (it.code === 'unrecognized_keys'
-          ? it.keys.length
+          ? it.keys.length - (it.message.includes('did you mean') ? 0.5 : 0)
           : it.path.length > 0 || it.code === 'invalid_union'
             ? 1
             : 1.5),

@@ -13,6 +13,7 @@ import {
   visit,
   type YAMLError,
   type YAMLMap,
+  type YAMLSeq,
 } from 'yaml';
 import { MAX_ALIASES, MAX_NESTING, MAX_VALUES } from './limits.js';
 import type { Tree, TreeBuilder } from './tree-builder.js';
@@ -28,7 +29,13 @@ const CAUSES: Readonly<Record<string, string>> = {
 
 /** One document of YAML 1.2, with merge keys and without tags. Undefined if the text holds no value. */
 export function yamlTree(text: string, builder: TreeBuilder): Tree | undefined {
-  return new YamlReader(builder).read(text);
+  return new YamlReader(builder).read(withPlainSpaces(text));
+}
+
+/** Text from a web page may have no-break spaces in its indents and around its colons. Those in values stay. */
+function withPlainSpaces(text: string): string {
+  const lead = /^[\p{Zs}-]*([\w$][\w.-]*\p{Zs}*:\p{Zs}*)?/gmu;
+  return text.replace(lead, (found) => found.replace(/\p{Zs}/gu, ' '));
 }
 
 class YamlReader {
@@ -95,11 +102,24 @@ class YamlReader {
     this.#builder.count(line, depth);
     if (isMap(node)) return { line, members: this.#members(node, depth) };
     if (!isSeq(node)) return { line, scalar: scalarOf(node) };
+    this.#checkGrouping(node);
     const items = node.items.map((item) => {
       if (isBlank(item)) throw this.#refusal(item.range, 'an item of this list has no value');
       return this.#tree(item, this.#line(item.range), depth + 1);
     });
     return { line, items };
+  }
+
+  /** In `[1,500, 3,250]` the spacing says two numbers, and YAML says four. */
+  #checkGrouping({ items }: YAMLSeq.Parsed): void {
+    const gaps = items.slice(1).map((item, at) => item.range[0] - items[at].range[1]);
+    if (gaps.every((gap) => gap === 1)) return;
+    for (const [at, gap] of gaps.entries()) {
+      const typed = gap === 1 ? `${plainText(items[at])},${plainText(items[at + 1])}` : '';
+      if (!/^\d{1,3},\d{3}$/.test(typed)) continue;
+      const problem = 'in a list a comma ends a number; leave it out, or put a space after it';
+      throw this.#refusal(items[at].range, `${typed} is ambiguous: ${problem}`);
+    }
   }
 
   #members(map: YAMLMap.Parsed, depth: number): Map<string, Tree> {
@@ -133,6 +153,10 @@ class YamlReader {
 
 function isBlank(node: ParsedNode | null): boolean {
   return node === null || ('value' in node && node.value === null && node.source === '');
+}
+
+function plainText(node: ParsedNode): string {
+  return 'value' in node && node.type === 'PLAIN' ? node.source : '';
 }
 
 function scalarOf({ value, source }: Scalar.Parsed): unknown {

@@ -1,6 +1,6 @@
 /** Schemas for the names in the catalog. It grows as modules load, so they ask it at each parse. */
 
-import { nameTyped, unknownName } from '../document/names.js';
+import { folded, nameTyped, unknownName } from '../document/names.js';
 import { inAnyCase, nameForms, typedValue } from '../document/typed-values.js';
 import { findScheme, modelNames, schemeNames, workloadNames } from '../extensions/catalog.js';
 
@@ -9,7 +9,7 @@ const OWN_HINT = 'for one of your own, name its module with --module FILE or und
 const NUMBERED = /-N$/;
 
 export const schemeName = catalogName('scheme', schemeNames, (typed) => {
-  const name = typed.trim().toLowerCase();
+  const name = folded(typed);
   return findScheme(name) && name;
 });
 export const workloadName = catalogName('workload', workloadNames);

@@ -8,10 +8,8 @@ import {
   resolveFamilyOptions,
 } from '../../engine/lsm/options.js';
 import type { Random } from '../../faultfs/random.js';
+import type { EngineOptions } from './engine-schema.js';
 import type { Plan } from './plan-schema.js';
-
-/** The options of the database and those that its families share, in one record. */
-export type EngineOptions = Readonly<Record<string, Json>>;
 
 interface WithOptions {
   readonly engine: EngineOptions;

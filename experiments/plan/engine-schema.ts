@@ -1,6 +1,7 @@
 /** The engine's options as people type them. The engine checks their ranges, and how they go together. */
 
 import { z } from 'zod';
+import type { Json } from '../../analysis/results.js';
 import type { CacheSettings } from '../../engine/lsm/cache/cache-choice.js';
 import { BUILT_IN_COMPACTION_FILTERS } from '../../engine/lsm/compaction-filter.js';
 import {
@@ -18,7 +19,9 @@ import { shown } from '../document/names.js';
 import { unknownKey } from '../document/parse-with.js';
 import { MEBIBYTES, SECONDS } from '../document/quantity.js';
 import { amount, flag, inAnyCase, oneOf, size, typedValue, whole } from '../document/typed-values.js';
-import type { EngineOptions } from './engine-options.js';
+
+/** The options of the database and those that its families share, in one record. */
+export type EngineOptions = Readonly<Record<string, Json>>;
 
 const SET_BY_THE_STORE = [
   'createIfMissing',

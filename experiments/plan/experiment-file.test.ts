@@ -1,18 +1,27 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { scratchFolder } from '../../faultfs/testing.fixture.js';
-import { BUILT_IN, experimentPath, readExperiment } from './experiment-file.js';
+import {
+  BUILT_IN,
+  experimentFrom,
+  experimentPath,
+  loadExperiment,
+  readExperiment,
+} from './experiment-file.js';
+import { CLEAN, TYPED, WRONG } from './typed-files.fixture.js';
 
-function read(context, contents) {
-  const path = join(scratchFolder(context), 'mine.json');
+function written(context, contents, name = 'mine.json') {
+  const path = join(scratchFolder(context), name);
   writeFileSync(
     path,
     typeof contents === 'string' || Buffer.isBuffer(contents) ? contents : JSON.stringify(contents),
   );
-  return readExperiment(path);
+  return path;
 }
+
+const read = (...file) => readExperiment(written(...file));
 
 test('lists make a matrix with the schemes side by side, and parts override what is shared', (context) => {
   const parts = [
@@ -27,29 +36,64 @@ test('lists make a matrix with the schemes side by side, and parts override what
   );
 });
 
-test('byte-order marks, UTF-16 and CRLF change nothing', (context) => {
-  const text = '{\r\n"name": "Größe",\r\n"scheme": "wal"\r\n}\r\n';
-  const utf16 = (source) => Buffer.from(source, 'utf16le');
-  for (const bytes of [
-    Buffer.from(`\ufeff${text}`),
-    utf16(`\ufeff${text}`),
-    utf16(text),
-    utf16(`\ufeff${text}`).swap16(),
-  ]) {
-    assert.deepEqual(read(context, bytes), read(context, { name: 'Größe', scheme: 'wal' }));
+test("a file as people type it gives the clean file's plans, to the order of their keys", (context) => {
+  const clean = read(context, CLEAN);
+  assert.equal(clean.plans.length, 4);
+  for (const [name, text] of Object.entries(TYPED)) {
+    const saved = Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le');
+    assert.equal(JSON.stringify(read(context, saved, name)), JSON.stringify(clean));
   }
 });
 
+test('options keep the order in which they were given, which summary.json shows', () => {
+  const engine = {
+    ttl: 0,
+    blockCache: { capacity: 1, kind: 'lru' },
+    bottommostCompression: null,
+    atomicFlush: true,
+  };
+  assert.equal(
+    JSON.stringify(experimentFrom({ scheme: 'wal', engine }).plans[0].engine),
+    JSON.stringify(engine),
+  );
+});
+
+test('an error gets the line of the value, in the part or around it', (context) => {
+  const yaml = (shared, own) =>
+    `scheme: wal\nmodel:\n  - ext4\n  - ${shared}\nparts:\n  - name: a\n    engine:\n      blockSize: ${own}\n`;
+  assert.throws(() => read(context, yaml('xsf', 1), 'a.yml'), /a\.yml:4: model\[1\]: .*did you mean xfs/);
+  assert.throws(
+    () => read(context, yaml('xfs', '2GB'), 'a.yml'),
+    /a\.yml:8: parts\[0\]\.engine\.blockSize: /,
+  );
+  assert.equal(read(context, yaml('xfs', 1), 'a.yml').name, 'a');
+});
+
+test('modules are found beside the file, and their names are typed like the rest', async (context) => {
+  const path = written(context, 'scheme: wal\nmodel: My-Disk\nmodules: [disk.mjs]', 'a.yaml');
+  await assert.rejects(loadExperiment(path), /a\.yaml:3: modules\[0\]: .*disk\.mjs: no such module/);
+  const models = new URL('../../faultfs/models.js', import.meta.url);
+  writeFileSync(
+    join(dirname(path), 'disk.mjs'),
+    `import { MODELS } from '${models}'; export const models = [{ ...MODELS[2], name: 'my-disk' }];`,
+  );
+  const [plan] = (await loadExperiment(path)).plans;
+  assert.deepEqual([plan.model, 'modules' in plan], ['my-disk', false]);
+});
+
 const REFUSALS = [
+  ...WRONG,
+  [
+    { scheme: 'wal', crashes: [{ event: 'table-written', family: 'node_primry' }] },
+    /did you mean node_primary/,
+  ],
   ['{\n"scheme": "wal"\n"seed": 1}', /mine\.json:3: not valid JSON/],
   [Buffer.from('{"name":"\xe9"}', 'latin1'), /not UTF-8 text/],
   [[], /mine\.json: must hold one object of settings/],
-  [{}, /scheme: missing; use one of wal,/],
   [{ scheme: 'act-0' }, /unknown scheme "act-0"/],
   [{ scheme: [] }, /scheme: must not be empty/],
   [{ scheme: ['wal', 'wal'] }, /scheme\[1\]: wal stands twice/],
   [{ schemes: ['wal'] }, /schemes: unknown setting/],
-  [{ scheme: 'wal', formatVersion: 2 }, /formatVersion: this release reads version 1 only/],
   [
     { scheme: 'wal', parts: [{ name: 'a', transactions: -1 }] },
     /parts\[0\]\.transactions: must be a whole number .* not -1/,

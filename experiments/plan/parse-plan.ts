@@ -3,7 +3,8 @@ import { policyProblem } from '../../engine/relational/persistence-scheme.js';
 import { unknownName } from '../document/names.js';
 import { dottedPath, type Locate, parseWith } from '../document/parse-with.js';
 import { UsageError } from '../usage-error.js';
-import { type EngineOptions, problemWith } from './engine-options.js';
+import { problemWith } from './engine-options.js';
+import type { EngineOptions } from './engine-schema.js';
 import { ENGINE_WORKLOAD, type Plan, planSchema } from './plan-schema.js';
 import { familiesOf, type RunSettings, runSettings } from './run-settings.js';
 

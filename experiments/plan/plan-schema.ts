@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { MAX_SEGMENT_BYTES } from '../../engine/relational/store-options.js';
 import { ISOLATION_LEVELS } from '../../engine/relational/transaction.js';
 import { SYNC_FAILURES } from '../../faultfs/faults/fault-injector.js';
-import { unknownName } from '../document/names.js';
+import { folded, unknownName } from '../document/names.js';
 import { MILLISECONDS, NANOSECONDS } from '../document/quantity.js';
 import { amount, flag, nameForms, oneOf, size, whole } from '../document/typed-values.js';
 import { STORE_FILE_KINDS } from '../file-kinds.js';
@@ -52,7 +52,7 @@ const kind = <Kind extends FaultKind>(name: Kind, description: string) =>
 const scriptedFault = z.preprocess(
   (fault) => {
     const typed = (fault as { kind?: unknown } | null)?.kind;
-    return typeof typed === 'string' ? { ...(fault as object), kind: typed.trim().toLowerCase() } : fault;
+    return typeof typed === 'string' ? { ...(fault as object), kind: folded(typed) } : fault;
   },
   z.discriminatedUnion(
     'kind',

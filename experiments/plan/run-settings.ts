@@ -6,7 +6,8 @@ import type { Workload, WorkloadDefinition } from '../../workloads/workload.js';
 import { FAMILIES } from '../engine-workload/layout.js';
 import { ENGINE_WORKLOAD, findScheme, findWorkload } from '../extensions/catalog.js';
 import { secondaryIndexes } from '../oracle/table-shapes.js';
-import { type EngineOptions, variedOptions } from './engine-options.js';
+import { variedOptions } from './engine-options.js';
+import type { EngineOptions } from './engine-schema.js';
 import type { Plan } from './plan-schema.js';
 
 /** What one recorded run uses. Run 0 has the plan's own settings, and later ones vary what it left open. */
