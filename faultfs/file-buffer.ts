@@ -15,9 +15,10 @@ export class FileBuffer {
     return this.#size;
   }
 
-  view(): Uint8Array {
+  /** Of the bytes from `start` to `end`, as far as there are any. */
+  view(start = 0, end = this.#size): Uint8Array {
     this.#sharedSize = Math.max(this.#sharedSize, this.#size);
-    return this.#bytes.subarray(0, this.#size);
+    return this.#bytes.subarray(start, Math.min(end, this.#size));
   }
 
   write(offset: number, bytes: Uint8Array): void {

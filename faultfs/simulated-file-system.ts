@@ -22,7 +22,8 @@ const NEEDS_NORMALIZING = /^$|(^|\/)\.{0,2}(\/|$)/;
 
 /** A disk in memory that records all that is done to it. Relative and absolute paths start at its root. */
 export class SimulatedFileSystem implements FileSystem {
-  readonly #initial: DiskImage;
+  /** It grows as more is done. */
+  readonly recording: Recording;
   readonly #operations: Operation[] = [];
   readonly #directories: Map<number, Map<string, number>>;
   readonly #files = new Map<number, CachedFile>();
@@ -35,15 +36,10 @@ export class SimulatedFileSystem implements FileSystem {
   /** Starts from `image`, all of it durable, as after a reboot. */
   constructor(image: DiskImage = new Map()) {
     const tree = treeOf(image);
-    this.#initial = image;
+    this.recording = { initial: image, operations: this.#operations };
     this.#directories = tree.directories;
     for (const [inode, file] of tree.files) this.#files.set(inode, new CachedFile(file.bytes));
     this.#nextInode = tree.directories.size + tree.files.size;
-  }
-
-  /** It grows as more is done. */
-  get recording(): Recording {
-    return { initial: this.#initial, operations: this.#operations };
   }
 
   /** What a reader would see now, synced or not. */
@@ -216,11 +212,14 @@ export class SimulatedFileSystem implements FileSystem {
   /** The inode at a normalized path, or the code of the error. */
   #walk(path: string): number | string {
     let inode: number | undefined = ROOT_INODE;
-    for (const name of path === '' ? [] : path.split('/')) {
+    for (let start = 0; start < path.length; ) {
       const entries = this.#directories.get(inode);
       if (entries === undefined) return 'ENOTDIR';
-      inode = entries.get(name);
+      const slash = path.indexOf('/', start);
+      const end = slash < 0 ? path.length : slash;
+      inode = entries.get(path.slice(start, end));
       if (inode === undefined) return 'ENOENT';
+      start = end + 1;
     }
     return inode;
   }

@@ -91,7 +91,7 @@ export class SimulatedFile implements WritableFile, ReadableFile {
     this.#checkOpen('read');
     checkPosition(offset, 'read', this.#path);
     checkPosition(length, 'read', this.#path);
-    return this.#file.contents.view().subarray(offset, offset + length);
+    return this.#file.contents.view(offset, offset + length);
   }
 
   append(bytes: Uint8Array): void {

@@ -8,7 +8,7 @@ const MAX_VARINT_LENGTH = 10;
 /** Below this many bytes a loop beats making a view for `set`. */
 const SHORT_COPY = 48;
 
-/** Up to this length, plain ASCII is converted faster here than by a call into native code. */
+/** Up to this length, plain ASCII is encoded faster here than by a call into native code. */
 const SHORT_TEXT = 48;
 
 const encoder = new TextEncoder();
@@ -26,9 +26,7 @@ export function utf8(source: string): Uint8Array {
 }
 
 export function text(bytes: Uint8Array): string {
-  if (bytes.length > SHORT_TEXT) return decoder.decode(bytes);
-  for (let index = 0; index < bytes.length; index++) if (bytes[index] >= 0x80) return decoder.decode(bytes);
-  return Reflect.apply(String.fromCharCode, undefined, bytes);
+  return decoder.decode(bytes);
 }
 
 /** Little-endian and unsigned. The caller checks the bounds. */

@@ -19,13 +19,14 @@ const TYPES = {
 } as const satisfies Record<ColumnType, IntegerType | undefined>;
 
 export const TWO_TO_32 = 2 ** 32;
-const SHORT_TEXT_LENGTH = 64;
-/** V8 makes a longer string as a chain of its parts, which is slow to use. */
-const FLAT_TEXT_LENGTH = 12;
+const SHORT_TEXT_LENGTH = 24;
+/** Joining more characters than this takes longer than a call of the decoder. */
+const FLAT_TEXT_LENGTH = 8;
 const MOST_BYTES_PER_CHARACTER = 3;
 
 const encoder = new TextEncoder();
 const scratch = new Uint8Array(8192);
+const scratchViews = Array.from({ length: 256 }, (_, length) => scratch.subarray(0, length));
 
 export function isColumnType(name: string): boolean {
   return Object.hasOwn(TYPES, name);
@@ -47,25 +48,25 @@ export function checkValue(table: string, column: ColumnDefinition, value: Value
   throw new EngineError('invalid-argument', problem);
 }
 
-/** Of a value of a `text` or `bytes` column. Short ASCII is copied faster than the encoder can be called. */
+/** Of a value of a `text` or `bytes` column. */
 export function bytesOf(value: string | Uint8Array): Uint8Array {
-  if (typeof value !== 'string') return value;
-  if (value.length > SHORT_TEXT_LENGTH) return utf8(value);
-  const bytes = new Uint8Array(value.length);
-  for (let at = 0; at < value.length; at++) {
-    const code = value.charCodeAt(at);
-    if (code > 0x7f) return utf8(value);
-    bytes[at] = code;
-  }
-  return bytes;
+  return typeof value === 'string' ? utf8(value) : value;
 }
 
-/** As `bytesOf`, but good only until the next call. */
+/** As `bytesOf`, but good only until the next call. Short ASCII is copied faster than the encoder can be called. */
 export function transientBytesOf(value: string | Uint8Array): Uint8Array {
   if (typeof value !== 'string') return value;
-  if (value.length <= SHORT_TEXT_LENGTH || MOST_BYTES_PER_CHARACTER * value.length > scratch.length)
-    return bytesOf(value);
-  return scratch.subarray(0, encoder.encodeInto(value, scratch).written);
+  if (MOST_BYTES_PER_CHARACTER * value.length > scratch.length) return utf8(value);
+  let length = 0;
+  if (value.length <= SHORT_TEXT_LENGTH) {
+    for (; length < value.length; length++) {
+      const code = value.charCodeAt(length);
+      if (code > 0x7f) break;
+      scratch[length] = code;
+    }
+  }
+  if (length < value.length) length = encoder.encodeInto(value, scratch).written;
+  return scratchViews[length] ?? scratch.subarray(0, length);
 }
 
 /** Of the first `length` bytes. Short ASCII is copied faster than the decoder can be called. */

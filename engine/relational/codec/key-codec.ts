@@ -1,7 +1,7 @@
 import { ByteReader, ByteWriter } from '../../lsm/encoding/coding.js';
 import { corruption } from '../../lsm/errors.js';
 import type { ColumnDefinition, Key, Row, Value } from '../schema.js';
-import { bytesOf, type IntegerType, integerType, TWO_TO_32, textOf } from './column-types.js';
+import { type IntegerType, integerType, TWO_TO_32, textOf, transientBytesOf } from './column-types.js';
 
 const GROUP_BYTES = 8;
 /** After a group of a string: how many of its bytes count, or this if more groups follow. */
@@ -72,7 +72,7 @@ function writeValue(column: ColumnDefinition, value: Value): void {
   if (value === null) return;
   const integer = integerType(column);
   if (integer !== undefined) writeInteger(integer, value as number);
-  else writeGroups(bytesOf(value as string | Uint8Array));
+  else writeGroups(transientBytesOf(value as string | Uint8Array));
 }
 
 function swapped(value: number): number {
