@@ -171,7 +171,7 @@ function crashPoints({ entries }: Comparison, colourOf: SchemeColour): Frame | n
 }
 
 function rowFor(entry: Entry, figure: string): ChartRow {
-  const label = markedName({ ...entry, name: shortened(entry.name, 32) });
+  const label = markedName({ ...entry, name: shortened(entry.name, 72) });
   return { label, figure, style: entry.warning === null ? 'plain' : 'warning' };
 }
 

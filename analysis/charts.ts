@@ -5,12 +5,13 @@ import { chartSpecs } from './chart-specs.js';
 import type { Comparison } from './comparisons.js';
 import { groupBy } from './group-by.js';
 import type { SchemeColour } from './palette.js';
+import { type Sweep, sweepsOf } from './sweeps.js';
 import { asExpected } from './verdict.js';
 
 export interface Chart {
   /** The name of its files in charts/, which holds none of the user's text. */
   readonly name: string;
-  readonly comparison: Comparison;
+  readonly comparison: Comparison | Sweep;
   readonly spec: TopLevelSpec;
   readonly svg: string;
 }
@@ -22,8 +23,11 @@ export async function renderCharts(
   colourOf: SchemeColour,
 ): Promise<Chart[]> {
   const charts: Chart[] = [];
-  for (const comparison of chosenForCharts(comparisons)) {
-    const prefix = comparisons.length === 1 ? '' : `comparison-${comparison.number}-`;
+  const sweeps = sweepsOf(comparisons);
+  const others = comparisons.filter((it) => !sweeps.some(({ members }) => members.includes(it)));
+  for (const comparison of [...sweeps, ...chosenForCharts(others)]) {
+    const kind = 'members' in comparison ? 'sweep' : 'comparison';
+    const prefix = comparisons.length === 1 ? '' : `${kind}-${comparison.number}-`;
     for (const [name, spec] of chartSpecs(comparison, colourOf)) {
       charts.push({ name: prefix + name, comparison, spec, svg: await svgOf(spec) });
     }

@@ -3,6 +3,7 @@ import { type CsvCell, csvText } from './csv-text.js';
 import { anyRecoveryEnded, countAt, keysOf, totalBytes } from './figures.js';
 import type { RecoveryTime } from './recovery-times.js';
 import { CONTENTION_KINDS, FILE_KINDS, PHASES, type Result, VIOLATION_MEANINGS } from './results.js';
+import { variedSettings } from './varied-settings.js';
 import { asExpected, verdictOf } from './verdict.js';
 
 type Field = readonly [heading: string, cell: (entry: Entry) => CsvCell];
@@ -28,13 +29,24 @@ export function reportCsvTexts(entries: readonly Entry[]): Map<string, string> {
       ),
     );
   const fields = resultFields(ordered.map(({ result }) => result));
+  const settings = variedSettings(ordered.map(({ result }) => result));
   const { timeHeadings, timeCells } = timeColumns(entries);
   return new Map([
     [
       'results.csv',
       table(
-        [...fields.map(([heading]) => heading), ...timeHeadings.map((heading) => `recoveryTime.${heading}`)],
-        (entry) => [[...fields.map(([, cell]) => cell(entry)), ...timeCells(entry.times.at(0))]],
+        [
+          ...fields.map(([heading]) => heading),
+          ...timeHeadings.map((heading) => `recoveryTime.${heading}`),
+          ...settings.map(([heading]) => heading),
+        ],
+        (entry) => [
+          [
+            ...fields.map(([, cell]) => cell(entry)),
+            ...timeCells(entry.times.at(0)),
+            ...settings.map(([, cell]) => cell(entry.result)),
+          ],
+        ],
       ),
     ],
     ['recovery-times.csv', table(timeHeadings, ({ times }) => times.map(timeCells))],

@@ -105,15 +105,19 @@ function campaignSections(report: Report, failures: Section): Section[] {
 
 function campaignCharts({ charts, comparisons }: Report): Content {
   const groups = groupBy(charts, (chart) => chart.comparison.number);
+  const shown = groups.flatMap(([{ comparison }]) =>
+    'members' in comparison ? comparison.members : comparison,
+  );
   const choice =
-    `Charts are drawn for ${groups.length} of ${counted(comparisons.length, 'comparison')}, at most one to a part and ` +
+    `Charts are drawn for ${shown.length} of ${counted(comparisons.length, 'comparison')}, at most one to a part and ` +
     'workload: first where a verdict is not as expected, then where most states were checked.';
   return [
-    groups.length < comparisons.length && notes([choice]),
-    groups.map(
-      (group) =>
-        html`<h3>${group[0].comparison.number}. ${group[0].comparison.title}</h3>${chartGrid(group)}`,
-    ),
+    shown.length < comparisons.length && notes([choice]),
+    groups.map((group) => {
+      const { comparison } = group[0];
+      const lead = 'members' in comparison ? 'Side by side:' : `${comparison.number}.`;
+      return html`<h3>${lead} ${comparison.title}</h3>${chartGrid(group)}`;
+    }),
   ];
 }
 

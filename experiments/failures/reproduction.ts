@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { Json } from '../../analysis/results.js';
+import { dottedPath, parseWith } from '../document/parse-with.js';
 import type { Expectation } from '../oracle/history.js';
-import { dottedPath, parsePlan, parseWith } from '../plan/parse-plan.js';
+import { parsePlan } from '../plan/parse-plan.js';
 import type { Plan } from '../plan/plan-schema.js';
 import type { State } from '../search/state-checker.js';
 import { UsageError } from '../usage-error.js';

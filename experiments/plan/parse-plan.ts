@@ -11,8 +11,6 @@ import { familiesOf, type RunSettings, runSettings } from './run-settings.js';
 const WORKLOAD_SETTINGS = { maxDegree: 'linkbench', scale: 'tpcc', columnFamilies: 'tpcc' };
 const ENGINE_SCHEMES = ['wal', 'wal-off', 'wal-off-unsafe'];
 
-export { dottedPath, type Locate, parseWith };
-
 type Refuse = (place: string | PropertyKey[], problem: string) => never;
 
 /** Fills in the defaults, or fails with the first thing that is wrong. */
