@@ -6,6 +6,7 @@ import { printable } from '../analysis/printable.js';
 import { ResultFileError } from '../analysis/result-file-error.js';
 import { EngineError } from '../engine/lsm/errors.js';
 import { EXIT } from './cli/exit-codes.js';
+import { keepLastValues, PARSER_CONFIGURATION } from './cli/parser-settings.js';
 import { UsageError } from './usage-error.js';
 
 /** In the order of the help. */
@@ -58,16 +59,6 @@ function commandsFor(words: readonly string[]): Promise<CommandModule[]> {
   return Promise.all(named.map(([, load]) => load() as Promise<CommandModule>));
 }
 
-/** Of a flag that stands twice the last counts, unless the flag is declared as an array. */
-function keepLastValues(flags: Record<string, unknown>): void {
-  const { array } = (parser as unknown as { getOptions(): { array: string[] } }).getOptions();
-  const plain = (name: string): string => name.replaceAll('-', '').toLowerCase();
-  const lists = ['_', '--', ...array].map(plain);
-  for (const [name, value] of Object.entries(flags)) {
-    if (Array.isArray(value) && !lists.includes(plain(name))) flags[name] = value.at(-1);
-  }
-}
-
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 const parser = yargs(hideBin(process.argv));
 await parser
@@ -78,13 +69,8 @@ await parser
   .example('$0 run', 'Compare the five schemes on LinkBench')
   .example('$0 crash --workload kv --scheme wal-off-unsafe', 'See the negative control fail')
   .epilogue('Exit codes: 0 all held, 1 a violation, 2 bad usage or input, 3 the machine or powercut failed.')
-  .parserConfiguration({
-    'parse-numbers': false,
-    'greedy-arrays': false,
-    'dot-notation': false,
-    'boolean-negation': false,
-  })
-  .middleware(keepLastValues, true)
+  .parserConfiguration(PARSER_CONFIGURATION)
+  .middleware((flags) => keepLastValues(parser, flags), true)
   .locale('en')
   .strict()
   .version(version)

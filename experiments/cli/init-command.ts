@@ -8,6 +8,10 @@ const STARTER = new URL('../../../experiments/extensions/starter/', import.meta.
 const FILES = [
   { name: 'experiment.yaml', source: new URL('experiment.yaml', STARTER) },
   { name: 'scheme.mjs', source: new URL('scheme.mjs', STARTER) },
+  {
+    name: 'experiment.schema.json',
+    source: new URL('../../../docs/experiment.schema.json', import.meta.url),
+  },
 ];
 const REFUSALS: Readonly<Record<string, string>> = {
   EACCES: 'permission denied',

@@ -11,13 +11,30 @@ const WORKLOAD_METHODS = ['load', 'requests', 'brokenInvariants'] as const;
 
 /** A scheme is created in each recovery, so the search reports what is thrown here as a violation. */
 export function guardedScheme(definition: SchemeDefinition): SchemeDefinition {
+  const refuse = (problem: string): never => {
+    throw new EngineError('invalid-argument', `the scheme ${definition.name} ${problem}`);
+  };
   const create: SchemeDefinition['create'] = (context) => {
     const scheme: PersistenceScheme = definition.create(context);
     const problem = methodProblem(scheme, SCHEME_METHODS, SCHEME_HOOKS);
-    if (problem === undefined) return scheme;
-    throw new EngineError('invalid-argument', `the scheme ${definition.name} ${problem}`);
+    return problem === undefined ? withCheckedTsns(scheme, refuse) : refuse(problem);
   };
   return { ...definition, create };
+}
+
+/** A TSN that is no number would compare as false, and quietly replay or purge the wrong part of the binlog. */
+function withCheckedTsns(scheme: PersistenceScheme, refuse: (problem: string) => never): PersistenceScheme {
+  for (const name of ['oldestNeededTsn', 'newestPersistedTsn'] as const) {
+    const method = scheme[name].bind(scheme);
+    // A frozen scheme goes without the check.
+    Reflect.set(scheme, name, () => {
+      const tsn = method();
+      return Number.isInteger(tsn)
+        ? tsn
+        : refuse(`is wrong: ${name}() returned ${tsn}, and not a whole number`);
+    });
+  }
+  return scheme;
 }
 
 /** A workload is the test and not what is tested, so its faults are bad input. */

@@ -49,7 +49,7 @@ function listed(kind: Kind, names: readonly string[], describe: (name: string) =
 /** One member speaks for a family such as `act-N`. */
 function describeScheme(name: string): string {
   const member = name.replace(/N$/, '50');
-  const { description = '' } = findScheme(member) as { description?: string };
+  const description = findScheme(member)?.description ?? '';
   return member === name ? description : description.replace('50', 'N');
 }
 

@@ -27,6 +27,8 @@ const extensionSchema = z.object({
     usesWal: flag,
     keepsLsns: flag,
     safe: flag,
+    databaseOptions: z.looseObject({}, 'must be an object').optional(),
+    openingHooks: callable.optional(),
     create: callable,
   }),
   workloads: listOf({

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=experiment.schema.json
 # Run this with: powercut run experiment.yaml
 formatVersion: 1
 name: My scheme against WAL and PASV
