@@ -4,4 +4,5 @@ import type { LongCommand } from './long-command.js';
 export const LONG_COMMANDS: ReadonlyMap<string, () => Promise<LongCommand>> = new Map([
   ['run', async () => (await import('./run-command.js')).runCommand],
   ['crash', async () => (await import('./crash-command.js')).crashCommand],
+  ['paper', async () => (await import('./paper-command.js')).paperCommand],
 ]);

@@ -5,6 +5,7 @@ import { FileSystemError } from '../../faultfs/file-system.js';
 import type { Interceptor } from '../../faultfs/intercepted-file-system.js';
 import { RealFileSystem } from '../../faultfs/real-file-system.js';
 import { StoreHost } from '../driver/store-host.js';
+import { loadSameModules } from '../extensions/load-modules.js';
 import { kindOfPath } from '../file-kinds.js';
 import { Ledger } from '../oracle/ledger.js';
 import { runSettings } from '../plan/run-settings.js';
@@ -13,6 +14,7 @@ import { recordRun } from '../search/run-recorder.js';
 import { changesDisk, type JournalEntry, type VictimOrders } from './kill-journal.js';
 
 const orders = JSON.parse(process.argv[2]) as VictimOrders;
+await loadSameModules(JSON.parse(process.argv[3]));
 const settings = runSettings(orders.plan, orders.run);
 const lastCall = orders.recoverOnly ? orders.nth : amongMainThreadCalls(orders.nth);
 let calls = 0;

@@ -6,6 +6,7 @@ import type { Failure, TimelineEntry } from '../../analysis/results.js';
 import { fingerprint, readImage } from '../../faultfs/disk-image.js';
 import { RealFileSystem } from '../../faultfs/real-file-system.js';
 import { StoreHost } from '../driver/store-host.js';
+import { loadedModules } from '../extensions/load-modules.js';
 import { kindsOf } from '../failures/cause.js';
 import { failureRecord } from '../failures/failure-record.js';
 import { note, RECENT_ENTRIES } from '../failures/timeline.js';
@@ -126,10 +127,14 @@ function runVictim(orders: VictimOrders): Verdict | undefined {
   const { plan, journal, directory, recoverOnly } = orders;
   appendFileSync(journal, '');
   const timeout = Math.min(2 ** 31 - 1, plan.timeoutMs * (2 + Math.ceil(plan.transactions / 100)));
-  const { signal, error } = spawnSync(process.execPath, [VICTIM, JSON.stringify(orders)], {
-    timeout,
-    stdio: 'ignore',
-  });
+  const { signal, error } = spawnSync(
+    process.execPath,
+    [VICTIM, JSON.stringify(orders), JSON.stringify(loadedModules())],
+    {
+      timeout,
+      stdio: 'ignore',
+    },
+  );
   if (signal === 'SIGKILL') return undefined;
   const kind = recoverOnly ? 'open-failed' : 'run-failed';
   if ((error as NodeJS.ErrnoException)?.code === 'ETIMEDOUT') return failedVerdict(kind, 'the process hung');

@@ -37,7 +37,10 @@ export class WorkloadDriver implements Driver {
     for (let step = workload.tables.length, next = requests.next(); !next.done; step++) {
       const request = next.value;
       next = requests.next();
-      if (step >= done) runAlone(this.#execute(request, next.done === true));
+      if (step < done || runAlone(this.#execute(request, next.done === true))) continue;
+      // The oracle would never learn where the load ends, and so never check an invariant.
+      const problem = `the load's request "${request.description}" committed nothing, but each must write`;
+      throw new EngineError('invalid-argument', problem);
     }
   }
 
@@ -115,10 +118,7 @@ export class WorkloadDriver implements Driver {
       if (asked && this.#store.failure === undefined) ledger?.withdraw(asked);
       throw error;
     }
-    // The store may promise more than its settings do, but its word never makes the promise less.
-    const { plan, clients } = this.#settings;
-    const unsyncedAtMost = plan.syncBinlog === 0 ? Number.POSITIVE_INFINITY : (plan.syncBinlog - 1) * clients;
-    if (asked) ledger?.acknowledge(asked, commit?.tsn ?? 0, commit?.durable ? 0 : unsyncedAtMost);
+    if (asked) ledger?.acknowledge(asked, commit?.tsn ?? 0, commitsAtRisk(this.#settings, commit));
     if (commit !== undefined) this.#options.onCommit?.();
     return commit !== undefined;
   }
@@ -132,4 +132,10 @@ export class WorkloadDriver implements Driver {
     })();
     runAlone(this.#commit({ ...asked, ...(isAfterLoad && { changesSchema: true }) }, steps));
   }
+}
+
+/** How many of the newest commits a power cut may take. The store's word can only make that fewer. */
+export function commitsAtRisk({ plan, clients }: RunSettings, commit: Commit | undefined): number {
+  if (commit?.durable) return 0;
+  return plan.syncBinlog === 0 ? Number.POSITIVE_INFINITY : (plan.syncBinlog - 1) * clients;
 }
