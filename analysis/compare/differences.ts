@@ -1,0 +1,35 @@
+import type { Change } from './noise.js';
+
+/** What differs between two output folders. Each text is one line, and reads from the first to the second. */
+export interface Differences {
+  readonly settings: readonly string[];
+  /** In what the seed fixes, and results that one side lacks. */
+  readonly exact: readonly string[];
+  /** Every measured quantity that both have. */
+  readonly measured: readonly Change[];
+  /** The paper's claims whose verdict changed. */
+  readonly verdicts: readonly string[];
+  readonly notes: readonly string[];
+}
+
+export function resultsDiffer({ exact, measured }: Differences): boolean {
+  return exact.length > 0 || measured.some(({ outcome }) => outcome === 'beyond noise');
+}
+
+/** A line for each leaf in which two JSON values differ, such as "coverage.runs: 1 -> 2". */
+export function fieldDifferences(before: unknown, after: unknown, path = ''): string[] {
+  const isNested = (value: unknown): value is object => typeof value === 'object' && value !== null;
+  const isFlatList = (value: unknown) => Array.isArray(value) && !value.some(isNested);
+  if (isNested(before) && isNested(after) && !(isFlatList(before) && isFlatList(after))) {
+    const [left, right] = [before, after].map((value) => new Map(Object.entries(value)));
+    return [...new Set([...left.keys(), ...right.keys()])].flatMap((key) =>
+      fieldDifferences(left.get(key), right.get(key), path === '' ? key : `${path}.${key}`),
+    );
+  }
+  const [left, right] = [before, after].map((value) => JSON.stringify(value) ?? 'absent');
+  return left === right ? [] : [`${path}: ${left} -> ${right}`];
+}
+
+export function onlyIn(side: 'A' | 'B', name: string): string {
+  return `${name}: only in ${side}`;
+}
