@@ -213,3 +213,31 @@ function replayed(scheme: string, items: number): Record<string, number> {
     retainedWalBytes,
   };
 }
+
+export const HOSTILE = '=<script>alert(1)</script> "q" \'s\' **b** [l](u) | $x$ \\input{f} 100% & #_^~';
+
+/** One figure's worth of data, with this text wherever a user's may stand. */
+export function hostilePaper(text = HOSTILE): PaperFiles {
+  const cells = ['pasv', text, '__proto__'].flatMap((scheme) =>
+    [1, 2].map((level) => ({ ...cellOf('sweep-clients', 'run', scheme, text, level), workload: text })),
+  );
+  const claimed = ['pasv', 'wal', text].map((scheme) => cellOf('tpcc', 'run', scheme, text, 1));
+  const files = paperFiles([
+    ...[...cells, ...claimed].flatMap((cell) => repeated(cell, 'throughput', NOISE, text)),
+    ...repeated(cellOf(text, text, text), text, NOISE, text),
+  ]);
+  const manifest = {
+    ...files.manifest,
+    ...{
+      version: text,
+      commit: text,
+      scale: text,
+      pageCache: text,
+      notes: [text],
+      hosts: { [text]: { [text]: text } },
+    },
+    experiments: [{ id: 'sweep-clients', description: text, settings: { [text]: [text] } }],
+    scaleFactors: [{ experiment: text, quantity: text, unit: 'x', paper: 2, ours: 1 }],
+  };
+  return { ...files, manifest };
+}

@@ -82,7 +82,7 @@ export function writtenChart(group: Group, name: string): Chart[] {
   const head = chartHead(group, name, 'Bytes written');
   const spec = chartSpec({
     title: head.title,
-    subtitles: [`${head.subtitle} The median of each kind of file; the table has the intervals.`],
+    subtitles: [`${head.subtitle} The median of each kind of file.`],
     rows: bars.map(({ cell, figure }) =>
       rowOf(cellLabel(cell), `${showValue(figure, unit).text} ${unit.name}`),
     ),

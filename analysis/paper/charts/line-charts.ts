@@ -1,4 +1,4 @@
-import { type Layer, sheet, shortened, valueAxis } from '../../chart-frame.js';
+import { INK, type Layer, sheet, shortened, valueAxis } from '../../chart-frame.js';
 import { groupBy } from '../../group-by.js';
 import { printable } from '../../printable.js';
 import { byLevel } from '../cell-choice.js';
@@ -25,6 +25,7 @@ const [WIDTH, HEIGHT, LEFT] = [410, 220, 76];
 const SHAPES = ['circle', 'square', 'triangle-up', 'diamond', 'triangle-down', 'cross', 'triangle-right'];
 /** Between the marks of different schemes at one place, so that none hides another. */
 const DODGE_PIXELS = 3;
+const HALF_CHARACTER_PIXELS = 2.7;
 
 /** A measure against the experiment's variable. Run lengths lie to scale, other levels evenly. */
 export function levelChart(group: Group, name: string, measure: Measure, toScale: boolean): Chart[] {
@@ -100,7 +101,7 @@ export function timeChart(group: Group, name: string): Chart[] {
       mark: { type: 'line', strokeWidth: typical ? 2 : 1, opacity: typical ? 1 : 0.25 },
       encoding: {
         x: valueAxis('seconds', 'time since the phase began (s)', largest('seconds'), false),
-        y: upAxis('throughput', `throughput (${THROUGHPUT.unit})`, [0, largest('throughput')], false),
+        y: upAxis('throughput', [0, largest('throughput')], false),
         stroke: SYMBOL.stroke,
         detail: { field: 'line' },
       },
@@ -109,7 +110,15 @@ export function timeChart(group: Group, name: string): Chart[] {
   const hosts =
     new Set(windows.map(({ host }) => host)).size > 1 ? ' The runs are from different hosts.' : '';
   const note = `Bold: the run of median length. Faint: the others.${hosts}`;
-  return [framed(group, name, 'Throughput over time', note, keys, lines)];
+  return [
+    framed(
+      group,
+      name,
+      { title: 'Throughput over time', up: `throughput (${THROUGHPUT.unit})`, note },
+      keys,
+      lines,
+    ),
+  ];
 }
 
 function seriesChart(
@@ -155,10 +164,11 @@ function seriesChart(
     axis: { title: shortened(printable(across.title), 64), ...ticks },
   } as const;
   const range = [Math.min(...values.map(({ low }) => low)), Math.max(...values.map(({ high }) => high))];
-  const y = (field: string) => upAxis(field, withUnit(measure.name, unit), range, logarithmic);
+  const y = (field: string) => upAxis(field, range, logarithmic);
+  const up = `${withUnit(measure.name, unit)}${logarithmic ? ', logarithmic' : ''}`;
   const [data, stroke] = [{ values }, asGiven('stroke', 'nominal')];
   return [
-    framed(group, name, capitalised(measure.name), intervalNote(figures), keys, [
+    framed(group, name, { title: capitalised(measure.name), up, note: intervalNote(figures) }, keys, [
       {
         data,
         mark: { type: 'line', strokeWidth: 1.5 },
@@ -178,7 +188,7 @@ function seriesChart(
   ];
 }
 
-function upAxis(field: string, title: string, [least, most]: readonly number[], logarithmic: boolean) {
+function upAxis(field: string, [least, most]: readonly number[], logarithmic: boolean) {
   const decades = [Math.floor(Math.log10(least)), Math.floor(Math.log10(most)) + 1];
   const ticks = logarithmic
     ? { values: Array.from({ length: decades[1] - decades[0] + 1 }, (_, step) => 10 ** (decades[0] + step)) }
@@ -190,12 +200,11 @@ function upAxis(field: string, title: string, [least, most]: readonly number[], 
       ? { type: 'log' as const, domain: decades.map((power) => 10 ** power) }
       : { domain: [0, 1.04 * most || 1], nice: false },
     axis: {
-      title: logarithmic ? `${title}, logarithmic` : title,
+      title: null,
       ...ticks,
       format: ',~r',
       grid: true,
       gridColor: '#e8eaee',
-      titleX: 14 - LEFT + 6,
     },
   };
 }
@@ -208,14 +217,23 @@ function keyOf({ colourOf }: Group, scheme: string, index: number): Key {
 function framed(
   group: Group,
   name: string,
-  subject: string,
-  note: string,
+  { title, up, note }: { title: string; up: string; note: string },
   keys: Key[],
   marks: Layer[],
 ): Chart {
-  const head = chartHead(group, name, subject);
+  const head = chartHead(group, name, title);
+  // Vega overrates the length of text. Hung from its top end, this cannot push the chart's title off the sheet.
+  const top = Math.max(0, HEIGHT / 2 - up.length * HALF_CHARACTER_PIXELS);
+  const upTitle: Layer = {
+    data: { values: [{ up }] },
+    mark: { type: 'text', x: 16 - LEFT, y: top, angle: 270, align: 'right', fontSize: 12, fill: INK },
+    encoding: { text: { field: 'up' } },
+  };
   const { layers, bottom } = legend(keys, WIDTH, HEIGHT);
   const layout = { width: WIDTH, height: HEIGHT, left: LEFT, bottom };
-  const spec = { ...sheet(head.title, [`${head.subtitle} ${note}`], layout), layer: [...marks, ...layers] };
+  const spec = {
+    ...sheet(head.title, [`${head.subtitle} ${note}`], layout),
+    layer: [...marks, upTitle, ...layers],
+  };
   return { kind: 'chart', name: head.name, title: head.title, spec };
 }

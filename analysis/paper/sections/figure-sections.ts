@@ -137,13 +137,15 @@ export function figureSections(study: Study): Section[] {
   const sections = PARTS.map(({ source, title, experiment, phase, blocks }, index) => {
     const label = source.replace(/\(\w$/, '$&)');
     const id = label.toLowerCase().replace(' ', '-').replace(/[()]/g, '');
+    const groups = study.take(experiment, phase, id);
+    const isContinued = PARTS[index - 1]?.experiment === experiment && groups.length > 0;
     return {
       id,
       heading: `${label}: ${title}`,
       blocks: [
-        ...(PARTS[index - 1]?.experiment === experiment ? [] : study.preface(experiment)),
+        ...(isContinued ? [] : study.preface(experiment)),
         ...(experiment === 'crash-periods' ? [] : claimsChart(study, source, id, label)),
-        ...study.take(experiment, phase, id).flatMap(blocks),
+        ...groups.flatMap(blocks),
         ...evidenceBlocks(study, source),
       ],
     };
