@@ -6,11 +6,13 @@ import { MODEL_NAMES } from '../../faultfs/models.js';
 import { type BugOutcome, huntBugs } from '../bugs/bug-runner.js';
 import { bugNamed, PLANTED_BUGS } from '../bugs/planted-bugs.js';
 import { parsePlan } from '../plan/parse-plan.js';
+import { identify } from '../progress-store/work-identity.js';
 import { command } from './command.js';
 import { EXIT } from './exit-codes.js';
+import { RESTART_OPTION } from './long-command.js';
+import { type ResumableWork, runLongWork } from './long-work.js';
 import { asFlag, jobsOf, listOf, OUTPUT_OPTIONS, STORE_OPTIONS, textOption } from './options.js';
-import { OutputFolder } from './output-folder.js';
-import { workInFolder, writeReport } from './run-and-report.js';
+import { writeReport } from './run-and-report.js';
 
 const isFound = ({ result }: BugOutcome): boolean => result.violations > 0;
 
@@ -26,6 +28,15 @@ const COLUMNS: readonly Column<BugOutcome>[] = [
   },
 ];
 
+const HUNT: ResumableWork<{ names: string[]; seed: number }, Awaited<ReturnType<typeof huntBugs>>> = {
+  complete: ({ names, seed }, session) => huntBugs(names.map(bugNamed), seed, session),
+  async publish({ outcomes, files }, folder) {
+    folder.write(new Map([['bugs.csv', bugsCsv(outcomes)], ...resultFileTexts(files)]));
+    await writeReport(folder, files, bugsTable(outcomes));
+    return outcomes.every(isFound) ? EXIT.held : EXIT.violation;
+  },
+};
+
 export const bugsCommand = command(
   'bugs',
   'Plant known crash bugs, one at a time, and hunt each with the ordinary search',
@@ -35,18 +46,15 @@ export const bugsCommand = command(
         only: textOption('Names of bugs, with commas', 'all'),
         seed: STORE_OPTIONS.seed,
         ...OUTPUT_OPTIONS,
+        ...RESTART_OPTION,
       })
       .example('$0 bugs --out hunt', 'Hunt them all; exit 0 if all are found')
       .example('$0 bugs --only current-unsynced', 'Hunt one'),
   async (flags) => {
     const bugs = flags.only === undefined ? PLANTED_BUGS : [...new Set(listOf(flags.only))].map(bugNamed);
     const { seed } = parsePlan({ scheme: 'wal', seed: flags.seed }, asFlag);
-    const jobs = jobsOf(flags.jobs);
-    const folder = OutputFolder.claim(flags.out);
-    const { outcomes, files } = await workInFolder(folder, jobs, (options) => huntBugs(bugs, seed, options));
-    folder.write(new Map([['bugs.csv', bugsCsv(outcomes)], ...resultFileTexts(files)]));
-    await writeReport(folder, files, bugsTable(outcomes));
-    return outcomes.every(isFound) ? EXIT.held : EXIT.violation;
+    const identity = identify('bugs', { names: bugs.map(({ name }) => name), seed });
+    return runLongWork(HUNT, identity, { out: flags.out, jobs: jobsOf(flags.jobs), restart: flags.restart });
   },
 );
 

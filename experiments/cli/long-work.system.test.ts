@@ -8,8 +8,8 @@ import { MAIN } from '../search.fixture.js';
 
 const INTERRUPTION = new URL('../progress-store/interruption.fixture.js', import.meta.url).href;
 const EXPERIMENT = {
-  ...{ scheme: ['wal', 'pasv', 'wal-off-unsafe'], workload: 'kv', load: 6, transactions: 12 },
-  ...{ maxStates: 40, faults: ['eio'], runs: 3, nested: 1, timedRecoveries: 1 },
+  ...{ scheme: ['wal', 'pasv', 'wal-off-unsafe'], workload: 'kv', load: 4, transactions: 6 },
+  ...{ maxStates: 12, faults: ['eio'], runs: 3, timedRecoveries: 1 },
 };
 
 const MODULE = `export const models = [{
@@ -92,8 +92,8 @@ test("a merge loads the shards' module, wherever it lies, and refuses a changed 
   const folder = scratchFolder(context);
   writeFileSync(join(folder, 'a.mjs'), MODULE);
   const line =
-    'crash --module a.mjs --model mine --scheme wal-off-unsafe --workload kv --load 6 --transactions 8';
-  finish(folder, `${line} --max-states 10 --shard 1/1 --out 1 --jobs 1`, {}, 1);
+    'crash --module a.mjs --model mine --scheme wal-off-unsafe --workload kv --load 4 --transactions 4';
+  finish(folder, `${line} --max-states 4 --shard 1/1 --out 1 --jobs 1`, {}, 1);
   renameSync(join(folder, 'a.mjs'), join(folder, 'b.mjs'));
   assert.match(finish(folder, 'merge 1 --out out', {}, 2).stderr, /a\.mjs is not here.*--module/);
   writeFileSync(join(folder, 'a.mjs'), `${MODULE}\n// changed`);

@@ -19,14 +19,18 @@ export interface Session {
   readonly shardCount: number;
 }
 
-/** Work that resumes after an interruption, and that can be done in shards. */
-export interface LongWork<Input, Outcome> {
-  /** Does the units that fall to one shard. */
-  doShard(input: Input, session: Session, shard: Shard): Promise<ShardOutcome>;
+/** Work that resumes after an interruption. */
+export interface ResumableWork<Input, Outcome> {
   /** Asks for every unit. In a merge, those of the shards are finished already. */
   complete(input: Input, session: Session): Promise<Outcome>;
   /** Writes the results, prints them, and returns the exit code. The units are dropped afterwards. */
   publish(outcome: Outcome, folder: OutputFolder): Promise<number>;
+}
+
+/** Work that can also be done in shards. */
+export interface LongWork<Input, Outcome> extends ResumableWork<Input, Outcome> {
+  /** Does the units that fall to one shard. */
+  doShard(input: Input, session: Session, shard: Shard): Promise<ShardOutcome>;
 }
 
 export interface ShardOutcome {
@@ -43,7 +47,7 @@ export interface Place extends StoreOptions {
 
 /** Starts or resumes the work, a shard of it or the merge of its shards, as `identity` says. */
 export function runLongWork<Input, Outcome>(
-  work: LongWork<Input, Outcome>,
+  work: ResumableWork<Input, Outcome> | LongWork<Input, Outcome>,
   identity: WorkIdentity,
   { out, jobs, ...storeOptions }: Place,
 ): Promise<number> {
@@ -64,7 +68,7 @@ export function runLongWork<Input, Outcome>(
     };
     process.once('exit', onInterruption);
     try {
-      if (shard !== undefined) {
+      if (shard !== undefined && 'doShard' in work) {
         const outcome = await work.doShard(input, session, shard).finally(() => progress.end());
         store.seal();
         return publishShard(folder, identity.command, shard, outcome);

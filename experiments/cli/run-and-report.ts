@@ -3,22 +3,8 @@ import { comparisonTable } from '../../analysis/comparison-table.js';
 import { summaryJunitXml } from '../../analysis/junit.js';
 import type { ResultFiles } from '../../analysis/result-files.js';
 import { loadedModules } from '../extensions/load-modules.js';
-import type { RunnerOptions } from '../runner.js';
 import type { OutputFolder } from './output-folder.js';
-import { Progress } from './progress.js';
 import { shellWords } from './shell-words.js';
-
-/** Gives long work its threads, a scratch folder and a progress line. */
-export function workInFolder<T>(
-  folder: OutputFolder,
-  jobs: number,
-  work: (options: RunnerOptions) => Promise<T>,
-): Promise<T> {
-  const progress = new Progress();
-  return folder
-    .withScratch((scratch) => work({ jobs, scratch, showProgress: (status) => progress.follow(status) }))
-    .finally(() => progress.end());
-}
 
 export async function writeReport(
   folder: OutputFolder,

@@ -9,7 +9,7 @@ import { refuseOtherWork } from '../progress-store/progress-store.js';
 import { readStoredWork } from '../progress-store/stored-work.js';
 import { identify, type WorkIdentity } from '../progress-store/work-identity.js';
 import { MAX_SHARDS } from '../shards/shard.js';
-import { requireSbatch, sbatchOption, send } from '../slurm/sbatch.js';
+import { refuseQueuedJobs, requireSbatch, sbatchOption, send } from '../slurm/sbatch.js';
 import { LOGS_FOLDER, SHARDS_FOLDER, submissionScript } from '../slurm/submission-script.js';
 import { UsageError } from '../usage-error.js';
 import { command } from './command.js';
@@ -96,6 +96,7 @@ async function submit(flags: Flags, words: readonly string[]): Promise<number> {
     process.stdout.write(script);
     return EXIT.held;
   }
+  refuseQueuedJobs(typedOut);
   OutputFolder.claim(typedOut);
   const { array, merge } = send(script);
   console.log(

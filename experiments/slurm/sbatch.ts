@@ -1,5 +1,8 @@
 import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { UsageError } from '../usage-error.js';
+import { JOB_NAMES, JOBS_FILE, LOGS_FOLDER } from './submission-script.js';
 
 /** With these, sbatch would not send the two jobs that `submit` describes. */
 const RESERVED = /^(-[aWdh]|--(array|wrap|wait|test-only|dependency|help|usage|version)(=|$))/;
@@ -20,6 +23,22 @@ export function requireSbatch(): void {
   throw new UsageError(
     'sbatch is not on the PATH; run submit on a login node of a Slurm cluster, or see the script with --dry-run',
   );
+}
+
+/** A folder's lock cannot keep out a task on another node, so the queue is asked. */
+export function refuseQueuedJobs(out: string): void {
+  const path = join(out, LOGS_FOLDER, JOBS_FILE);
+  if (!existsSync(path)) return;
+  const names = `--name=${Object.values(JOB_NAMES).join(',')}`;
+  const { stdout } = spawnSync('squeue', ['--noheader', '--format=%F', names], { encoding: 'utf8' });
+  const queued = new Set(stdout?.match(/\d+/g));
+  const own = readFileSync(path, 'utf8')
+    .split('\n')
+    .filter((id) => queued.has(id));
+  if (own.length > 0)
+    throw new UsageError(
+      `${out} still has jobs in the queue; wait for them, or end them: scancel ${own.join(' ')}`,
+    );
 }
 
 /** Runs a submission script. If it fails, no job is left in the queue. */

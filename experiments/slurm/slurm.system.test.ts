@@ -73,6 +73,10 @@ test(
     assert.ok(cluster.run('scontrol', 'show', 'job', merge).includes(`Comment=${AWKWARD}`));
 
     await cluster.until('task 2 hangs', () => textOf(out, 'slurm/shard-2.log').includes('hanging'));
+    assert.match(
+      powercut({}, ...submit).stderr,
+      new RegExp(`still has jobs in the queue.*scancel ${array} ${merge}\n`),
+    );
     // It is deaf to SIGTERM there, so Slurm has to use SIGKILL.
     cluster.run('scontrol', 'requeue', task);
     await cluster.until('task 2 is back in the queue', () => cluster.fieldOf(task, 'JobState') === 'PENDING');

@@ -19,6 +19,9 @@ export interface Submission {
 
 export const SHARDS_FOLDER = 'shards';
 export const LOGS_FOLDER = 'slurm';
+/** In the folder of the logs: the ids of the last array and merge, one a line. */
+export const JOBS_FILE = 'jobs';
+export const JOB_NAMES = { array: 'powercut', merge: 'powercut-merge' } as const;
 
 /**
  * A shell script that sends the array and the merge, and prints the id of each on a line. No text of the
@@ -36,7 +39,10 @@ export function submissionScript(submission: Submission): string {
   const enter = `cd ${shellWords(directory)} || exit 3`;
   const jobs = '--jobs "${SLURM_CPUS_PER_TASK:-1}"';
   const array = batchScript(
-    ['--job-name=powercut', `--array=1-${shards}${maxRunning === undefined ? '' : `%${maxRunning}`}`],
+    [
+      `--job-name=${JOB_NAMES.array}`,
+      `--array=1-${shards}${maxRunning === undefined ? '' : `%${maxRunning}`}`,
+    ],
     [
       enter,
       `exec ${shellWords(...program, ...command)} \\`,
@@ -44,7 +50,7 @@ export function submissionScript(submission: Submission): string {
     ],
   );
   const merge = batchScript(
-    ['--job-name=powercut-merge'],
+    [`--job-name=${JOB_NAMES.merge}`],
     [
       enter,
       `while [ $# -lt ${shards} ]; do set -- "$@" ${shardsFolder}/$(($# + 1)); done`,
@@ -67,7 +73,7 @@ export function submissionScript(submission: Submission): string {
     'array=$(send_array)',
     'array=${array%%;*}',
     'merge=$(send_merge "$array") || { scancel "$array"; exit 1; }',
-    'printf \'%s\\n\' "$array" "${merge%%;*}"',
+    `printf '%s\\n' "$array" "\${merge%%;*}" | tee ${shellWords(join(logs, JOBS_FILE))} || true`,
   ];
   return `${lines.join('\n')}\n`;
 }
