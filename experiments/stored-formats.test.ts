@@ -11,7 +11,7 @@ import { readExperiment } from './plan/experiment-file.js';
 
 const FIXTURES = fileURLToPath(new URL('../../experiments/fixtures/', import.meta.url));
 
-for (const format of readdirSync(FIXTURES).filter((name) => name.startsWith('format-'))) {
+for (const format of readdirSync(FIXTURES).filter((name) => /^(format|schemes)-/.test(name))) {
   const folder = FIXTURES + format;
 
   for (const [name, stored] of Object.entries(
@@ -26,6 +26,7 @@ for (const format of readdirSync(FIXTURES).filter((name) => name.startsWith('for
     });
   }
 
+  if (!format.startsWith('format-')) continue;
   test(`${format}: the experiment reads, its results give a report, and its failure comes again`, async () => {
     assert.equal(readExperiment(`${folder}/experiment.json`).plans.length, 2);
     const files = readResultFiles(`${folder}/output`);

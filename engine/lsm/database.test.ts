@@ -131,6 +131,19 @@ test('given sequences may lie below the last, must rise in a family, and outlive
   assert.deepEqual(sequences(database), ['a@7', 'b@20', 'c@101']);
 });
 
+test('skipped sequences stay skipped once a logged write follows them', () => {
+  const fs = new SimulatedFileSystem();
+  let database = open(fs);
+  database.skipSequencesThrough(9);
+  database.skipSequencesThrough(3);
+  assertFails('invalid-argument', /not 1.5/, () => database.skipSequencesThrough(1.5));
+  write(database, 'a=1');
+  database.close();
+  database = open(fs);
+  write(database, 'b=2');
+  assert.deepEqual(sequences(database), ['a@10', 'b@11']);
+});
+
 test('a memtable is sealed within a batch only on request, and its final item takes no sequence', () => {
   for (const [splitAcrossMemtables, expected] of [
     [true, [1, 2, 3]],

@@ -2,10 +2,11 @@ import { UsageError } from '../usage-error.js';
 import { PASV_BUGS } from './pasv-bugs.js';
 import type { PlantedBug, Replace } from './planted-bug.js';
 import { PUBLIC_BUGS } from './public-bugs.js';
+import { SCHEME_BUGS } from './scheme-bugs.js';
 
 type Method = (...parameters: unknown[]) => unknown;
 
-export const PLANTED_BUGS: readonly PlantedBug[] = [...PUBLIC_BUGS, ...PASV_BUGS];
+export const PLANTED_BUGS: readonly PlantedBug[] = [...PUBLIC_BUGS, ...PASV_BUGS, ...SCHEME_BUGS];
 
 export function bugNamed(name: string): PlantedBug {
   const bug = PLANTED_BUGS.find((candidate) => candidate.name === name);

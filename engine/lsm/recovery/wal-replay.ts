@@ -104,10 +104,9 @@ export class WalReplay {
 
   /** False if replay is to end before this record. */
   #replay(record: Uint8Array, log: number, path: string): boolean {
-    const { prepared, hooks } = this.#parts;
+    const { prepared } = this.#parts;
     const { sequence, operations } = decodeRecord(record, path);
-    const isEnd = operations[0]?.kind === 'write' && hooks.endsWalReplay?.(operations[0].items, path);
-    if (isEnd && sequence > this.#stored.lastSequence) return false;
+    if (operations[0]?.kind === 'write' && this.#endsReplay(operations[0], sequence, path)) return false;
     let next = sequence;
     for (const operation of operations) {
       if (operation.kind === 'write') {
@@ -126,6 +125,18 @@ export class WalReplay {
       }
     }
     return true;
+  }
+
+  #endsReplay({ items }: Items, sequence: number, path: string): boolean {
+    const { lastSequence, tornTail } = this.#stored;
+    try {
+      return this.#parts.hooks.endsWalReplay?.(items, path) === true && sequence > lastSequence;
+    } catch (error) {
+      if (tornTail === undefined || !(error instanceof EngineError)) throw error;
+      // If the lost edit had rotted, the WALs that it made obsolete may be partly gone.
+      const cause = `${tornTail.path} cannot be read past byte ${tornTail.offset}`;
+      throw new EngineError(error.code, `${error.message} (${cause})`, error);
+    }
   }
 
   /** Returns the sequence of the record's next item. */

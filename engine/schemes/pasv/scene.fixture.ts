@@ -18,12 +18,13 @@ export function put(table, id, note = '') {
   return ['put', table, { id, note }];
 }
 
-/** A PASV store on a disk of its own, in which nothing is flushed until a test says so. */
+/** A PASV store, or one of `options.scheme`, on a disk of its own, in which nothing is flushed until a test says so. */
 export class Scene {
   constructor(options = {}, fs = new SimulatedFileSystem()) {
     this.fs = fs;
     this.options = options;
-    this.opened = openStore(fs, 'pasv', { stepsPerTurn: 0, ...options });
+    const { scheme = 'pasv', ...settings } = options;
+    this.opened = openStore(fs, scheme, { stepsPerTurn: 0, ...settings });
     this.store = this.opened.store;
   }
 
