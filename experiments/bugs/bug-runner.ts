@@ -1,5 +1,6 @@
 import type { ResultFiles } from '../../analysis/result-files.js';
 import { MODEL_NAMES } from '../../faultfs/models.js';
+import { UNSTORED } from '../progress-store/units.js';
 import { concludePlan, type PlanOutcome, type RunnerOptions, resultFilesOf } from '../runner.js';
 import { WorkerPool } from '../worker-pool.js';
 import { foundIn, huntPlan, RUNS_PER_OTHER_MODEL, RUNS_TO_FIND } from './hunt.js';
@@ -29,9 +30,13 @@ export async function huntBugs(
   try {
     const outcomes = await Promise.all(
       bugs.map(async (bug, index) => {
-        const outcome = await huntBug(bug, index, seed, pool);
+        const { value } = await (options.units ?? UNSTORED).once(bug.name, async () => ({
+          ...(await huntBug(bug, index, seed, pool)),
+          // It holds functions, which cannot be stored.
+          bug: undefined,
+        }));
         finished++;
-        return outcome;
+        return { ...value, bug };
       }),
     );
     return { outcomes, files: resultFilesOf({ name: 'Planted bugs', description: DESCRIPTION }, outcomes) };

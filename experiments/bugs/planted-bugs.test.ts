@@ -28,6 +28,8 @@ const CAUSES = {
   'lsns-recounted': /^(lsn-mismatch|open-failed)/,
   'skip-by-transaction': /^(index-mismatch|open-failed|not-reusable)/,
   'purge-past-global-point': /^run-failed .*binlog\.N is missing, and transaction N is still needed/,
+  'purge-before-advance-durable': /^(open-failed|not-reusable)/,
+  'wal-tables-outrun-binlog': /^open-failed .*lost write binlog/,
 };
 
 function firstFailure(bug) {
@@ -36,7 +38,7 @@ function firstFailure(bug) {
   return { plan, failed: reports.at(-1).states.find((state) => state.failed)?.failed };
 }
 
-test('there are fourteen public bugs and six of PASV', () => {
+test('there are fourteen public bugs, six of PASV, and two of the further schemes', () => {
   assert.deepEqual(
     PLANTED_BUGS.map(({ name }) => name),
     Object.keys(CAUSES),
