@@ -1,4 +1,6 @@
 import type { Row, TableDefinition } from '../engine/relational/schema.js';
+import type { Transaction } from '../engine/relational/transaction.js';
+import type { Steps } from '../engine/transactions/steps.js';
 import { writeRequest } from './request.js';
 import type { Request } from './workload.js';
 
@@ -30,13 +32,13 @@ export class LoadBatch {
     if (rows.length === 0) return [];
     this.#rows = [];
     const subject = `${describe(rows[0])} to ${describe(rows[rows.length - 1])}, rows: ${rows.length}`;
-    return [
-      writeRequest(this.#operation, subject, function* (transaction) {
-        // `insert` would fail when a commit that reported an error took effect and is tried again.
-        for (const { table, row } of rows) yield* transaction.put(table.name, row);
-      }),
-    ];
+    return [writeRequest(this.#operation, subject, (transaction) => putAll(transaction, rows))];
   }
+}
+
+/** `insert` would fail when a commit that reported an error took effect and is tried again. */
+export function* putAll(transaction: Transaction, rows: readonly TableRow[]): Steps {
+  for (const { table, row } of rows) yield* transaction.put(table.name, row);
 }
 
 function describe({ table, row }: TableRow): string {

@@ -1,6 +1,6 @@
 import type { TableDefinition } from '../engine/relational/schema.js';
 import type { Random } from '../faultfs/random.js';
-import { LoadBatch } from './load-batch.js';
+import { LoadBatch, putAll } from './load-batch.js';
 import { writeRequest } from './request.js';
 import { checkSettings, loadBatchRows } from './settings.js';
 import { WeightedChoice } from './weighted-choice.js';
@@ -25,7 +25,7 @@ const TABLES: readonly TableDefinition[] = ['a', 'b', 'c', 'd'].map((name) => ({
 export function skewedWorkload(settings: WorkloadSettings, skew: number): Workload {
   checkSettings(settings);
   const tables = new WeightedChoice(
-    Object.fromEntries(TABLES.map(({ name }, at) => [name, skew ** (-at / (TABLES.length - 1))])),
+    Object.fromEntries(TABLES.map((_, at) => [at, skew ** (-at / (TABLES.length - 1))])),
   );
   return {
     tables: TABLES,
@@ -39,13 +39,11 @@ export function skewedWorkload(settings: WorkloadSettings, skew: number): Worklo
     *requests(random: Random): Generator<Request, never> {
       for (;;) {
         const writes = Array.from({ length: ROWS_PER_REQUEST }, () => ({
-          table: tables.draw(random),
+          table: TABLES[Number(tables.draw(random))],
           row: { id: random.below(settings.load), value: random.bytes(VALUE_BYTES) },
         }));
-        const subject = writes.map(({ table, row }) => `${table} ${row.id}`).join(', ');
-        yield writeRequest('overwrite', subject, function* (transaction) {
-          for (const { table, row } of writes) yield* transaction.put(table, row);
-        });
+        const subject = writes.map(({ table, row }) => `${table.name} ${row.id}`).join(', ');
+        yield writeRequest('overwrite', subject, (transaction) => putAll(transaction, writes));
       }
     },
     brokenInvariants: (rows) =>

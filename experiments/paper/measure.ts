@@ -16,6 +16,8 @@ import { type Timed, TimedTrials } from './timed-trials.js';
 
 /** The number of the repetition that is not recorded. */
 const WARM_UP = 0;
+/** The JIT compiler settles within about three. */
+const WARM_UP_TRIALS = 4;
 
 export interface Bench {
   /** Threads for the simulator. Nothing else runs while anything is timed. */
@@ -159,7 +161,8 @@ class Measurer {
   }
 
   async #runTrials(setups: readonly Setup[], repetition: number, into: Round): Promise<void> {
-    for (const setup of setups) {
+    const passes = repetition === WARM_UP ? Math.ceil(WARM_UP_TRIALS / setups.length) : 1;
+    for (const setup of Array.from({ length: passes }, () => setups).flat()) {
       addTimed(into, this.#trials.run(setup, repetition));
       // For the progress line, and for Ctrl-C.
       await setImmediate();

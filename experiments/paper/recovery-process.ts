@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs';
 import { deserialize } from 'node:v8';
 import { RealFileSystem } from '../../faultfs/real-file-system.js';
 import { realDiskScheduler } from '../disk/real-disk.js';
-import { type LoadedModule, loadSameModules } from '../extensions/load-modules.js';
+import type { LoadedModule } from '../extensions/load-modules.js';
 import { type JudgedRecovery, judgeRecovery } from './judge-recovery.js';
 import { MeasuredStore } from './measured-store.js';
 import type { Setup } from './setup.js';
@@ -31,7 +31,9 @@ async function nextTurn(): Promise<void> {
 
 process.once('disconnect', () => process.exit());
 const order: RecoveryOrder = JSON.parse(process.argv[2]);
-await loadSameModules(order.modules);
+// The loader takes as long to load as the engine does.
+if (order.modules.length > 0)
+  await (await import('../extensions/load-modules.js')).loadSameModules(order.modules);
 const run = storeSettings(order.setup);
 const place = { disk: new RealFileSystem(), directory: order.directory, scheduler: realDiskScheduler() };
 

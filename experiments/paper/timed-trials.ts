@@ -1,7 +1,5 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import type { Latency, Measurement, ThroughputWindow, Trial } from '../../analysis/paper/records.js';
 import type { ThreadedScheduler } from '../../engine/lsm/threads/threaded-scheduler.js';
 import { sleep, slowDisk } from '../../faultfs/faults/slow-disk.js';
@@ -22,9 +20,6 @@ import { rowsOf } from './rows.js';
 import type { Setup } from './setup.js';
 import { storeSettings } from './store-settings.js';
 
-setFlagsFromString('--expose-gc');
-const collectGarbage: () => void = runInNewContext('gc');
-
 /** What the real disk gave. */
 export interface Timed {
   readonly measurements: Measurement[];
@@ -32,7 +27,10 @@ export interface Timed {
   readonly latencies: Latency[];
 }
 
-/** Times loads and runs on the real disk. Its worker threads outlive a trial, so they are warm for the next. */
+/**
+ * Times loads and runs on the real disk. Its worker threads outlive a trial, so they are warm for the next.
+ * It forces no garbage collection between trials, as that would take the compiled code with the last store.
+ */
 export class TimedTrials {
   readonly #scratch: string;
   readonly #host: string;
@@ -87,7 +85,6 @@ export class TimedTrials {
     const log = new AnswerLog();
     let totalMs = 0;
     const values = measured.costOf(() => {
-      collectGarbage();
       // Else the file system's journal would charge the first sync with the last trial's deletions.
       new RealFileSystem().syncDirectory(this.#scratch);
       this.#syncMs = 0;
