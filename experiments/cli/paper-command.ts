@@ -116,21 +116,16 @@ export const paperCommand: LongCommand = {
 
 async function verify(directory: string, jobs: number): Promise<number> {
   const progress = new Progress();
-  const { files, differences } = await verifyPaper(directory, jobs, (status) =>
-    progress.follow(status),
-  ).finally(() => progress.end());
-  const count = files.summary.values.length.toLocaleString('en-US');
+  const verifying = verifyPaper(directory, jobs, (status) => progress.follow(status));
+  const { manifest, values, differences } = await verifying.finally(() => progress.end());
   if (differences.length === 0) {
+    const count = values.toLocaleString('en-US');
     console.log(`The checksums match, and all ${count} values of summary.json came out the same again.`);
     return EXIT.held;
   }
-  const made = `powercut ${files.manifest.version}, commit ${files.manifest.commit ?? 'unknown'}`;
-  console.log(
-    printable(
-      `${differences.length} of ${count} values differ (stored -> now). The folder was made by ${made}.`,
-    ),
-  );
-  console.log(differences.join('\n'));
+  const commit = `${manifest.commit ?? 'unknown'}${manifest.dirty ? ' with uncommitted changes' : ''}`;
+  const heading = `Not verified. The folder is from commit ${commit}. What differs (stored -> now):`;
+  console.log([heading, ...differences].map(printable).join('\n'));
   return EXIT.violation;
 }
 

@@ -11,7 +11,7 @@ import { binlogEndIn } from '../driver/store-subject.js';
 import { modelNamed } from '../extensions/catalog.js';
 import { kindOfPath } from '../file-kinds.js';
 import type { Expectation } from '../oracle/history.js';
-import { Ledger } from '../oracle/ledger.js';
+import { Ledger, WrongAnswer } from '../oracle/ledger.js';
 import type { RunSettings } from '../plan/run-settings.js';
 import { createTables, runClients } from './clients.js';
 import { crashFile, type StoredCrash } from './crash-files.js';
@@ -31,6 +31,8 @@ export interface Counted {
   readonly values: readonly ExactValue[];
   /** A line for each recovery that the oracle refused. */
   readonly violations: readonly string[];
+  /** The store gave a wrong answer with the power still on, so nothing of it is worth timing. */
+  readonly runFailed?: true;
 }
 
 interface Crash {
@@ -50,6 +52,16 @@ export function keepingUp({ random }: RunSettings): SeededScheduler {
  * was unsynced, recovers, and asks the oracle. Those crashes are also left in the folder `keepIn`.
  */
 export function countRun(setup: Setup, keepIn?: string): Counted {
+  try {
+    return runAndCrash(setup, keepIn);
+  } catch (error) {
+    if (!(error instanceof WrongAnswer)) throw error;
+    const values = rowsOf({ ...setup.cell, phase: 'run' }, { violations: 1 });
+    return { values, violations: [`run-failed: ${error.message}`], runFailed: true };
+  }
+}
+
+function runAndCrash(setup: Setup, keepIn: string | undefined): Counted {
   const run = storeSettings(setup);
   const disk = new SimulatedFileSystem(new Map());
   const { values, crashes } = work(setup, run, disk);

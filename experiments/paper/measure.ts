@@ -79,10 +79,9 @@ class Measurer {
 
   async measure(experiment: PaperExperiment): Promise<void> {
     const { timed, crashes } = experiment.settings;
-    const levels = setupsOf(experiment);
     const kept = mkdtempSync(join(this.#bench.scratch, 'crashes-'));
     try {
-      await this.#count(levels, kept);
+      const levels = await this.#count(setupsOf(experiment), kept);
       if (timed.length > 0) await this.#inRounds('trials', levels, (...turn) => this.#runTrials(...turn));
       if (crashes?.timed)
         await this.#inRounds('recoveries', levels, (...turn) => this.#recover(kept, ...turn));
@@ -97,7 +96,8 @@ class Measurer {
     await this.#pool?.close();
   }
 
-  async #count(levels: readonly Setup[][], kept: string): Promise<void> {
+  /** Returns the setups that are fit to be timed. */
+  async #count(levels: readonly Setup[][], kept: string): Promise<Setup[][]> {
     this.step = 'counting on the simulator';
     const { units, jobs } = this.#bench;
     const finished = new Set(units.keys());
@@ -119,10 +119,13 @@ class Measurer {
     });
     // A thread that is still at work would write into a folder that is being removed.
     await Promise.allSettled(all);
-    for (const [at, { values, violations }] of (await Promise.all(all)).entries()) {
+    const counted = await Promise.all(all);
+    for (const [at, { values, violations }] of counted.entries()) {
       this.measured.values.push(...values);
       this.measured.surprises.push(...surprisesOf(setups[at], violations));
     }
+    const isFit = (setup: Setup): boolean => !counted[setups.indexOf(setup)].runFailed;
+    return levels.map((level) => level.filter(isFit)).filter((level) => level.length > 0);
   }
 
   /** Each repetition goes through every level, and starts one scheme further on than the last did. */

@@ -76,9 +76,10 @@ export class MeasuredStore {
 
   get memtableBytes(): number {
     const database = this.#database as Database;
-    return database
+    const sizes = database
       .columnFamilies()
-      .reduce((sum, family) => sum + (database.getIntProperty(family, 'cur-size-all-mem-tables') ?? 0), 0);
+      .map((it) => database.getIntProperty(it, 'rocksdb.cur-size-all-mem-tables'));
+    return (sizes as number[]).reduce((sum, each) => sum + each, 0);
   }
 
   /**
