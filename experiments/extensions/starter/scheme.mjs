@@ -4,7 +4,7 @@
 import { BinlogOnlyScheme, readSchemeRecord, writeSchemeRecord } from 'powercut/engine';
 
 /** Transactions between two checkpoints. */
-const INTERVAL = 20;
+const INTERVAL = 10;
 
 // A TSN is a transaction's place in the commit order, from 1. The base class puts each commit into the
 // memtables, and in recovery replays the binlog from oldestNeededTsn().
