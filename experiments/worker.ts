@@ -10,12 +10,21 @@ interface Order {
 
 /** The entry of a worker thread. An error loses its class between threads, so bad input is sent as a value. */
 export default async function work({ name, input, modules }: Order) {
+  const { exit } = process;
   try {
+    if (modules.length > 0) process.exit = refuseExit;
     await loadSameModules(modules);
     // biome-ignore lint/performance/noDynamicNamespaceImportAccess: the module is the table of tasks.
     return { value: await tasks[name](input) };
   } catch (error) {
     if (error instanceof UsageError) return { usageError: error.message };
     throw error;
+  } finally {
+    process.exit = exit;
   }
+}
+
+/** The pool would wait for good on a thread that a user's code has ended. */
+function refuseExit(): never {
+  throw new Error('process.exit was called');
 }

@@ -16,7 +16,7 @@ let reports: MessagePort | undefined;
 export async function importWithFiles(path: string): Promise<Imported> {
   reports ??= registerHooks();
   const url = pathToFileURL(path).href;
-  const exported = await import(url);
+  const exported = await unlessStuck(import(url));
   for (let got = receiveMessageOnPort(reports); got; got = receiveMessageOnPort(reports))
     imports.push(got.message);
   const reached = new Set([url]);
@@ -25,6 +25,15 @@ export async function importWithFiles(path: string): Promise<Imported> {
       if (importer === from && imported.startsWith('file:')) reached.add(imported);
   }
   return { exported, files: [...reached].map((each) => fileURLToPath(each)) };
+}
+
+/** When nothing is left that could end a top-level await, Node would exit without a word. */
+function unlessStuck<T>(loading: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void => reject(new Error('a top-level await never ends'));
+    process.once('beforeExit', giveUp);
+    loading.then(resolve, reject).finally(() => process.off('beforeExit', giveUp));
+  });
 }
 
 function registerHooks(): MessagePort {

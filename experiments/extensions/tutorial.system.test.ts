@@ -54,6 +54,22 @@ test('the tutorial goes from init to a found bug and its fix', (context) => {
     assert.ok(!readFileSync(join(folder, name), 'utf8').includes(folder), name);
 });
 
+test('a module that exits or never finishes loading does not end a command in silence', (context) => {
+  const folder = scratchFolder(context);
+  const scheme = readFileSync(join(EXAMPLES, 'replay-all.mjs'), 'utf8');
+  writeFileSync(join(folder, 'exits.mjs'), scheme.replace('recover() {', 'recover() { process.exit(0);'));
+  const small = '--workload kv --load 1 --transactions 1 --max-states 1 --jobs 1';
+  const shown = runLine(
+    folder,
+    `powercut crash --module exits.mjs --scheme replay-all ${small} # exits with 1`,
+  );
+  assert.match(shown, /open-failed/);
+  writeFileSync(join(folder, 'waits.mjs'), 'await new Promise(() => {});');
+  const { status, stderr } = powercut(folder, 'list', '--module', 'waits.mjs');
+  assert.equal(status, 2);
+  assert.match(stderr, /waits.mjs: cannot be loaded: .*top-level await never ends/);
+});
+
 test("users' code works on any number of threads, in real kills and timed recoveries, and on the real disk", (context) => {
   const folder = scratchFolder(context);
   cpSync(EXAMPLES, folder, { recursive: true });
