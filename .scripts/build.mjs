@@ -17,6 +17,15 @@ function run(command, ...parameters) {
 // `npx powercut` in the checkout prepares it each time, and must not pull .build from under a running command.
 if (isPrepare && process.env.npm_command === 'exec' && existsSync(main)) process.exit(0);
 
+// To prepare a clone, npm runs an install that inherits --global. That links the temporary clone into place,
+// and npm would then delete it and report success.
+const { npm_config_global, npm_config_location, npm_config_install_links, _PACOTE_NO_PREPARE_ } = process.env;
+const isGlobal = npm_config_global === 'true' || npm_config_location === 'global';
+if (isPrepare && isGlobal && _PACOTE_NO_PREPARE_ && npm_config_install_links !== 'true') {
+  console.error('powercut: a global install from a git URL needs npm install --global --install-links URL');
+  process.exit(2);
+}
+
 // In the midst of an install, the times of its files say nothing.
 const isStale = () =>
   !existsSync(installed) || statSync(installed).mtimeMs < statSync('package-lock.json').mtimeMs;
