@@ -64,14 +64,19 @@ export function readEntry(location: Buffer, path: string): PagedFile {
   }
   try {
     const pages: Page[] = [];
+    let hole: Uint8Array | undefined;
     for (let start = 0; start < status.size; start += CHUNK_BYTES) {
-      const chunk = new Uint8Array(Math.min(CHUNK_BYTES, status.size - start));
+      const length = Math.min(CHUNK_BYTES, status.size - start);
+      const chunk = hole?.subarray(0, length) ?? new Uint8Array(length);
       for (let done = 0; done < chunk.length; ) {
         const count = fs.readSync(descriptor, chunk, done, chunk.length - done, start + done);
         if (count === 0) throw new FolderError(path, 'ended before its size');
         done += count;
       }
-      pages.push(...pagesOf(chunk));
+      const read = pagesOf(chunk);
+      pages.push(...read);
+      // No page refers to a chunk of zeros, so it can serve again.
+      hole = read.every((page) => page === ZERO_PAGE) ? chunk : undefined;
     }
     return new PagedFile(pages, mode);
   } finally {

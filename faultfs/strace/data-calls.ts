@@ -119,6 +119,7 @@ function copy(
   const length = call.result;
   if (length === 0) return;
   const [source, target] = [it.file(from), it.file(to)];
+  const targetOffset = target === undefined ? 0 : offsetOf(target, target.appends, toPosition);
   let offset = fromPosition;
   if (source?.inode.isPipe) {
     offset = source.inode.consumed;
@@ -128,6 +129,10 @@ function copy(
     source.offset += length;
   }
   if (target === undefined) return;
+  // sendfile then reads some of what it has just written, and the manual does not say how much.
+  if (source?.inode === target.inode && Math.abs(targetOffset - (offset ?? 0)) < length) {
+    loseTrack(it, target.inode, 'is copied onto an overlapping part of itself');
+  }
   const bytes = take(it, source?.inode, offset, length, target.inode);
   // A call that waits for a pipe passes nothing on until it has been written.
   deliver(

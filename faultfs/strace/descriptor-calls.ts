@@ -133,5 +133,8 @@ function control(it: Invocation): void {
 
 function seek(it: Invocation, offset: number): void {
   const file = it.file(0);
-  if (file !== undefined) file.offset = offset;
+  if (file === undefined) return;
+  // The result of a relative seek may count the write of another thread that has yet to return.
+  if (it.call.arguments.at(-1) === 'SEEK_CUR') file.offset += it.call.number(1);
+  else file.offset = offset;
 }

@@ -11,7 +11,8 @@ export function ignoring(globs: readonly string[]): Ignored {
   const patterns = globs.map((glob) => {
     const trimmed = glob.replace(/\/+$/, '');
     const pattern = trimmed.replace(/^\.?\//, '');
-    if (pattern === '') throw new RangeError(`"${glob}" is not a pattern for files in the folder`);
+    if (pattern === '' || pattern === '.')
+      throw new RangeError(`"${glob}" is not a pattern for files in the folder`);
     const expression = picomatch.makeRe(pattern, { dot: true, nonegate: true, flags: 's' });
     return { expression, wholePath: trimmed.includes('/') };
   });

@@ -29,6 +29,12 @@ export interface ImportOptions {
   readonly umask?: number;
 }
 
+/**
+ * Further arguments for strace, with which the program finds no io_uring and falls back on plain calls.
+ * Newer versions of libuv, and so of Node, set up a ring whatever the environment says.
+ */
+export const WITHOUT_IO_URING: readonly string[] = ['-e', 'inject=io_uring_setup:error=ENOSYS'];
+
 /** Put `-o LOG -- PROGRAM ...` after them. */
 export function straceArguments(maxBytes = DEFAULT_MAX_TRACE_BYTES): string[] {
   // The question mark lets strace pass over a call that it, or this architecture, does not have.

@@ -16,14 +16,28 @@ function newFolder(context) {
 }
 
 /** Runs a shell command under the real strace, in a folder whose parent is scratch too. */
-export function traceCommand(context, command, { setup = '', ignore = [], env = {} } = {}) {
+export function traceCommand(context, command, { setup = '', ignore = [], env = {}, more = [] } = {}) {
   const folder = newFolder(context);
   const options = { cwd: folder, env: { ...process.env, ...TRACED_ENVIRONMENT, ...env } };
   assert.equal(spawnSync('sh', ['-ec', setup], options).status, 0);
   const ignored = ignoring(ignore);
   const importer = new TraceImporter({ folder, initial: readFolder(folder, ignored), ignored });
   // Through cat, so that the program's output is a pipe and not Node's socket.
-  const traced = ['strace', ...straceArguments(), '-o', '../log', '--', 'sh', '-ec', command];
+  const traced = [
+    'timeout',
+    '-s',
+    'KILL',
+    '120',
+    'strace',
+    ...straceArguments(),
+    ...more,
+    '-o',
+    '../log',
+    '--',
+    'sh',
+    '-ec',
+    command,
+  ];
   const run = spawnSync('sh', ['-c', '{ "$@"; echo $? >../status; } | cat', 'sh', ...traced], options);
   assert.equal(readFileSync(`${folder}/../status`, 'utf8'), '0\n', `${run.stderr}`);
   importer.push(readFileSync(`${folder}/../log`));
