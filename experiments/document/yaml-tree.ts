@@ -15,7 +15,7 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from 'yaml';
-import { MAX_ALIASES, MAX_NESTING, MAX_VALUES } from './limits.js';
+import { MAX_ALIASES, MAX_FILE_BYTES, MAX_NESTING, MAX_VALUES } from './limits.js';
 import type { Tree, TreeBuilder } from './tree-builder.js';
 
 const MERGE_KEY = '<<';
@@ -42,6 +42,7 @@ class YamlReader {
   readonly #builder: TreeBuilder;
   readonly #lines = new LineCounter();
   readonly #targets = new Map<Alias, ParsedNode>();
+  #characters = 0;
 
   constructor(builder: TreeBuilder) {
     this.#builder = builder;
@@ -49,11 +50,11 @@ class YamlReader {
 
   read(text: string): Tree | undefined {
     const composer = new Composer({ schema: 'core', uniqueKeys: false, resolveKnownTags: false });
-    const [document, second] = composer.compose(this.#tokens(text), true, text.length);
+    const [document, second, third] = composer.compose(this.#tokens(text), true, text.length);
     const problem: YAMLError | undefined = document.errors[0] ?? document.warnings[0];
     if (problem !== undefined)
       throw this.#refusal(problem.pos, `not valid YAML: ${CAUSES[problem.code] ?? problem.message}`);
-    if (second !== undefined && !isBlank(second.contents))
+    if (second !== undefined && (third !== undefined || !isBlank(second.contents)))
       throw this.#refusal(second.range, 'a second document begins here; a file holds one');
     const root = document.contents;
     if (root === null || isBlank(root)) return undefined;
@@ -65,13 +66,18 @@ class YamlReader {
   *#tokens(text: string): Generator<CST.Token> {
     const parser = new Parser(this.#lines.addNewLine);
     this.#lines.addNewLine(0);
-    let entries = 0;
+    const separators = new Map([...',-:'].map((mark) => [mark, 0]));
     for (const lexeme of new Lexer().lex(text)) {
-      yield* parser.next(lexeme);
+      for (const token of parser.next(lexeme)) {
+        yield token;
+        // Only the first error is told, and the composer would make one of every line after it.
+        if (token.type === 'error') return yield* parser.end();
+      }
       // The stack also holds the document, and the scalar that is being read.
       if (parser.stack.length > MAX_NESTING + 2) throw this.#builder.tooDeep(this.#line([parser.offset]));
-      if ((lexeme === ',' || lexeme === '-') && ++entries > MAX_VALUES)
-        throw this.#builder.tooMany(this.#line([parser.offset]));
+      const seen = separators.get(lexeme);
+      if (seen === MAX_VALUES) throw this.#builder.tooMany(this.#line([parser.offset]));
+      if (seen !== undefined) separators.set(lexeme, seen + 1);
     }
     yield* parser.end();
   }
@@ -101,13 +107,20 @@ class YamlReader {
     if (isAlias(node)) return this.#tree(this.#targets.get(node) as ParsedNode, line, depth);
     this.#builder.count(line, depth);
     if (isMap(node)) return { line, members: this.#members(node, depth) };
-    if (!isSeq(node)) return { line, scalar: scalarOf(node) };
+    if (!isSeq(node)) return { line, scalar: scalarOf(this.#weighed(node, line)) };
     this.#checkGrouping(node);
     const items = node.items.map((item) => {
       if (isBlank(item)) throw this.#refusal(item.range, 'an item of this list has no value');
       return this.#tree(item, this.#line(item.range), depth + 1);
     });
     return { line, items };
+  }
+
+  /** Few aliases of one long text would pass every other limit. */
+  #weighed(scalar: Scalar.Parsed, line: number): Scalar.Parsed {
+    this.#characters += scalar.source.length;
+    if (this.#characters <= MAX_FILE_BYTES) return scalar;
+    throw this.#builder.refusal(line, `its aliases make it larger than the limit of ${MAX_FILE_BYTES} bytes`);
   }
 
   /** In `[1,500, 3,250]` the spacing says two numbers, and YAML says four. */
@@ -125,7 +138,7 @@ class YamlReader {
   #members(map: YAMLMap.Parsed, depth: number): Map<string, Tree> {
     const own = new Map<string, Tree>();
     for (const { key, value } of map.items) {
-      const name = key === null || !('value' in key) ? '' : key.source;
+      const name = key === null || !('value' in key) ? '' : this.#weighed(key, this.#line(key.range)).source;
       const range = (key ?? map).range;
       if (name === '') throw this.#refusal(range, 'a key must be a word');
       if (value === null || isBlank(value)) throw this.#refusal(range, `${name}: ${withoutValue(name)}`);

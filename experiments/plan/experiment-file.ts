@@ -5,7 +5,7 @@ import { dottedPath, type Locate, parseWith } from '../document/parse-with.js';
 import { loadModules } from '../extensions/load-modules.js';
 import { UsageError } from '../usage-error.js';
 import { fileSchema } from './file-schema.js';
-import { checkResultCount, countCombinations, expandPlans, identityOf, type Settings } from './matrix.js';
+import { expandPlans, identityOf, MatrixLimit, type Settings } from './matrix.js';
 import type { Plan } from './plan-schema.js';
 
 export interface Experiment {
@@ -69,12 +69,11 @@ export function experimentFrom(
 
 function checkParts(parts: readonly { settings: Settings }[], locate: Locate): void {
   const names = new Set<unknown>();
-  let count = 0;
+  const limit = new MatrixLimit();
   for (const [at, { settings }] of parts.entries()) {
     if (names.has(settings.part)) throw sameName(String(settings.part), at, locate);
     names.add(settings.part);
-    count += countCombinations(settings);
-    checkResultCount(count, locate(['parts', at]));
+    limit.admit(settings, locate(['parts', at]));
   }
 }
 

@@ -63,6 +63,8 @@ test('a matrix past the limit is refused before any plan is made', () => {
   });
   const parts = ['a', 'b'].map((name) => ({ name, seed: upTo(51) }));
   assert.throws(() => plansOf({ ...wide, parts }), { message: /^parts\[1\]: the lists make 10200/ });
+  const crashes = upTo(100).map((transaction) => ({ transaction }));
+  assert.throws(() => plansOf({ seed: upTo(5000), crashes }), { message: /limit of 1000000 values/ });
   const families = Object.fromEntries(upTo(2000).map((name) => [name, { ttl: [1, 2] }]));
   assert.throws(() => plansOf({ families }), { message: /^families: the lists make far more/ });
   assert.throws(() => plansOf({ families, seed: [] }), { message: /^seed: must not be empty/ });

@@ -23,6 +23,7 @@ interface Combination {
 }
 
 const MAX_RESULTS = 10_000;
+const MAX_VALUES_IN_ALL = 1_000_000;
 
 /** One value of these is a list already, so it takes a list of lists to vary them. */
 const LIST_SETTINGS: readonly PropertyKey[] = ['faults', 'crashes'];
@@ -34,17 +35,39 @@ const SLOWEST_FIRST = [
   ...OWN_FIELDS,
 ];
 
-/** Counts without building them. */
-export function countCombinations(value: unknown, path: Path = []): number {
+/** Adds up the matrices of one experiment, without building them. */
+export class MatrixLimit {
+  #results = 0;
+  #values = 0;
+
+  admit(settings: Settings, place: string): void {
+    const count = countCombinations(settings, []);
+    this.#results += count;
+    this.#values += count * mostValues(settings, []);
+    if (this.#results > MAX_RESULTS) {
+      const many = Number.isSafeInteger(this.#results) ? this.#results : 'far more';
+      throw new UsageError(`${place}: the lists make ${many} combinations, and the limit is ${MAX_RESULTS}`);
+    }
+    if (this.#values > MAX_VALUES_IN_ALL)
+      throw new UsageError(
+        `${place}: the combinations hold more than the limit of ${MAX_VALUES_IN_ALL} values`,
+      );
+  }
+}
+
+function countCombinations(value: unknown, path: Path): number {
   const inside = (one: unknown): number =>
     membersOf(one).reduce((product, [key, member]) => product * countCombinations(member, [...path, key]), 1);
   return isVaried(value, path) ? value.reduce((sum: number, one) => sum + inside(one), 0) : inside(value);
 }
 
-export function checkResultCount(count: number, place: string): void {
-  if (count <= MAX_RESULTS) return;
-  const many = Number.isSafeInteger(count) ? count : 'far more';
-  throw new UsageError(`${place}: the lists make ${many} combinations, and the limit is ${MAX_RESULTS}`);
+/** In any one combination. */
+function mostValues(value: unknown, path: Path): number {
+  const inside = (one: unknown): number =>
+    membersOf(one).reduce((sum, [key, member]) => sum + mostValues(member, [...path, key]), 1);
+  return isVaried(value, path)
+    ? value.reduce((most: number, one) => Math.max(most, inside(one)), 0)
+    : inside(value);
 }
 
 /**
@@ -56,8 +79,7 @@ export function expandPlans(settings: Settings, locate: Locate): Plan[] {
     ([one], [other]) => SLOWEST_FIRST.indexOf(one) - SLOWEST_FIRST.indexOf(other),
   );
   checkNoListIsEmpty(settings, [], [], locate);
-  const count = countCombinations(settings);
-  if (count > MAX_RESULTS) checkResultCount(count, locate([widestSetting(settings)]));
+  new MatrixLimit().admit(settings, locate([widestSetting(settings)]));
   const seen = new Map<string, readonly Choice[]>();
   return combinationsOf(Object.fromEntries(ordered), []).map(({ value, choices }) => {
     const inSource: Locate = (path) => locate(withIndexes(path, choices));
@@ -90,7 +112,7 @@ function membersOf(value: unknown): [PropertyKey, unknown][] {
 
 function widestSetting(settings: Settings): string {
   const width = (key: string): number => countCombinations(settings[key], [key]);
-  return Object.keys(settings).reduce((widest, key) => (width(key) > width(widest) ? key : widest));
+  return Object.keys(settings).reduce((widest, key) => (width(key) > width(widest) ? key : widest), 'scheme');
 }
 
 /** An empty list would make the count 0, however wide the others are. */
