@@ -91,3 +91,18 @@ test('recovery times are compared at equal crash points, and the media apart', (
   assert.equal(differences.measured.length, 2);
   assert.match(beyondNoise(differences).join(), /^wal .* recovery time \(disk\)$/);
 });
+
+test('times from unknown, different or several hosts are compared with a warning', () => {
+  const on = (...hosts) =>
+    filesOf(
+      [sampleResult({ scheme: 'wal' })],
+      recoveries(0, 'wal', 'disk', [1, 2, 3]).map((timing, at) => ({
+        ...timing,
+        host: hosts[at % hosts.length],
+      })),
+    );
+  const notes = (before, after) => runDifferences(before, after).notes.join(' ');
+  assert.equal(notes(on('a'), on('a')), '');
+  assert.match(notes(on('a'), on(undefined)), /do not both record their hosts/);
+  assert.match(notes(on('a'), on('a', 'b')), /different hosts.* B has times from several hosts/);
+});

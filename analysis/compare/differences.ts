@@ -33,3 +33,17 @@ export function fieldDifferences(before: unknown, after: unknown, path = ''): st
 export function onlyIn(side: 'A' | 'B', name: string): string {
   return `${name}: only in ${side}`;
 }
+
+/** Takes each side's distinct hosts, of which a folder may record none. */
+export function hostNotes(before: readonly string[], after: readonly string[]): string[] {
+  const risk = "so a change in a time may be the machine's.";
+  const isUnknown = before.length === 0 || after.length === 0;
+  const isSame = before.length === after.length && before.every((host) => after.includes(host));
+  return [
+    ...(isUnknown ? [`The folders do not both record their hosts, ${risk}`] : []),
+    ...(isUnknown || isSame ? [] : [`A and B were timed on different hosts, ${risk}`]),
+    ...Object.entries({ A: before, B: after }).flatMap(([side, hosts]) =>
+      hosts.length > 1 ? `${side} has times from several hosts, which are pooled here.` : [],
+    ),
+  ];
+}

@@ -3,7 +3,7 @@ import { cellKey, cellName, exactDifferences } from '../paper/exact-differences.
 import { findingsOf } from '../paper/findings.js';
 import { latency, recorded } from '../paper/measures.js';
 import type { Cell, PaperFiles } from '../paper/records.js';
-import { type Differences, fieldDifferences, onlyIn } from './differences.js';
+import { type Differences, fieldDifferences, hostNotes, onlyIn } from './differences.js';
 import { type Contest, changesOf } from './noise.js';
 
 export function paperDifferences(before: PaperFiles, after: PaperFiles): Differences {
@@ -28,7 +28,7 @@ export function paperDifferences(before: PaperFiles, after: PaperFiles): Differe
     verdicts: leftFindings.flatMap(({ claim, verdict }, at) =>
       verdict === rightFindings[at].verdict ? [] : `${claim.id}: ${verdict} -> ${rightFindings[at].verdict}`,
     ),
-    notes: hostNotes(before, after),
+    notes: hostNotes(hostsOf(before), hostsOf(after)),
   };
 }
 
@@ -74,14 +74,7 @@ function contestsOf(cell: Cell, left: Dataset, right: Dataset): Contest[] {
   });
 }
 
-function hostNotes(before: PaperFiles, after: PaperFiles): string[] {
-  const [left, right] = [before, after].map(({ manifest }) => manifest.hosts);
-  return [
-    ...(fieldDifferences(left, right).length > 0
-      ? ["A and B were timed on different hosts, so a change in a time may be the machine's."]
-      : []),
-    ...Object.entries({ A: left, B: right }).flatMap(([side, hosts]) =>
-      Object.keys(hosts).length > 1 ? `${side} has times from several hosts, which are pooled here.` : [],
-    ),
-  ];
+/** A label means one machine only within its folder, so the hardware counts too. */
+function hostsOf({ manifest }: PaperFiles): string[] {
+  return Object.entries(manifest.hosts).map((host) => JSON.stringify(host));
 }

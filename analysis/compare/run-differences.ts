@@ -2,7 +2,7 @@ import { median } from 'simple-statistics';
 import { groupBy } from '../group-by.js';
 import type { ResultFiles } from '../result-files.js';
 import type { Result, Timing } from '../results.js';
-import { type Differences, fieldDifferences, onlyIn } from './differences.js';
+import { type Differences, fieldDifferences, hostNotes, onlyIn } from './differences.js';
 import { type Contest, changesOf } from './noise.js';
 
 /** Of two folders of `run` or `crash`. */
@@ -37,8 +37,12 @@ export function runDifferences(before: ResultFiles, after: ResultFiles): Differe
       pairs.flatMap(([a, b]) => contestsOf(nameOf(left[a]), leftTimes.get(a) ?? [], rightTimes.get(b) ?? [])),
     ),
     verdicts: [],
-    notes: ["These folders do not record their hardware, so a change in a time may be the machine's."],
+    notes: hostNotes(hostsOf(before), hostsOf(after)),
   };
+}
+
+function hostsOf({ timings }: ResultFiles): string[] {
+  return [...new Set(timings.flatMap(({ host }) => host ?? []))];
 }
 
 /** From an index of A to one of B. Results with equal settings match first, and then ever less alike ones. */
