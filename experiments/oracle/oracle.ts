@@ -1,6 +1,6 @@
 import type { RowDifference, Violation, ViolationKind } from '../../analysis/results.js';
 import type { Workload } from '../../workloads/workload.js';
-import { ENGINE_WORKLOAD } from '../plan/plan-schema.js';
+import { ENGINE_WORKLOAD } from '../extensions/catalog.js';
 import type { RunSettings } from '../plan/run-settings.js';
 import { type AskedTransaction, type Expectation, loadLength } from './history.js';
 import { indexDifferences } from './index-check.js';
