@@ -7,7 +7,7 @@ import { type Ignored, ignoring } from '../../faultfs/strace/ignore.js';
 import { straceArguments, TRACED_ENVIRONMENT, TraceImporter } from '../../faultfs/strace/importer.js';
 import { type Trace, TraceError } from '../../faultfs/strace/trace.js';
 import { UsageError } from '../usage-error.js';
-import type { CheckSettings } from './check-settings.js';
+import { CHECK_DEFAULTS, type CheckSettings } from './check-settings.js';
 import { floodIn, floodOf, lastLines, lastLinesOf, lastWords, sizeOf } from './command-output.js';
 import { type Ending, Launcher, quoted, shellWords } from './launcher.js';
 import { OutputPipe } from './output-pipe.js';
@@ -85,7 +85,6 @@ class ProgramRecorder {
     const { ending, output } = await this.#launch('probe', this.#traced(`${this.#log}-probe`, 'exit 0'));
     const status = 'status' in ending ? ending.status : undefined;
     if (status === 0) return;
-    if (status === undefined) refuseFailure('strace', { ending, output });
     if (status === 127)
       throw new Error(
         'check needs strace, which is not on the PATH; on Debian or Ubuntu: apt-get install strace',
@@ -150,7 +149,7 @@ class ProgramRecorder {
   }
 
   async #launch(
-    name: string,
+    name: 'probe' | 'setup' | 'run',
     words: string[],
     stdout?: string,
     watch?: () => string | undefined,
@@ -162,7 +161,7 @@ class ProgramRecorder {
       variables: TRACED_ENVIRONMENT,
       stdout: stdout ?? stderr,
       stderr,
-      timeoutMs: this.#settings.timeoutMs,
+      timeoutMs: name === 'probe' ? CHECK_DEFAULTS.timeoutMs : this.#settings.timeoutMs,
       watch: () => floodIn(stderr) ?? watch?.(),
     });
     return { ending, output: lastLines(stderr) };
