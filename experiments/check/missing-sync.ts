@@ -4,7 +4,7 @@ import { counted, listed } from '../../analysis/wording.js';
 import type { Effect } from '../../faultfs/crash/effect.js';
 import { printableName } from '../../faultfs/file-name.js';
 import type { PersistenceModel } from '../../faultfs/models.js';
-import type { Operation } from '../../faultfs/operation.js';
+import type { Operation, Recording } from '../../faultfs/operation.js';
 import { Random } from '../../faultfs/random.js';
 import { firstLosses, sameLossAt } from './causes.js';
 import { crashPoints } from './crash-points.js';
@@ -12,21 +12,22 @@ import type { FailedCrash } from './model-search.js';
 import type { Crash, Judged, StateJudge } from './state-judge.js';
 
 type Advice = Pick<CheckFailure, 'suggestion' | 'reasoning'>;
+type Sync = Extract<Operation, { type: 'sync' | 'syncDirectory' }>;
 
-interface Insertion {
-  /** The index of the operation that it follows. */
-  readonly after: number;
-  readonly sync: Extract<Operation, { type: 'sync' | 'syncDirectory' }>;
+/** Syncs that go in after the first `cut` operations. */
+interface Mending {
+  readonly cut: number;
+  readonly syncs: readonly Sync[];
 }
 
-/** States of the mended record that are checked. */
+/** States of a mended record that are checked. */
 const EFFORT = 100;
 const ATOMIC_UPDATE =
   'Write a new file, sync it and rename it over the old one, or let recovery finish the update.';
 
 /**
- * Puts a sync of each lost change into the record, and searches the crash points from there to the failure
- * again. It is suggested only if no state then fails for the loss of these changes.
+ * Tries a sync of the lost changes as late as can be, where it covers the most, and then straight after the
+ * first of them. `failed` is the earliest crash that fails with its loss.
  */
 export async function missingSync(
   judge: StateJudge,
@@ -35,42 +36,60 @@ export async function missingSync(
 ): Promise<Advice> {
   const none = (reasoning: string): Advice => ({ suggestion: null, reasoning });
   if (failed.rejection.kind === 'verify-hung') return none('A state in which verify hangs is not shrunk.');
-  if (failed.choice.lost.length === 0)
+  const lost = firstLosses(failed).map((index) => failed.point.effects[index]);
+  if (lost.length === 0)
     return none(
       `No sync can help: the files are rejected between two calls, with nothing lost. ${ATOMIC_UPDATE}`,
     );
-  const lost = firstLosses(failed).map((index) => failed.point.effects[index]);
-  const insertions = insertionsFor(lost, judge.record);
-  const mended = judge.withRecord(withSyncs(judge.record, insertions));
-  const random = new Random('missing sync');
-  const window = { from: lost[0].step + 1, to: failed.point.cut + insertions.length };
-  const points = crashPoints(mended.record.recording, model, random, window);
-  const culprits = new Set(lost.map(({ id }) => id));
-
-  let [states, otherFailures] = [0, 0];
-  const search = mended.search(points, random).states();
-  // The failure's own loss comes first, at the last moment before each sync.
-  const cuts = insertions.map(({ after }, earlier) => after + 1 + earlier);
-  const likeliest = points.filter(({ cut }) => cuts.includes(cut)).map((point) => sameLossAt(point, failed));
-  for (const crashes of [likeliest, search]) {
-    for (const crash of crashes) {
-      if (states === EFFORT) break;
-      const rejection = await mended.judge(crash);
-      if (crashes === search) states++;
-      if (rejection === undefined) continue;
-      if (rejection.kind === 'verify-hung') return none('With a sync put into the record, verify hung.');
-      if ((await mended.judge(withEffects(crash, culprits))) === undefined)
-        return none(
-          `No sync is enough: with one put into the record, a crash just before it still fails. ${ATOMIC_UPDATE}`,
-        );
-      if (crashes === search) otherFailures++;
-    }
+  const [earliest, latest] = [lost[0].step + 1, failed.point.cut - 1];
+  if (latest < earliest)
+    return none(`No sync can help: the crash comes before one could follow the call. ${ATOMIC_UPDATE}`);
+  for (const cut of new Set([latest, earliest])) {
+    const syncs = syncsOf(
+      lost.filter(({ step }) => step < cut),
+      judge.record.recording,
+    );
+    const reasoning = await tryMending(judge, model, failed, { cut, syncs });
+    if (reasoning === undefined) continue;
+    return {
+      suggestion: `fsync ${listed(syncs.map(describeTarget))} between steps ${cut} and ${cut + 1}.`,
+      reasoning,
+    };
   }
-  const rest = otherFailures === 0 ? 'none failed' : `${otherFailures} failed, but not for this loss`;
-  return {
-    suggestion: `${listed(insertions.map(describeInsertion))}.`,
-    reasoning: `With that put into the record, ${counted(states, 'state')} up to this crash point ${states === 1 ? 'was' : 'were'} checked again, and ${rest}.`,
+  return none('No one sync is enough: with one put into the record, some crash still fails for this loss.');
+}
+
+/** Searches the mended record from the first loss to the crash. Undefined if that loss can still fail a state. */
+async function tryMending(
+  judge: StateJudge,
+  model: PersistenceModel,
+  failed: FailedCrash,
+  mending: Mending,
+): Promise<string | undefined> {
+  const lost = firstLosses(failed).map((index) => failed.point.effects[index]);
+  const culprits = new Set(lost.map(({ id }) => id));
+  const mended = judge.withRecord(mendedRecord(judge.record, mending));
+  const random = new Random('missing sync');
+  const window = { from: lost[0].step + 1, to: failed.point.cut + mending.syncs.length };
+  const points = crashPoints(mended.record.recording, model, random, window);
+  const outcomeOf = async (crash: Crash): Promise<'passes' | 'fails otherwise' | 'unmended'> => {
+    const rejection = await mended.judge(crash);
+    if (rejection === undefined) return 'passes';
+    if (rejection.kind === 'verify-hung') return 'unmended';
+    return (await mended.judge(withEffects(crash, culprits))) === undefined ? 'unmended' : 'fails otherwise';
   };
+  // The failure's own loss is the likeliest to fail again, and a short search might miss it.
+  for (const point of points.filter(({ cut }) => cut === mending.cut || cut === window.to))
+    if ((await outcomeOf(sameLossAt(point, failed))) === 'unmended') return undefined;
+  let [states, otherFailures] = [0, 0];
+  for (const crash of mended.search(points, random).states()) {
+    const outcome = await outcomeOf(crash);
+    if (outcome === 'unmended') return undefined;
+    if (outcome === 'fails otherwise') otherFailures++;
+    if (++states === EFFORT) break;
+  }
+  const rest = otherFailures === 0 ? 'none fails' : `${otherFailures} fail, but not for this loss`;
+  return `Checked by putting that into the record: of ${counted(states, 'state')} up to this crash point, ${rest}.`;
 }
 
 function withEffects({ point, choice }: Crash, ids: ReadonlySet<number>): Crash {
@@ -78,47 +97,32 @@ function withEffects({ point, choice }: Crash, ids: ReadonlySet<number>): Crash 
   return { point, choice: point.keeping(({ id }, index) => ids.has(id) || !lost.has(index), choice.fill) };
 }
 
-/** One for each file or directory, after the last of its lost changes. In the order of the record. */
-function insertionsFor(lost: readonly Effect[], { recording }: Judged): Insertion[] {
-  const byInode = new Map<number, Insertion>();
-  for (const { step, inode, names } of lost) {
+/** One for each file or directory that the effects change. */
+function syncsOf(effects: readonly Effect[], { operations }: Recording): Sync[] {
+  const syncs = effects.map(({ step, inode, names }): Sync => {
+    const { path } = operations[step] as Extract<Operation, { path: string }>;
     const name = names?.adds ?? names?.removes;
-    const { path } = recording.operations[step] as Extract<Operation, { path: string }>;
-    const sync: Insertion['sync'] =
-      name === undefined
-        ? { type: 'sync', inode, path }
-        : {
-            type: 'syncDirectory',
-            inode: name.directory,
-            path: posix.dirname((names?.adds && names.target) || path),
-          };
-    byInode.set(sync.inode, { after: step, sync });
-  }
-  return [...byInode.values()].sort((one, other) => one.after - other.after);
+    if (name === undefined) return { type: 'sync', inode, path };
+    const changed = names?.adds === undefined ? path : (names.target ?? path);
+    return { type: 'syncDirectory', inode: name.directory, path: posix.dirname(changed) };
+  });
+  return [...new Map(syncs.map((sync) => [sync.inode, sync])).values()];
 }
 
-function withSyncs({ recording, output, printedBytes }: Judged, insertions: readonly Insertion[]): Judged {
-  const operations: Operation[] = [];
-  const printed = [printedBytes[0]];
-  const shifted = (index: number): number => index + insertions.filter(({ after }) => after < index).length;
-  for (const [step, operation] of recording.operations.entries()) {
-    const before = 'before' in operation ? operation.before : undefined;
-    const own = before === undefined ? operation : { ...operation, before: shifted(before) };
-    // The sync of O_SYNC must stay straight behind its write.
-    const follows = operation.type === 'syncWrite' ? [step - 1, step] : [step];
-    const waits = recording.operations[step + 1]?.type === 'syncWrite';
-    const syncs = waits
-      ? []
-      : insertions.filter(({ after }) => follows.includes(after)).map(({ sync }) => sync);
-    for (const each of [own, ...syncs]) {
-      operations.push(each);
-      printed.push(printedBytes[step + 1]);
-    }
-  }
-  return { recording: { ...recording, operations }, output, printedBytes: printed };
+function mendedRecord({ recording, output, printedBytes }: Judged, { cut, syncs }: Mending): Judged {
+  const shifted = (index: number): number => (index < cut ? index : index + syncs.length);
+  const operations = recording.operations.map((operation) => ({
+    ...operation,
+    ...('before' in operation && operation.before !== undefined && { before: shifted(operation.before) }),
+    ...(operation.type === 'syncWrite' && { write: shifted(operation.write) }),
+  }));
+  return {
+    recording: { ...recording, operations: operations.toSpliced(cut, 0, ...syncs) },
+    output,
+    printedBytes: printedBytes.toSpliced(cut, 0, ...syncs.map(() => printedBytes[cut])),
+  };
 }
 
-function describeInsertion({ after, sync }: Insertion): string {
-  const what = sync.type === 'sync' ? 'file' : 'directory';
-  return `fsync the ${what} "${printableName(sync.path)}" after step ${after + 1}`;
+function describeTarget({ type, path }: Sync): string {
+  return `the ${type === 'sync' ? 'file' : 'directory'} "${printableName(path)}"`;
 }

@@ -77,7 +77,18 @@ class ProgramRecorder {
       );
     }
     const uncrashed = readFolder(this.#folder, this.#ignored);
-    return { ...trace, caveats: [...trace.caveats, ...this.#caveats], folder: this.#folder, uncrashed };
+    // The scratch paths differ from run to run.
+    const calls = trace.calls.map((call) => ({
+      ...call,
+      text: call.text.replaceAll(this.#stdout, 'stdout').replaceAll(this.#folder, '.'),
+    }));
+    return {
+      ...trace,
+      calls,
+      caveats: [...trace.caveats, ...this.#caveats],
+      folder: this.#folder,
+      uncrashed,
+    };
   }
 
   /** Apart from the program, so that its failure is never taken for that of strace. */

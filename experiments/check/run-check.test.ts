@@ -44,10 +44,17 @@ test('a finding names the calls, the models and the missing sync', traced, async
   );
   assert.match(corrupt.calls.join('\n'), /^step 2, (lost|torn): write\(.*\nstep 3, survives: rename/);
   assert.deepEqual(corrupt.models, ['ext4-writeback', 'posix']);
-  assert.equal(corrupt.suggestion, 'fsync the file "settings.tmp" after step 2.');
+  assert.equal(corrupt.suggestion, 'fsync the file "settings.tmp" between steps 2 and 3.');
   assert.match(lost.calls.join('\n'), /^step 3, lost: rename.*\nstep 4, printed all the same: write\(/);
   assert.deepEqual(lost.models, MODEL_NAMES.slice(1));
-  assert.equal(lost.suggestion, 'fsync the directory "." after step 3.');
+  assert.equal(lost.suggestion, 'fsync the directory "." between steps 3 and 4.');
+});
+
+test('one sync is suggested for several writes, and it mends the program', traced, async () => {
+  const run = (sync) => `{ printf n; printf e; echo w; } >t; ${sync} mv t f`;
+  const { suggestion } = firstFailure(await check({ ...OLD_OR_NEW, run: run('') }));
+  assert.equal(suggestion, 'fsync the file "t" between steps 4 and 5.');
+  assert.deepEqual(verdictsOf(await check({ ...OLD_OR_NEW, run: run('sync t;') })), { posix: 'holds' });
 });
 
 test('no sync is suggested where none would help', traced, async () => {
@@ -63,11 +70,15 @@ test('no sync is suggested where none would help', traced, async () => {
     }),
   );
   assert.match(torn.calls[0], /torn: write/);
-  assert.deepEqual([torn.suggestion, /No sync is enough/.test(torn.reasoning)], [null, true]);
+  assert.deepEqual([torn.suggestion, /No sync can help/.test(torn.reasoning)], [null, true]);
 });
 
 test('the files are the same for any number of jobs, and open again', traced, async (context) => {
-  const commands = { ...REPLACE, run: 'echo new >"<b>" && mv "<b>" f' };
+  const commands = {
+    ...REPLACE,
+    run: 'echo new >"$PWD/<b>" && mv "<b>" f && echo done',
+    verify: `${OLD_OR_NEW.verify} && { ! [ -s "$POWERCUT_STDOUT" ] || [ $x = new ]; }`,
+  };
   const [one, three] = [await check(commands, { jobs: 1 }), await check(commands, { jobs: 3 })];
   assert.deepEqual(checkFileTexts(one, []), checkFileTexts(three, []));
   const folder = OutputFolder.claim(scratchFolder(context));
