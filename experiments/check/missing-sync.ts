@@ -22,8 +22,7 @@ interface Mending {
 
 /** States of a mended record that are checked. */
 const EFFORT = 100;
-const ATOMIC_UPDATE =
-  'Write a new file, sync it and rename it over the old one, or let recovery finish the update.';
+const ATOMIC_UPDATE = 'The update must become atomic, as by a rename, or recovery must finish it.';
 
 /**
  * Tries a sync of the lost changes as late as can be, where it covers the most, and then straight after the

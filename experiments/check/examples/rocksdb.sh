@@ -5,14 +5,13 @@
 set -eu
 
 KEYS=200
-SECOND=column_family_name_000001
 
 corrupt() {
   echo "corrupt: $1"
   exit 10
 }
 
-keys_in() {
+count_keys() {
   keys=$(ldb --db=db --try_load_options=false --column_family="$1" scan --hex --no_value 2>&1) || corrupt "$keys"
   count=0
   for _ in $keys; do count=$((count + 1)); done
@@ -20,6 +19,9 @@ keys_in() {
 
 case $1 in
 setup)
+  # RocksDB never syncs the name of its own directory. The file keeps db_bench from removing this durable one.
+  mkdir db
+  touch db/keep
   if [ "$2" = atomic-flush ]; then atomic=true; else atomic=false; fi
   # The memtables fill once during the run, and are flushed again by the close.
   cat >options.ini <<END
@@ -35,25 +37,21 @@ write_buffer_size=65536
 END
   ;;
 run)
-  db_bench --benchmarks=fillseq --db=db --options_file=options.ini --disable_wal --seed=1 \
-    --num_column_families=2 --batch_size=2 --num=$KEYS --value_size=1000 --compression_ratio=0.05 >&2
+  stdbuf -oL db_bench --benchmarks=fillseq --db=db --options_file=options.ini --disable_wal --seed=1 \
+    --num_column_families=2 --batch_size=2 --num=$KEYS --value_size=1000 --compression_ratio=0.05
   echo closed
   ;;
 verify)
-  first=0
-  count=0
-  # db_bench creates the database and then the second family, so a crash may come before either.
-  if [ -e db/CURRENT ]; then
-    keys_in default
-    first=$count
-    count=0
-    case $(ldb --db=db --try_load_options=false list_column_families) in *$SECOND*) keys_in $SECOND ;; esac
-  fi
+  # db_bench creates a database, destroys it and creates another. Only then does it print this line, and write.
+  grep -q '^DB path' "$POWERCUT_STDOUT" || exit 0
+  count_keys default
+  first=$count
+  count_keys column_family_name_000001
   if [ $first != $count ]; then
     echo "partial: one column family has $first keys, and the other $count"
     exit 12
   fi
-  if [ -s "$POWERCUT_STDOUT" ] && [ $((first + count)) != $KEYS ]; then
+  if grep -qx closed "$POWERCUT_STDOUT" && [ $((first + count)) != $KEYS ]; then
     echo "lost: the database was closed with $KEYS keys, and has $((first + count))"
     exit 11
   fi
