@@ -6,7 +6,12 @@ import { REPORT_STYLE } from './report-style.js';
 
 export type Section = readonly [id: string, heading: string, content: Content];
 
-export function framedPage(title: string, lead: Content, sections: readonly Section[]): string {
+export function framedPage(
+  title: string,
+  lead: Content,
+  sections: readonly Section[],
+  furtherStyle = '',
+): string {
   return html`<!doctype html>
 <html lang="en">
 <head>
@@ -14,12 +19,12 @@ export function framedPage(title: string, lead: Content, sections: readonly Sect
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>${title}</title>
-<style>${new Html(REPORT_STYLE)}</style>
+<style>${new Html(REPORT_STYLE + furtherStyle)}</style>
 </head>
 <body>
 <h1>${title}</h1>
 ${lead}
-<nav>${sections.map(([id, heading]) => html`<a href="#${id}">${heading}</a>`)}</nav>
+<nav>${sections.map(([id, heading]) => html`<a href="#${id}">${heading.split(':')[0]}</a>`)}</nav>
 <p class="note narrow-only">Tables scroll sideways.</p>
 ${sections.map(([id, heading, content]) => html`<h2 id="${id}">${heading}</h2>\n${content}\n`)}
 </body>

@@ -3,10 +3,12 @@ import { type ChartRow, chartSpec, shortened } from '../chart-frame.js';
 import { countBars, stackedBars } from '../chart-layers.js';
 import { svgOf } from '../charts.js';
 import { csvText } from '../csv-text.js';
+import { junitXml, type TestCase } from '../junit.js';
 import { counted, formatCount } from '../wording.js';
 import type { CheckFiles } from './check-files.js';
 import { checkPage } from './check-page.js';
 import type { CheckResult } from './check-results.js';
+import { checkVerdict, checkVerdictText } from './check-wording.js';
 
 const CHECKED_COLOUR = '#dde1e6';
 const FAILED_COLOUR = '#b3261e';
@@ -14,7 +16,10 @@ const FAILED_COLOUR = '#b3261e';
 /** Relative path to text; the same input gives the same bytes. Importing this file loads Vega, which is slow. */
 export async function renderCheckReport(files: CheckFiles): Promise<Map<string, string>> {
   const { results } = files.summary;
-  const texts = new Map([['results.csv', resultsCsv(results)]]);
+  const texts = new Map([
+    ['results.csv', resultsCsv(results)],
+    ['junit.xml', junitXml('powercut check', results.map(testCaseOf))],
+  ]);
   const charts = [];
   for (const [name, spec] of [
     ['violations', violationsChart(results)],
@@ -35,6 +40,19 @@ function resultsCsv(results: readonly CheckResult[]): string {
     [...own, ...ofCoverage],
     results.map((it) => [...own.map((key) => it[key]), ...ofCoverage.map((key) => it.coverage[key])]),
   );
+}
+
+function testCaseOf(result: CheckResult): TestCase {
+  const message = `${checkVerdictText(result)}: ${counted(result.violations, 'violation')} in ${counted(result.states, 'state')}`;
+  const causes = result.causes.flatMap(({ title, states, suggestion }) => [
+    `${title} (${counted(states, 'state')})`,
+    ...(suggestion === null ? [] : [`Suggestion: ${suggestion}`]),
+  ]);
+  const outcome =
+    checkVerdict(result) === 'held'
+      ? { output: message }
+      : { failure: { message, details: causes.join('\n') } };
+  return { group: 'check', name: result.model, ...outcome };
 }
 
 function violationsChart(results: readonly CheckResult[]): TopLevelSpec {

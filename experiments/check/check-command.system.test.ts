@@ -59,6 +59,7 @@ test(
     rmSync(join(cwd, 'out/report.html'));
     assert.equal(powercut(['report', 'out', '--png']).status, 0);
     assert.equal(readFileSync(join(cwd, 'out/report.html'), 'utf8'), report);
+    assert.match(readFileSync(join(cwd, 'out/junit.xml'), 'utf8'), /tests="2" failures="1"/);
     assert.ok(existsSync(join(cwd, 'out/charts/violations.png')));
   },
 );

@@ -1,8 +1,9 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readCheckFiles } from '../../analysis/check/check-files.js';
 import { isPaperFolder, readPaperFiles } from '../../analysis/paper/raw-files.js';
 import { isOfCheck, readResultFiles } from '../../analysis/result-files.js';
+import { UsageError } from '../usage-error.js';
 import { writeCheckReport } from './check-report.js';
 import { command } from './command.js';
 import { EXIT } from './exit-codes.js';
@@ -29,6 +30,10 @@ export const reportCommand = command(
       await writePaperReport(new OutputFolder(dir), files, { png });
       return EXIT.held;
     }
+    if (!existsSync(join(dir, 'summary.json')) && existsSync(join(dir, 'progress')))
+      throw new UsageError(
+        `${dir} holds a shard or unfinished work, and no results yet; merge the shards, or run its command again`,
+      );
     if (isOfCheck(join(dir, 'summary.json'))) {
       const files = readCheckFiles(dir);
       await writeCheckReport(new OutputFolder(dir), files);
@@ -44,7 +49,7 @@ export const reportCommand = command(
 async function writePngCharts(folder: OutputFolder): Promise<void> {
   const { pngOf } = await import('../../analysis/chart-png.js');
   const charts = join(folder.path, 'charts');
-  const specs = folder.fs.stat(charts) ? readdirSync(charts).filter((name) => name.endsWith('.vl.json')) : [];
+  const specs = existsSync(charts) ? readdirSync(charts).filter((name) => name.endsWith('.vl.json')) : [];
   const pictures = specs
     .map((name) => name.slice(0, -'.vl.json'.length))
     .map((name) => [`charts/${name}.png`, pngOf(readFileSync(join(charts, `${name}.svg`), 'utf8'))] as const);
