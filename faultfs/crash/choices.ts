@@ -44,7 +44,7 @@ export function choiceBoundLog10(point: CrashPoint): number {
   let total = point.mayShowFill ? Math.log10(2) : 0;
   for (let index = below.length - 1; index >= 0; index--) {
     const ways = addLog10(below[index], 0);
-    const parent = point.requirements[index].reduce((latest, other) => Math.max(latest, other), -1);
+    const parent = point.latestRequirement(index);
     if (parent < 0) total += ways;
     else below[parent] += ways;
   }

@@ -1,7 +1,8 @@
 import type { DiskImage, ImageFile } from '../disk-image.js';
 import { imageOf } from '../inode-tree.js';
+import { DirectoryDraft } from './directory-draft.js';
 import type { DurableSnapshot } from './durable-disk.js';
-import { applyToFile, applyToNames, type Effect, type Fill, uncoversUnwritten } from './effect.js';
+import { applyToFile, type Effect, type Fill, uncoversUnwritten } from './effect.js';
 
 /** One outcome of a crash: the effects that it lost, by their rising indexes in `CrashPoint.effects`. */
 export interface Choice {
@@ -45,13 +46,30 @@ export class CrashPoint {
 
   /** For each effect, the indexes of the earlier ones that must survive if it does. */
   get requirements(): readonly (readonly number[])[] {
-    if (this.#requirements === undefined) {
-      const indexes = new Map(this.effects.map((effect, index) => [effect.id, index]));
-      this.#requirements = this.effects.map((effect) =>
-        effect.requires.flatMap((id) => indexes.get(id) ?? []),
-      );
-    }
+    this.#requirements ??= this.effects.map((effect, index) => {
+      const indexes = effect.requires.map((id) => this.#indexOf(id, index));
+      return indexes.includes(-1) ? indexes.filter((other) => other >= 0) : indexes;
+    });
     return this.#requirements;
+  }
+
+  /** The largest of an effect's `requirements`, or -1. Unlike them it takes no memory at a point that is never searched. */
+  latestRequirement(index: number): number {
+    let latest = -1;
+    for (const id of this.effects[index].requires) latest = Math.max(latest, this.#indexOf(id, index));
+    return latest;
+  }
+
+  /** Of the effect with this id among those before `later`, or -1. */
+  #indexOf(id: number, later: number): number {
+    // Ids rise by one or more, so it is no further back than their difference, and most often just there.
+    let low = Math.max(0, later - (this.effects[later].id - id));
+    for (let high = later; low < high && this.effects[low].id < id; ) {
+      const middle = (low + high + 1) >> 1;
+      if (this.effects[middle].id <= id) low = middle;
+      else high = middle - 1;
+    }
+    return this.effects[low].id === id ? low : -1;
   }
 
   /** Loses the matching effects, and whatever cannot survive without them. */
@@ -88,15 +106,15 @@ export class CrashPoint {
   /** The disk after the crash. Files without pending effects are shared with other images. */
   image(choice: Choice): DiskImage {
     const lost = new Set(choice.lost.map((index) => this.effects[index].id));
-    const directories = new Map(this.#durable.directories);
+    const directories = new DirectoryDraft(this.#durable.directories);
     const changes = new Map<number, Effect[]>();
     for (const effect of this.#unapplied) {
       if (lost.has(effect.id)) continue;
-      if (effect.names !== undefined) applyToNames(effect.names, directories);
+      if (effect.names !== undefined) directories.apply(effect.names);
       else if (changes.get(effect.inode)?.push(effect) === undefined) changes.set(effect.inode, [effect]);
     }
     const built = new Map<number, ImageFile>();
-    return imageOf(directories, (inode) => {
+    return imageOf(directories.current, (inode) => {
       const durable = this.#durable.files.get(inode) as ImageFile;
       const effects = changes.get(inode);
       if (effects === undefined) return durable;

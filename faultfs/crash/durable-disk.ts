@@ -3,7 +3,8 @@ import { type DiskImage, type FileDraft, ImageFile } from '../disk-image.js';
 import { type Directories, treeOf } from '../inode-tree.js';
 import type { NewFile } from '../operation.js';
 import { PagedFile } from '../paged-file.js';
-import { applyToFile, applyToNames, type Effect } from './effect.js';
+import { DirectoryDraft } from './directory-draft.js';
+import { applyToFile, type Effect } from './effect.js';
 
 /** What no crash can take away. It never changes. */
 export interface DurableSnapshot {
@@ -13,7 +14,7 @@ export interface DurableSnapshot {
 
 /** The durable part of a disk, as effects join it. Its snapshots share all that they can. */
 export class DurableDisk {
-  readonly #directories: Map<number, ReadonlyMap<string, number>>;
+  readonly #directories: DirectoryDraft;
   readonly #files: Map<number, ImageFile>;
   readonly #buffers = new Map<number, FileDraft>();
   readonly #changed = new Set<number>();
@@ -21,7 +22,7 @@ export class DurableDisk {
 
   constructor(image: DiskImage) {
     const tree = treeOf(image);
-    this.#directories = tree.directories;
+    this.#directories = new DirectoryDraft(tree.directories);
     this.#files = tree.files;
   }
 
@@ -30,14 +31,14 @@ export class DurableDisk {
     return this.#buffers.get(inode)?.size ?? this.#files.get(inode)?.size;
   }
 
-  copyOfDirectories(): Map<number, ReadonlyMap<string, number>> {
-    return new Map(this.#directories);
+  copyOfDirectories(): DirectoryDraft {
+    return new DirectoryDraft(this.#directories.snapshot());
   }
 
   /** A new inode has no name yet. */
   allocate(inode: number, { mode, bytes = new Uint8Array(0) }: NewFile): void {
     if (mode === undefined) this.#files.set(inode, new ImageFile(bytes));
-    else if ((mode & constants.S_IFMT) === constants.S_IFDIR) this.#directories.set(inode, new Map());
+    else if ((mode & constants.S_IFMT) === constants.S_IFDIR) this.#directories.allocate(inode);
     else this.#files.set(inode, PagedFile.of(bytes, mode));
     this.#snapshot = undefined;
   }
@@ -45,7 +46,7 @@ export class DurableDisk {
   apply(effect: Effect): void {
     this.#snapshot = undefined;
     if (effect.names !== undefined) {
-      applyToNames(effect.names, this.#directories);
+      this.#directories.apply(effect.names);
       return;
     }
     const buffer = this.#buffers.get(effect.inode) ?? (this.#files.get(effect.inode) as ImageFile).edit();
@@ -64,7 +65,8 @@ export class DurableDisk {
   /** Forgets the files that have no durable name and are not in `wanted`, and returns them. */
   forgetNameless(wanted: ReadonlySet<number>): number[] {
     const named = new Set(wanted);
-    for (const entries of this.#directories.values()) for (const inode of entries.values()) named.add(inode);
+    for (const entries of this.#directories.current.values())
+      for (const inode of entries.values()) named.add(inode);
     const nameless = [...this.#files.keys()].filter((inode) => !named.has(inode));
     for (const inode of nameless) {
       this.#files.delete(inode);
@@ -79,7 +81,7 @@ export class DurableDisk {
       this.#files.set(inode, (this.#buffers.get(inode) as FileDraft).snapshot());
     }
     this.#changed.clear();
-    this.#snapshot ??= { directories: new Map(this.#directories), files: new Map(this.#files) };
+    this.#snapshot ??= { directories: this.#directories.snapshot(), files: new Map(this.#files) };
     return this.#snapshot;
   }
 }

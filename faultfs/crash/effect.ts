@@ -42,22 +42,6 @@ export function applyToFile(effect: Effect, file: FileDraft, fill: Fill): void {
   else if (size !== undefined && fill === 'garbage') file.write(range.start, garbage(range));
 }
 
-/** A surviving change sets a name whatever became of the changes before it. */
-export function applyToNames(
-  { removes, adds, inode, exchanged }: NameOperation,
-  directories: Map<number, ReadonlyMap<string, number>>,
-): void {
-  if (removes !== undefined) {
-    const entries = new Map(directories.get(removes.directory));
-    if (exchanged === undefined) entries.delete(removes.name);
-    else entries.set(removes.name, exchanged);
-    directories.set(removes.directory, entries);
-  }
-  if (adds !== undefined) {
-    directories.set(adds.directory, new Map(directories.get(adds.directory)).set(adds.name, inode));
-  }
-}
-
 /** It depends on the offset alone, so that equal choices give equal states. No byte of it is zero. */
 function garbage({ start, end }: Range): Uint8Array {
   const bytes = new Uint8Array(end - start);

@@ -3,7 +3,7 @@ import type { PersistenceModel } from '../models.js';
 import type { Name, NameOperation, Operation, Recording } from '../operation.js';
 import { CrashPoint } from './crash-point.js';
 import { DurableDisk } from './durable-disk.js';
-import { applyToNames, type Effect, type Range, uncoversUnwritten } from './effect.js';
+import { type Effect, type Range, uncoversUnwritten } from './effect.js';
 import { type AddEffect, FileEffects } from './file-effects.js';
 
 /** Walks through a recording, and keeps what is durable apart from what a crash may still lose. */
@@ -163,10 +163,10 @@ export class PersistenceTracker {
     const changes = [...this.#pending.values()].flatMap(({ names }) => names ?? []);
     if (!changes.some(({ type }) => type === 'makeDirectory')) return new Set();
     const directories = this.#disk.copyOfDirectories();
-    for (const change of changes) applyToNames(change, directories);
+    for (const change of changes) directories.apply(change);
     const above = new Set([file]);
     for (const inode of above) {
-      for (const [directory, entries] of directories) {
+      for (const [directory, entries] of directories.current) {
         if ([...entries.values()].includes(inode)) above.add(directory);
       }
     }
@@ -185,7 +185,7 @@ export class PersistenceTracker {
     }
     const undecided: Name[] = [];
     const undecidedFiles = new Set<number>();
-    let namesChanged = false;
+    let mayOrphan = false;
     this.#certain.clear();
     for (const effect of effects) {
       if (effect.names === undefined) {
@@ -206,13 +206,13 @@ export class PersistenceTracker {
       if (durable.has(effect.id) && !waits) {
         this.#disk.apply(effect);
         this.#pending.delete(effect.id);
-        namesChanged = true;
+        mayOrphan ||= effect.names.type !== 'create';
       } else {
         if (durable.has(effect.id)) this.#certain.add(effect.id);
         undecided.push(...names);
       }
     }
-    if (namesChanged) this.#forgetDeletedFiles();
+    if (mayOrphan) this.#forgetDeletedFiles();
   }
 
   /** Else the unsynced writes of a deleted file would multiply the choices at every later point. */
