@@ -1,19 +1,35 @@
 import { constants } from 'node:fs';
+import type { Call } from './call.js';
+import type { FileTree } from './file-tree.js';
+import type { History } from './history.js';
 import { Inode, type Place } from './inode.js';
-import type { Invocation } from './invocation.js';
+import type { Thread } from './thread.js';
 
 const MOST_LINKS = 40;
 const PROCESS_LINK = /^(self|thread-self|\d+)(?:\/task\/(\d+))?\/(?:fd\/(\d+)|(cwd)|root)(?=\/|$)/;
 
+/** What a walk needs of an `Invocation`. */
+interface Caller {
+  readonly call: Call;
+  readonly thread: Thread;
+  readonly machine: {
+    readonly tree: FileTree;
+    readonly history: History;
+    readonly threads: ReadonlyMap<number, Thread>;
+    catchUp(matches: (other: { call: Call }) => boolean): boolean;
+  };
+  refuse(problem: string): never;
+}
+
 /** Walks the paths of one call, which succeeded, as path_resolution(7) says. */
 export class PathResolver {
-  readonly #invocation: Invocation;
+  readonly #caller: Caller;
   readonly #base: () => Inode | undefined;
   /** RESOLVE_IN_ROOT: the base directory stands for the root. */
   readonly #staysInside: boolean;
 
-  constructor(invocation: Invocation, base: () => Inode | undefined, staysInside: boolean) {
-    this.#invocation = invocation;
+  constructor(caller: Caller, base: () => Inode | undefined, staysInside: boolean) {
+    this.#caller = caller;
     this.#base = base;
     this.#staysInside = staysInside;
   }
@@ -45,7 +61,7 @@ export class PathResolver {
 
   /** What has a name that the call found taken. */
   occupant(directory: Inode, name: string): Inode {
-    const { tree } = this.#invocation.machine;
+    const { tree } = this.#caller.machine;
     while (
       directory.child(name) === undefined &&
       this.#catchUp(name, /^(open|creat|mk|link|symlink|rename)/)
@@ -57,7 +73,7 @@ export class PathResolver {
   }
 
   #walk(path: string, last: 'follow' | 'keep' | 'create' | 'place'): Inode | Place {
-    const { tree } = this.#invocation.machine;
+    const { tree } = this.#caller.machine;
     const base = (): Inode => this.#base() ?? new Inode(0);
     const root = this.#staysInside ? base() : tree.root;
     let current = path.startsWith('/') ? root : base();
@@ -83,12 +99,11 @@ export class PathResolver {
         current = inode;
         continue;
       }
-      if (++links > MOST_LINKS)
-        this.#invocation.refuse('follows symbolic links that changed outside the trace');
+      if (++links > MOST_LINKS) this.#caller.refuse('follows symbolic links that changed outside the trace');
       if (target.startsWith('/')) current = root;
       names = [...namesIn(target), ...names];
     }
-    if (last === 'place') throw this.#invocation.call.unreadable('its path ends in no name');
+    if (last === 'place') throw this.#caller.call.unreadable('its path ends in no name');
     return current;
   }
 
@@ -96,14 +111,14 @@ export class PathResolver {
   #lookUp(directory: Inode, name: string): Inode {
     const entry = directory.entries.get(name);
     const wasThere =
-      entry !== undefined && (entry.removedAt ?? Number.POSITIVE_INFINITY) > this.#invocation.call.start;
+      entry !== undefined && (entry.removedAt ?? Number.POSITIVE_INFINITY) > this.#caller.call.start;
     return wasThere ? entry.inode : this.occupant(directory, name);
   }
 
   /** A call in flight that succeeds only on a free name came before this one. */
   #existing(directory: Inode, name: string): Inode | undefined {
-    const { machine } = this.#invocation;
-    const isExclusive = ({ call }: Invocation): boolean =>
+    const { machine } = this.#caller;
+    const isExclusive = ({ call }: { call: Call }): boolean =>
       call.mentions(name) &&
       (/^(mk|link|symlink)/.test(call.name) || call.arguments.some((it) => it.includes('O_EXCL')));
     while (directory.child(name) === undefined && machine.catchUp(isExclusive));
@@ -115,8 +130,8 @@ export class PathResolver {
     const match = PROCESS_LINK.exec(rest);
     if (match === null) return undefined;
     const [whole, process, task = process, descriptor, cwd] = match;
-    const { machine, thread: caller } = this.#invocation;
-    const thread = task.endsWith('self') ? caller : machine.threads.get(Number(task));
+    const { machine, thread: own } = this.#caller;
+    const thread = task.endsWith('self') ? own : machine.threads.get(Number(task));
     let inode: Inode | undefined = machine.tree.root;
     if (descriptor !== undefined) inode = thread?.descriptors.get(Number(descriptor))?.file.inode;
     if (cwd !== undefined) inode = thread?.surroundings.directory;
@@ -124,12 +139,12 @@ export class PathResolver {
   }
 
   #catchUp(name: string, calls: RegExp): boolean {
-    return this.#invocation.machine.catchUp(({ call }) => calls.test(call.name) && call.mentions(name));
+    return this.#caller.machine.catchUp(({ call }) => calls.test(call.name) && call.mentions(name));
   }
 
   /** Outside the record, other programs may come and go. */
   #contradict({ directory, path, ignored }: Place, problem: string): void {
-    const { machine, call } = this.#invocation;
+    const { machine, call } = this.#caller;
     if (!ignored)
       machine.history.objections.push({ call, inode: directory, path, problem, code: 'mismatch' });
   }
