@@ -21,7 +21,7 @@ load: 10
 transactions: 60
 
 # Crash states to recover and check under each scheme. This is a quick look: raise it for evidence.
-maxStates: 150
+maxStates: 100
 
 # For a harder test:
 # faults: [eio, enospc, fsync]  # errors while the power is on
