@@ -33,8 +33,8 @@ const RECOVERING = [
 ];
 
 export function evidenceFor(data: Dataset, { claim, subject, baseline, figure, verdict }: Finding): string[] {
-  if (verdict === 'reproduced' || figure === undefined || subject === undefined || baseline === undefined)
-    return [];
+  const best = claim.published.expectation.kind === 'direction' ? 'same direction' : 'reproduced';
+  if (verdict === best || figure === undefined || subject === undefined || baseline === undefined) return [];
   const isTimed = claim.phase !== 'recovery' && claim.measure.kind === 'time';
   const measures = claim.phase === 'recovery' ? RECOVERING : [...(isTimed ? TIMING : []), ...WRITING];
   const facts = measures.flatMap((measure) => {

@@ -100,3 +100,11 @@ test('the evidence beside a claim is what the run measured', () => {
   assert.match(evidence('recovery-time'), /items replayed, 5,000 against 4,000/);
   assert.equal(evidence('load-throughput'), '');
 });
+
+test('a baseline of zero gives no ratio, and the verdict says why', () => {
+  const compaction = (scheme, bytes) =>
+    repeated(cellOf('active-flush', 'load', scheme), 'compactionBytes', bytes);
+  const files = paperFiles([...compaction('pasv', five(9)), ...compaction('act-100', [0, 10, 10, 10, 10])]);
+  const { figure, verdict, reason } = findingIn(files, 'act-compaction-least');
+  assert.deepEqual([figure, verdict, reason], [undefined, 'inconclusive', "the baseline's value is zero"]);
+});

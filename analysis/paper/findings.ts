@@ -23,9 +23,11 @@ function ratioFinding(data: Dataset, claim: Claim): Finding {
   const [subject, baseline] = [claim.subject(cells, medianOf), claim.baseline?.(cells, medianOf)];
   const figure = data.ratio(subject, baseline, claim.measure);
   const failed = [subject, baseline].some((cell) => cell !== undefined && data.violations(cell) > 0);
-  const judgement = failed
-    ? inconclusive('a recovery that it rests on failed its check')
-    : judge(claim.published.expectation, figure);
+  const isOfZero = figure === undefined && data.figure(baseline, claim.measure)?.low === 0;
+  const obstacle =
+    (failed && 'a recovery that it rests on failed its check') ||
+    (isOfZero && "the baseline's value is zero");
+  const judgement = obstacle ? inconclusive(obstacle) : judge(claim.published.expectation, figure);
   return { claim, subject, baseline, figure, ...judgement };
 }
 

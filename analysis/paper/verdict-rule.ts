@@ -29,7 +29,7 @@ export const RULE_TEXT = [
   "Same direction: our whole interval lies on the paper's side, and our median is outside the band or the paper's text gives no size.",
   "Not reproduced: none of our interval lies on the paper's side, or it takes in no change and stops short of the band.",
   'Inconclusive: our interval takes in no change and also reaches the band (or, where there is no size, the ' +
-    "paper's side). So is a claim that was not measured, has fewer than five repetitions, divides one host's " +
+    "paper's side). So is a claim that was not measured, has a baseline of zero or fewer than five repetitions, divides one host's " +
     'times by those of another, or rests on a recovery that failed its check.',
   'A claim of a limit (no violation, at most so much, or no difference, which means within 5%) is reproduced if our ' +
     'whole interval keeps the limit, not reproduced if none of it does, and otherwise inconclusive.',

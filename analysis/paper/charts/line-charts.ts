@@ -7,6 +7,7 @@ import type { Chart } from '../document/document.js';
 import { capitalised, formatLevel, unitFor, withUnit } from '../figure-text.js';
 import { chartHead, type Group, levelsOf, schemesOf, variableName } from '../group.js';
 import { latency, type Measure, THROUGHPUT } from '../measures.js';
+import type { LatencyStatistic } from '../records.js';
 import { intervalNote } from './interval-note.js';
 import { asGiven, type Key, legend, SYMBOL } from './legend.js';
 
@@ -21,8 +22,15 @@ interface Across {
   readonly labels?: readonly string[];
 }
 
-const [WIDTH, HEIGHT, LEFT] = [410, 220, 76];
+const [WIDTH, HEIGHT, LEFT] = [400, 220, 84];
 const SHAPES = ['circle', 'square', 'triangle-up', 'diamond', 'triangle-down', 'cross', 'triangle-right'];
+const TAILS = [
+  ['p50', '50'],
+  ['p99', '99'],
+  ['p999', '99.9'],
+  ['p9999', '99.99'],
+  ['max', 'longest'],
+] as const;
 /** Between the marks of different schemes at one place, so that none hides another. */
 const DODGE_PIXELS = 3;
 const HALF_CHARACTER_PIXELS = 2.7;
@@ -60,16 +68,20 @@ export function crashPointChart(group: Group, name: string, measure: Measure): C
 }
 
 export function tailChart(group: Group, name: string): Chart[] {
-  const tails = ['p50', 'p99', 'p999', 'p9999', 'max'] as const;
-  const series = group.cells.map((cell) => ({
-    scheme: cell.scheme,
-    points: tails.map((tail, x) => ({ x, figure: group.data.figure(cell, latency('all', tail)) })),
-  }));
-  const across = {
-    title: 'percentile (drawn where there are enough requests)',
-    labels: ['50', '99', '99.9', '99.99', 'longest'],
+  const { data, cells } = group;
+  const inMilliseconds = (tail: LatencyStatistic): Measure => {
+    const { of, ...measure } = latency('all', tail);
+    return { ...measure, name: 'latency', unit: 'ms', of: (read) => of(read) / 1000 };
   };
-  return seriesChart(group, name, { ...latency('all', 'mean'), name: 'latency' }, series, across, true);
+  const tails = TAILS.map(([tail, label]) => ({ label, measure: inMilliseconds(tail) })).filter(
+    ({ measure }) => cells.some((cell) => data.figure(cell, measure) !== undefined),
+  );
+  const series = cells.map((cell) => ({
+    scheme: cell.scheme,
+    points: tails.map(({ measure }, x) => ({ x, figure: data.figure(cell, measure) })),
+  }));
+  const across = { title: 'percentile of all requests', labels: tails.map(({ label }) => label) };
+  return seriesChart(group, name, inMilliseconds('mean'), series, across, true);
 }
 
 /** Windows of different repetitions do not line up, so each is drawn, and none is averaged. */
@@ -83,30 +95,46 @@ export function timeChart(group: Group, name: string): Chart[] {
         .sort((left, right) => left[left.length - 1].seconds - right[right.length - 1].seconds),
     );
   if (runsByCell.length === 0) return [];
-  const keys = runsByCell.map(([[{ scheme }]]) => ({ ...keyOf(group, scheme, 0), shape: 'stroke' }));
+  const keys = runsByCell.map(([[{ scheme }]], index) => keyOf(group, scheme, index));
   const runs = runsByCell.flatMap((all, series) =>
-    all.map((run, rank) => ({ run, stroke: keys[series].stroke, typical: rank === all.length >> 1 })),
+    all.map((run, rank) => ({ run, key: keys[series], typical: rank === all.length >> 1 })),
   );
   const windows = runs.flatMap(({ run }) => run);
   const largest = (field: 'seconds' | 'throughput') =>
     windows.reduce((most, row) => Math.max(most, row[field]), 0);
+  const place = {
+    x: valueAxis('seconds', 'time since the phase began (s)', largest('seconds'), false),
+    y: upAxis('throughput', [0, largest('throughput')], false),
+  };
   const lines = [false, true].map((typical): Layer => {
     const values = runs.flatMap((entry, line) =>
       entry.typical !== typical
         ? []
-        : entry.run.map(({ seconds, throughput }) => ({ line, stroke: entry.stroke, seconds, throughput })),
+        : entry.run.map(({ seconds, throughput }) => ({
+            line,
+            stroke: entry.key.stroke,
+            seconds,
+            throughput,
+          })),
     );
     return {
       data: { values },
       mark: { type: 'line', strokeWidth: typical ? 2 : 1, opacity: typical ? 1 : 0.25 },
-      encoding: {
-        x: valueAxis('seconds', 'time since the phase began (s)', largest('seconds'), false),
-        y: upAxis('throughput', [0, largest('throughput')], false),
-        stroke: SYMBOL.stroke,
-        detail: { field: 'line' },
-      },
+      encoding: { ...place, stroke: SYMBOL.stroke, detail: { field: 'line' } },
     };
   });
+  // A symbol at its end names a line in grey print too.
+  const ends: Layer = {
+    data: {
+      values: runs
+        .filter(({ typical }) => typical)
+        .flatMap(({ key, run }) =>
+          run.slice(-1).map(({ seconds, throughput }) => ({ ...key, seconds, throughput })),
+        ),
+    },
+    mark: { type: 'point', size: 60, opacity: 1 },
+    encoding: { ...place, ...SYMBOL },
+  };
   const hosts =
     new Set(windows.map(({ host }) => host)).size > 1 ? ' The runs are from different hosts.' : '';
   const note = `Bold: the run of median length. Faint: the others.${hosts}`;
@@ -116,7 +144,7 @@ export function timeChart(group: Group, name: string): Chart[] {
       name,
       { title: 'Throughput over time', up: `throughput (${THROUGHPUT.unit})`, note },
       keys,
-      lines,
+      [...lines, ends],
     ),
   ];
 }

@@ -48,11 +48,12 @@ export function ratioChart(
     ...figures.flatMap(({ low, high }) => [low, high]),
     ...rows.flatMap((row) => row.published),
   ]);
-  // A ratio of zero has no place on the scale, and stands at its end.
+  // A ratio of zero has no place on the scale, and points off its end.
   const placed = (ratio: number) => Math.max(ratio, x('').scale.domain[0]);
   const ours = rows.flatMap((row, index) =>
     row.ours.map(({ scheme, ratio }, position) => ({
       ...key(scheme, position),
+      ...(ratio.median === 0 && { shape: 'triangle-left' }),
       top: lineAt(index) + position * SECOND_LINE_PIXELS,
       ratio: placed(ratio.median),
       low: placed(ratio.low),
@@ -94,9 +95,12 @@ export function ratioChart(
     },
   ];
   const height = rows.length * rowPixels - 6;
-  const keys = [...new Map([...published, ...ours].map((mark) => [mark.label, mark])).values()];
+  const keys = [
+    ...(published.length > 0 ? [PAPER] : []),
+    ...rows.flatMap((row) => row.ours.map(({ scheme }, position) => key(scheme, position))),
+  ];
   const { layers, bottom } = legend(
-    keys.map(({ label, shape, fill, stroke }) => ({ label, shape, fill, stroke })),
+    [...new Map(keys.map((each) => [each.label, each])).values()],
     WIDTH,
     height,
   );

@@ -1,7 +1,7 @@
-import { type Content, Html, html } from '../../html.js';
+import { type Content, type Html, html } from '../../html.js';
 import { htmlTable, notes } from '../../html-table.js';
+import { answerBox, chartGrid, framedPage, type Section } from '../../page-frame.js';
 import type { SchemeColour } from '../../palette.js';
-import { REPORT_STYLE } from '../../report-style.js';
 import { schemeLabel } from '../../scheme-html.js';
 import { type Block, type Chart, captionOf, type Document, type Table, type TableCell } from './document.js';
 
@@ -33,41 +33,28 @@ interface Looks {
 
 export function documentHtml(document: Document, looks: Looks): string {
   const { title, answer, caveats, alarming, sections, links } = document;
-  const body = sections.map(
-    ({ id, heading, blocks }) => html`<h2 id="${id}">${heading}</h2>\n${blocksHtml(blocks, looks)}`,
+  return framedPage(
+    title,
+    answerBox(!alarming, answer.slice(0, 1), answer.slice(1), caveats),
+    [
+      ...sections.map(({ id, heading, blocks }): Section => [id, heading, blocksHtml(blocks, looks)]),
+      ['data', 'Data', html`<nav>${links.map((name) => html`<a href="${name}">${name}</a>`)}</nav>`],
+    ],
+    STYLE,
   );
-  return html`<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>${title}</title>
-<style>${new Html(REPORT_STYLE + STYLE)}</style>
-</head>
-<body>
-<h1>${title}</h1>
-<div class="answer${alarming && ' surprising'}">${answer.map((text, index) => html`<p${index === 0 && html` class="lead"`}>${text}</p>\n`)}</div>
-<ul class="caveats">${caveats.map((caveat) => html`<li>${caveat}</li>`)}</ul>
-<nav>${sections.map(({ id, heading }) => html`<a href="#${id}">${heading.split(':')[0]}</a>`)}</nav>
-<p class="note narrow-only">Tables scroll sideways.</p>
-${body}<h2 id="data">Data</h2>
-<nav>${links.map((name) => html`<a href="${name}">${name}</a>`)}</nav>
-</body>
-</html>
-`.markup;
 }
 
 /** Charts that follow each other share a grid. */
-function blocksHtml(blocks: readonly Block[], looks: Looks): Content {
-  return blocks.map((block, index) => [
-    block.kind === 'chart' && blocks[index - 1]?.kind !== 'chart' && html`<div class="charts">`,
-    blockHtml(block, looks),
-    block.kind === 'chart' && blocks[index + 1]?.kind !== 'chart' && html`</div>\n`,
-  ]);
+function blocksHtml(blocks: readonly Block[], { colourOf, svgs }: Looks): Content {
+  const charts: { name: string; svg: string }[] = [];
+  return blocks.map((block, index) => {
+    if (block.kind !== 'chart') return blockHtml(block, colourOf);
+    charts.push({ name: block.name, svg: svgs.get(block.name) ?? '' });
+    return blocks[index + 1]?.kind !== 'chart' && chartGrid(charts.splice(0));
+  });
 }
 
-function blockHtml(block: Block, looks: Looks): Html {
+function blockHtml(block: Exclude<Block, Chart>, colourOf: SchemeColour): Html {
   switch (block.kind) {
     case 'heading':
       return html`<h3>${block.text}</h3>\n`;
@@ -78,9 +65,7 @@ function blockHtml(block: Block, looks: Looks): Html {
     case 'list':
       return html`<ul>${block.items.map((item) => html`<li>${item}</li>\n`)}</ul>\n`;
     case 'table':
-      return tableHtml(block, looks.colourOf);
-    case 'chart':
-      return chartHtml(block, looks.svgs.get(block.name) ?? '');
+      return tableHtml(block, colourOf);
   }
 }
 
@@ -98,9 +83,4 @@ function cellHtml({ text, detail, scheme, tone }: TableCell, colourOf: SchemeCol
     tone === undefined ? label : html`<span class="verdict ${tone}">${label}</span>`,
     detail !== undefined && html` <span class="detail">${detail}</span>`,
   ];
-}
-
-function chartHtml({ name }: Chart, svg: string): Html {
-  const links = html`<a href="charts/${name}.svg">SVG</a> · <a href="charts/${name}.vl.json">Vega-Lite</a>`;
-  return html`<figure>${new Html(svg)}<figcaption>${links}</figcaption></figure>\n`;
 }

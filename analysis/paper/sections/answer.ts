@@ -14,11 +14,13 @@ export function answerOf(study: Study): Pick<Document, 'answer' | 'caveats' | 'a
   const tally = VERDICTS.map(
     (verdict) => `${findings.filter((finding) => finding.verdict === verdict).length} ${verdict}`,
   );
+  const sizeless = findings.filter(({ claim }) => claim.published.expectation.kind === 'direction');
   const alarms = alarmsOf(study);
   return {
     answer: [
       `Of the paper's ${findings.length} claims: ${listed(tally)}.`,
       ...alarms,
+      `For ${sizeless.length} of them the paper's text gives no size, so "same direction" is the best that they can get.`,
       ...checkedRecoveries(study),
     ],
     caveats: caveatsOf(study),
@@ -64,7 +66,8 @@ function caveatsOf({ data }: Study): string[] {
   const coverage = `${Number((100 * rangeCoverage(repetitions)).toFixed(2))}%`;
   return [
     `This is powercut's own engine at the scale "${scale}"${factor === 1 ? '' : ` times ${factor}`}, not MyRocks at the paper's ` +
-      'size. A verdict says whether the effect appears here. It does not say whether the authors measured rightly.',
+      'size. A verdict says whether the effect appears here. It does not say whether the authors measured rightly. ' +
+      "Scaling down can favour a scheme: see the notes at the head of each figure's section.",
     ...(repetitions < FEWEST_REPETITIONS
       ? [
           `With ${counted(repetitions, 'repetition')}, no measured claim gets a verdict: the rule needs ${FEWEST_REPETITIONS}.`,

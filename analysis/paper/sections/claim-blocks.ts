@@ -1,5 +1,5 @@
 import { groupBy } from '../../group-by.js';
-import { counted } from '../../wording.js';
+import { counted, listed } from '../../wording.js';
 import { ratioChart } from '../charts/ratio-chart.js';
 import {
   type Block,
@@ -69,13 +69,12 @@ export function claimsChart(study: Study, source: string, name: string, title: s
   const findings = findingsFrom(study, source);
   const rows = findings.map(({ claim, subject, figure, verdict }) => ({
     label: claim.statement,
-    figure: figure === undefined ? 'not measured' : `${showChange(figure).text}, ${verdict}`,
+    figure: figure === undefined ? `no figure, ${verdict}` : `${showChange(figure).text}, ${verdict}`,
     ours: subject === undefined || figure === undefined ? [] : [{ scheme: subject.scheme, ratio: figure }],
     published: claim.published.marks,
   }));
   const baselines = schemesOf(findings.flatMap(({ baseline }) => baseline ?? []));
-  const subtitle =
-    baselines.length === 1 ? `Against ${baselines[0]}.` : 'The claims table names each baseline.';
+  const subtitle = `Against ${listed(baselines)}.`;
   return ratioChart(
     { name: `${name}-claims`, title: `${title} beside the paper`, subtitle },
     rows,
@@ -90,12 +89,12 @@ export function evidenceBlocks(study: Study, source: string): Block[] {
     .filter(({ evidence }) => evidence.length > 0);
   if (open.length === 0) return [];
   return [
-    heading('Where we differ from the paper, and the evidence'),
+    heading('What was not reproduced in full, and the evidence'),
     ...groupBy(open, ({ evidence }) => evidence).flatMap((group) => {
       const sentences = groupBy(group, ({ finding }) => [finding.verdict, finding.reason]).map((alike) => {
         const claims = alike.map(
           ({ finding }) =>
-            `${finding.claim.statement}, ${inline(oursOf(finding))} where the paper has ${finding.claim.published.text}`,
+            `${finding.claim.statement}, ${inline(oursOf(finding))} here and ${finding.claim.published.text} in the paper`,
         );
         const { verdict, reason } = alike[0].finding;
         return `${capitalised(verdict)} (${reason}): ${claims.join('; ')}.`;

@@ -1,5 +1,6 @@
 /** The paper's main results in one table and one chart, with the cheapest fair baseline beside them. */
 
+import { shortened } from '../../chart-frame.js';
 import { intervalNote } from '../charts/interval-note.js';
 import { ratioChart } from '../charts/ratio-chart.js';
 import type { Chart, Table } from '../document/document.js';
@@ -24,7 +25,7 @@ export function headlineTable(study: Study): Table {
   return {
     kind: 'table',
     name: 'headline',
-    caption: `Change against wal (stock MyRocks) at equal durability. ${figures.length === 0 ? 'This run has none of these results.' : intervalNote(figures)}`,
+    caption: `Change against wal, ${settingText(study)} ${figures.length === 0 ? 'This run has none of these results.' : intervalNote(figures)}`,
     columns: [
       { heading: 'quantity' },
       { heading: 'PASV in the paper' },
@@ -55,13 +56,16 @@ export function headlineChart(study: Study): Chart[] {
           ],
     published: claim.published.marks,
   }));
-  const subtitle =
-    'Against wal (stock MyRocks), at equal durability. wal-lazy keeps the WAL and does not sync it.';
+  const subtitle = `Against wal, ${settingText(study)} wal-lazy keeps the WAL and does not sync it.`;
   return ratioChart(
     { name: 'headline', title: 'What removing the WAL gains', subtitle },
     rows,
     study.colourOf,
   );
+}
+
+function settingText({ data }: Study): string {
+  return `MyRocks' scheme, at equal durability in powercut's engine (scale ${shortened(data.files.manifest.scale, 20)}).`;
 }
 
 function headlineRows({ data, findings }: Study) {

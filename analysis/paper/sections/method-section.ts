@@ -32,7 +32,10 @@ export function methodSection(study: Study): Section {
       heading('Hosts'),
       ...list(Object.entries(hosts).map(([label, facts]) => `${label}: ${factsText(facts)}`)),
       heading('Settings'),
-      ...list(experiments.map(({ id, settings }) => `${id}: ${factsText(settings)}`)),
+      // An experiment's caveats stand beside its results.
+      ...list(
+        experiments.map(({ id, settings: { caveats: _caveats, ...rest } }) => `${id}: ${factsText(rest)}`),
+      ),
     ],
   };
 }
@@ -53,7 +56,7 @@ function scaleTable({ scaleFactors }: Manifest): Block[] {
     rows: scaleFactors.map(({ experiment, quantity, unit, paper, ours }) =>
       [
         experiment,
-        unit === '' || unit === quantity ? quantity : `${quantity} (${unit})`,
+        quantity.includes(unit) ? quantity : `${quantity} (${unit})`,
         formatNumber(paper),
         formatNumber(ours),
         ours === 0 ? NOT_MEASURED : `${formatNumber(paper / ours)}×`,

@@ -1,6 +1,6 @@
 import { type SchemeColour, schemeColours } from '../../palette.js';
 import { Dataset } from '../dataset.js';
-import { type Block, note } from '../document/document.js';
+import { type Block, note, paragraph } from '../document/document.js';
 import { cellKey } from '../exact-differences.js';
 import { type Finding, findingsOf } from '../findings.js';
 import { type Group, schemesOf } from '../group.js';
@@ -35,12 +35,12 @@ export class Study {
     if (this.data.cells({ experiment }).length === 0)
       return [note(`This run has no results of the experiment ${experiment}.`)];
     const prefix = `${experiment}: `;
+    const description = experiments.find(({ id }) => id === experiment)?.description ?? '';
+    const own = notes.filter((text) => text.startsWith(prefix)).map((text) => text.slice(prefix.length));
     return [
-      experiments.find(({ id }) => id === experiment)?.description ?? '',
-      ...notes.filter((text) => text.startsWith(prefix)).map((text) => text.slice(prefix.length)),
-    ]
-      .filter((text) => text !== '')
-      .map(note);
+      ...(description === '' ? [] : [paragraph(description.replace(/[^.]$/u, '$&.'))]),
+      ...own.map(note),
+    ];
   }
 
   /** The notes that no preface shows. */
