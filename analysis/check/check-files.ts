@@ -40,6 +40,7 @@ const commandsSchema: z.ZodType<CheckCommands> = z.object({
   run: z.string(),
   verify: z.string(),
   ignore: lines,
+  denyIoUring: z.boolean(),
 });
 
 const resultSchema = z.object({

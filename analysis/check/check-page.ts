@@ -90,10 +90,11 @@ ${codeLines(outputLines(failure))}
 ${timelineTable(failure.timeline)}`;
 }
 
-function commandFacts({ setup, run, verify, ignore }: CheckCommands): Html {
+function commandFacts({ setup, run, verify, ignore, denyIoUring }: CheckCommands): Html {
   const given = [
     ...Object.entries({ setup, run, verify }),
     ...ignore.map((glob) => ['ignore', glob] as const),
+    ['deny-io-uring', denyIoUring ? 'yes' : null],
   ].flatMap(([flag, text]) =>
     text === null ? [] : html`<dt>--${flag}</dt><dd>${codeLines(text.split('\n'))}</dd>\n`,
   );

@@ -14,6 +14,8 @@ export interface CheckCommands {
   readonly run: string;
   readonly verify: string;
   readonly ignore: readonly string[];
+  /** Whether the program was told that the system has no io_uring. */
+  readonly denyIoUring: boolean;
 }
 
 /** summary.json. It holds no time, and no path but names inside the program's folder. */

@@ -12,7 +12,7 @@ export function settingsFor(commands, { models = ['posix'], ...settings } = {}) 
     jobs: 2,
     ...settings,
     models: models.map(modelNamed),
-    commands: { setup: null, ignore: [], ...commands },
+    commands: { setup: null, ignore: [], denyIoUring: false, ...commands },
   };
 }
 

@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import type { CheckCommands } from '../../analysis/check/check-results.js';
+import { shellWords } from '../cli/shell-words.js';
 import { UsageError } from '../usage-error.js';
-import { quoted } from './launcher.js';
 
 interface Program {
   /** The words that start it. It takes `setup`, `run` or `verify`, and then the variant. */
@@ -43,6 +43,12 @@ export function exampleCommands(name: string): CheckCommands {
     throw new UsageError(`--example: unknown example "${name}"; use one of ${EXAMPLE_NAMES.join(', ')}`);
   const dash = name.indexOf('-');
   const { words, ignore = [] } = PROGRAMS[name.slice(0, dash)];
-  const command = (step: string): string => [...words, step, name.slice(dash + 1)].map(quoted).join(' ');
-  return { setup: command('setup'), run: command('run'), verify: command('verify'), ignore };
+  const command = (step: string): string => shellWords(...words, step, name.slice(dash + 1));
+  return {
+    setup: command('setup'),
+    run: command('run'),
+    verify: command('verify'),
+    ignore,
+    denyIoUring: words[0] === process.execPath,
+  };
 }

@@ -2,8 +2,9 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
+import { shellWords } from '../cli/shell-words.js';
 import { UsageError } from '../usage-error.js';
-import { killProcess, newMark, ProcessFamily } from './process-family.js';
+import { killProcess, lastPid, newMark, ProcessFamily } from './process-family.js';
 
 export interface Launch {
   readonly words: readonly string[];
@@ -22,11 +23,7 @@ export type Ending = { readonly status: number } | { readonly stopped: string };
 
 const WATCH_INTERVAL_MS = 50;
 
-export function quoted(word: string): string {
-  return /^[\w./:,+@-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
-}
-
-export function shellWords(command: string): string[] {
+export function inShell(command: string): string[] {
   return ['/bin/sh', '-c', '--', command];
 }
 
@@ -91,10 +88,14 @@ export class Launcher {
   }
 
   async run({ words, folder, variables = {}, stdout, stderr, timeoutMs, watch }: Launch): Promise<Ending> {
-    const settings = Object.entries(variables).map(([name, value]) => `export ${name}=${quoted(value)}; `);
-    const command = `${settings.join('')}cd ${quoted(folder)} || exit 126; exec ${words.map(quoted).join(' ')}`;
-    const startMs = performance.now();
-    this.#shell.stdin?.write(`(${command}) </dev/null >>${quoted(stdout)} 2>>${quoted(stderr)}; echo $?\n`);
+    const settings = Object.entries(variables).map(
+      ([name, value]) => `export ${name}=${shellWords(value)}; `,
+    );
+    const command = `${settings.join('')}cd ${shellWords(folder)} || exit 126; exec ${shellWords(...words)}`;
+    const [startMs, pidBefore] = [performance.now(), lastPid()];
+    this.#shell.stdin?.write(
+      `(${command}) </dev/null >>${shellWords(stdout)} 2>>${shellWords(stderr)}; echo $?\n`,
+    );
     let stopped: string | undefined;
     const look = (): void => {
       stopped ??=
@@ -107,7 +108,7 @@ export class Launcher {
       return stopped === undefined ? { status } : { stopped };
     } finally {
       clearInterval(timer);
-      this.family.kill();
+      this.family.killBornAfter(pidBefore);
     }
   }
 

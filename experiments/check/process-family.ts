@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { sleep } from '../../faultfs/faults/slow-disk.js';
 
 export interface Relative {
@@ -10,6 +10,13 @@ export interface Relative {
 
 /** A process that waits for a disk, or that became another user's, does not die when it is told to. */
 const KILL_PATIENCE_MS = 5000;
+
+const MOST_PROBES = 32;
+
+/** The number that the kernel last gave to a process or thread. It is 0 where the kernel does not tell. */
+export function lastPid(): number {
+  return Number(procText('sys', 'kernel/ns_last_pid'));
+}
 
 export function newMark(): number {
   return 2 ** 40 + randomInt(2 ** 40);
@@ -69,6 +76,18 @@ export class ProcessFamily {
     }
   }
 
+  /**
+   * Like `kill`, for a command that began when `lastPid` gave `before`. Most leave nothing, and to see that the
+   * few numbers given out since are free again takes a fraction of the time that a listing of /proc does.
+   */
+  killBornAfter(before: number): void {
+    const after = lastPid();
+    let isClear = after > before && after - before <= MOST_PROBES;
+    for (let pid = before + 1; isClear && pid <= after; pid++) isClear = !existsSync(`/proc/${pid}`);
+    // One of them may have forked and gone meanwhile.
+    if (!isClear || lastPid() !== after) this.kill();
+  }
+
   /** A stranger's number may have gone to a relative since it was last seen. */
   forgetStrangers(): void {
     this.#strangers.clear();
@@ -95,9 +114,9 @@ function statusOf(pid: string): (Relative & { readonly session: number }) | unde
   return { pid: Number(pid), parent: Number(parent), session: Number(session), name };
 }
 
-function procText(pid: string, file: string): string {
+function procText(entry: string, file: string): string {
   try {
-    return readFileSync(`/proc/${pid}/${file}`, 'utf8');
+    return readFileSync(`/proc/${entry}/${file}`, 'utf8');
   } catch {
     return '';
   }

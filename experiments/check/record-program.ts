@@ -4,12 +4,18 @@ import type { DiskImage } from '../../faultfs/disk-image.js';
 import { printableName } from '../../faultfs/file-name.js';
 import { FolderError, readFolder } from '../../faultfs/real-folder.js';
 import { type Ignored, ignoring } from '../../faultfs/strace/ignore.js';
-import { straceArguments, TRACED_ENVIRONMENT, TraceImporter } from '../../faultfs/strace/importer.js';
+import {
+  straceArguments,
+  TRACED_ENVIRONMENT,
+  TraceImporter,
+  WITHOUT_IO_URING,
+} from '../../faultfs/strace/importer.js';
 import { type Trace, TraceError } from '../../faultfs/strace/trace.js';
+import { shellWords } from '../cli/shell-words.js';
 import { UsageError } from '../usage-error.js';
 import { CHECK_DEFAULTS, type CheckSettings } from './check-settings.js';
 import { floodIn, floodOf, lastLines, lastLinesOf, lastWords, sizeOf } from './command-output.js';
-import { type Ending, Launcher, quoted, shellWords } from './launcher.js';
+import { type Ending, inShell, Launcher } from './launcher.js';
 import { OutputPipe } from './output-pipe.js';
 import { killProcess } from './process-family.js';
 import { removeTree } from './temporary-folder.js';
@@ -62,7 +68,7 @@ class ProgramRecorder {
   async record(): Promise<RecordedProgram> {
     await this.#tryStrace();
     const { setup } = this.#settings.commands;
-    if (setup !== null) refuseFailure('--setup', await this.#launch('setup', shellWords(setup)));
+    if (setup !== null) refuseFailure('--setup', await this.#launch('setup', inShell(setup)));
     const initial = readFolder(this.#folder, this.#ignored);
     const printed = await this.#runTraced();
     const maxBytes = this.#settings.maxTraceBytes;
@@ -152,10 +158,11 @@ class ProgramRecorder {
     return [
       'strace',
       ...straceArguments(this.#settings.maxTraceBytes),
+      ...(this.#settings.commands.denyIoUring ? WITHOUT_IO_URING : []),
       '-o',
       log,
       '--',
-      ...shellWords(command),
+      ...inShell(command),
     ];
   }
 
@@ -193,12 +200,14 @@ function refuseFailure(flag: string, { ending, output }: Outcome): void {
 
 function explained(error: TraceError | FolderError): Error {
   const code = error instanceof TraceError ? error.code : 'refused';
+  const advised = (advice: string): UsageError => new UsageError(`${error.message}; ${advice}`);
   if (code === 'unreadable') return error;
-  const advice =
-    code === 'too-large'
-      ? '; give the program less to do, or raise --max-trace-bytes'
-      : error.path === undefined
-        ? ''
-        : `; if recovery does not need that file, leave it out with --ignore ${quoted(printableName(error.path))}`;
-  return new UsageError(error.message + advice, { cause: error });
+  if (code === 'too-large') return advised('give the program less to do, or raise --max-trace-bytes');
+  if (error.path !== undefined)
+    return advised(
+      `if recovery does not need that file, leave it out with --ignore ${shellWords(printableName(error.path))}`,
+    );
+  if (error.message.includes('io_uring'))
+    return advised('--deny-io-uring makes most programs fall back on plain calls');
+  return new UsageError(error.message);
 }

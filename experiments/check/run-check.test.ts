@@ -152,6 +152,12 @@ test('what cannot be checked is an error, and never a pass', traced, async (cont
   );
 });
 
+test('a program can be denied io_uring', traced, async () => {
+  // 425 is io_uring_setup on every architecture. The program fails if it gets a ring, or an error but ENOSYS.
+  const run = `perl -e '$p = "\\0" x 120; exit !(syscall(425, 1, $p) < 0 && $!{ENOSYS})' && echo new >f`;
+  assert.equal((await check({ run, verify: 'true', denyIoUring: true })).summary.results[0].violations, 0);
+});
+
 test('a program that hangs is stopped with all its processes', traced, async () => {
   const { sleep, daemon, alive } = uniqueSleep();
   await refused(

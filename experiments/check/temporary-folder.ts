@@ -27,14 +27,18 @@ export async function withTemporaryFolder<T>(
   }
 }
 
-/** Removes all that a command left in a folder, under names of any bytes and whatever their permissions. */
-export function emptyFolder(path: string | Buffer): void {
+/**
+ * Removes all that a command left in a folder, under names of any bytes and whatever their permissions.
+ * The directory `spared` is only emptied: to free one can take longer than all other work on a state.
+ */
+export function emptyFolder(path: string | Buffer, spared?: string): void {
   chmodSync(path, 0o700);
   const prefix = Buffer.concat([Buffer.from(path), SLASH]);
   for (const entry of readdirSync(path, { encoding: 'buffer', withFileTypes: true })) {
     const inner = Buffer.concat([prefix, entry.name]);
-    if (entry.isDirectory()) removeTree(inner);
-    else unlinkSync(inner);
+    if (!entry.isDirectory()) unlinkSync(inner);
+    else if (entry.name.toString() === spared) emptyFolder(inner);
+    else removeTree(inner);
   }
 }
 

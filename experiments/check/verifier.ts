@@ -5,7 +5,7 @@ import type { DiskImage } from '../../faultfs/disk-image.js';
 import { writeFolder } from '../../faultfs/real-folder.js';
 import { UsageError } from '../usage-error.js';
 import { floodIn, lastLines, lastWords } from './command-output.js';
-import { Launcher, shellWords } from './launcher.js';
+import { inShell, Launcher } from './launcher.js';
 import { emptyFolder, removeTree } from './temporary-folder.js';
 
 /** What a verify command is shown. */
@@ -93,12 +93,12 @@ export class Verifier {
 
   async #run({ launcher, place }: Job, { image, printed }: ProgramState): Promise<Rejection | undefined> {
     const [folder, stdout, log] = [`${place}/state`, `${place}/stdout`, `${place}/log`];
-    emptyFolder(place);
-    mkdirSync(folder);
+    emptyFolder(place, 'state');
+    mkdirSync(folder, { recursive: true });
     writeFolder(image, folder, this.#options.recordedIn);
     writeFileSync(stdout, printed);
     const ending = await launcher.run({
-      words: shellWords(this.#options.command),
+      words: inShell(this.#options.command),
       folder,
       variables: { POWERCUT_STDOUT: stdout },
       stdout: log,

@@ -38,6 +38,10 @@ const OPTIONS = {
   example: textOption(`In place of the three commands: one of ${EXAMPLE_NAMES.join(', ')}`),
   model: textOption(`Any of ${modelNames().join(', ')}, with commas; or all`, 'posix'),
   ignore: { ...textOption('Leave out the files that match this glob; may be repeated'), array: true },
+  'deny-io-uring': {
+    type: 'boolean',
+    describe: 'Make io_uring fail in --run, so that it falls back on plain calls',
+  },
   'max-states': numberOption('Most crash states for each model', CHECK_DEFAULTS.maxStates),
   seed: numberOption('Fixes which states are sampled', CHECK_DEFAULTS.seed),
   'timeout-ms': quantityOption('Time limit of each command, such as 500 or 2min', CHECK_DEFAULTS.timeoutMs),
@@ -91,9 +95,19 @@ export const checkCommand = command(
   },
 );
 
-type CommandFlags = Partial<Record<'setup' | 'run' | 'verify' | 'example', string>> & { ignore?: string[] };
+type CommandFlags = Partial<Record<'setup' | 'run' | 'verify' | 'example', string>> & {
+  ignore?: string[];
+  denyIoUring?: boolean;
+};
 
-function commandsOf({ setup, run, verify, example, ignore = [] }: CommandFlags): CheckCommands {
+function commandsOf({
+  setup,
+  run,
+  verify,
+  example,
+  ignore = [],
+  denyIoUring = false,
+}: CommandFlags): CheckCommands {
   try {
     ignoring(ignore);
   } catch (error) {
@@ -103,14 +117,24 @@ function commandsOf({ setup, run, verify, example, ignore = [] }: CommandFlags):
     if ((setup ?? run ?? verify) !== undefined)
       throw new UsageError('--example brings its own --setup, --run and --verify');
     const commands = exampleCommands(example);
-    return { ...commands, ignore: [...commands.ignore, ...ignore] };
+    return {
+      ...commands,
+      ignore: [...commands.ignore, ...ignore],
+      denyIoUring: denyIoUring || commands.denyIoUring,
+    };
   }
   // An empty command exits with 0, so an unset shell variable would pass every state.
   const given = (flag: string, text = ''): string => {
     if (text.trim() === '') throw new UsageError(`--${flag}: give a shell command, or try an --example`);
     return text;
   };
-  return { setup: setup ?? null, run: given('run', run), verify: given('verify', verify), ignore };
+  return {
+    setup: setup ?? null,
+    run: given('run', run),
+    verify: given('verify', verify),
+    ignore,
+    denyIoUring,
+  };
 }
 
 function modelsOf(typed = 'posix'): PersistenceModel[] {
