@@ -94,7 +94,7 @@ function commandFacts({ setup, run, verify, ignore, denyIoUring }: CheckCommands
   const given = [
     ...Object.entries({ setup, run, verify }),
     ...ignore.map((glob) => ['ignore', glob] as const),
-    ['deny-io-uring', denyIoUring ? 'yes' : null],
+    ['deny-io-uring', denyIoUring ? 'yes' : null] as const,
   ].flatMap(([flag, text]) =>
     text === null ? [] : html`<dt>--${flag}</dt><dd>${codeLines(text.split('\n'))}</dd>\n`,
   );

@@ -33,7 +33,7 @@ test(
     assert.deepEqual(others, []);
     assert.match(failure.calls[0], /lost: unlink.*bank\.db-journal/);
     assert.match(failure.suggestion, /^fsync the directory "\."/);
-    await assertVerdicts('sqlite-extra', { posix: 'holds' }, 5000);
+    await assertVerdicts('sqlite-extra', { posix: 'holds' }, 300);
   },
 );
 
@@ -70,13 +70,16 @@ for (const [scheme, verdict, maxStates] of [
     async () => {
       const plan = smallPlan({ scheme, transactions: 12 });
       const commands = exampleCommands(`engine-${scheme}`);
-      // Equal operations give equal crash states under every model. Only the real disk has fdatasync.
+      // Equal operations give equal crash states under every model.
       const changes = ({ operations }) =>
         operations.flatMap((it) =>
           it.type === 'note' ? [] : [[describeOperation(it), it.type === 'write' && Buffer.from(it.bytes)]],
         );
       const real = await withTemporaryFolder((scratch) => recordProgram(settingsFor(commands), scratch));
-      assert.deepEqual(changes(real.recording), changes(recordRun(runSettings(plan, 0)).trace.recording));
+      const [first, ...simulatedChanges] = changes(recordRun(runSettings(plan, 0)).trace.recording);
+      // The store first syncs its parent, which is outside the traced folder. The simulator's root is its own parent.
+      assert.deepEqual(first, ['sync directory .', false]);
+      assert.deepEqual(changes(real.recording), simulatedChanges);
 
       const failures = await assertVerdicts(`engine-${scheme}`, { posix: verdict }, maxStates);
       const kinds = failures.flatMap(({ rejection }) => rejection.output.map((line) => line.split(':')[0]));
