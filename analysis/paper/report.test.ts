@@ -135,7 +135,7 @@ test("users' text stays text", async (context) => {
     const escaped =
       '=&lt;script&gt;alert(1)&lt;/script&gt; "q" \'s\' \\*\\*b\\*\\* \\[l\\](u) \\| \\$x\\$ \\\\input{f} 100% &amp; \\#\\_^\\~';
     assert.equal(markdownText(HOSTILE), escaped);
-    assert.ok(withEnding('.md').includes(`\n\\${escaped}\n`));
+    assert.ok(withEnding('.md').includes(`\n\\${escaped}.\n`));
     assert.doesNotMatch(withEnding('.md'), /<script|\*\*b|\[l\]|\$x\$/);
     assert.equal(markdownText('a\nhttp://b www.c'), 'a\\\\nhttp\\://b www\\.c');
   });
