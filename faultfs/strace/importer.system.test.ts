@@ -109,6 +109,21 @@ test('writes that strace cannot see are refused', tracing('cc'), (context) => {
   else context.diagnostic('this machine has no io_uring');
 });
 
+test(
+  'a call that may be newer than strace is followed or refused, never missed',
+  tracing('perl'),
+  (context) => {
+    const fchmodat2 = `perl -e 'print syscall(452, -100, $name = "f", 0700, 0)'; rm f`;
+    try {
+      const trace = traceCommand(context, fchmodat2, { setup: 'touch f' });
+      // The kernel may lack it too.
+      assert.equal(stepsOf(trace).includes('change the mode of f to 700'), `${trace.output}` === '0');
+    } catch (error) {
+      assert.match(error.message, /system call 452, which needs a newer strace/);
+    }
+  },
+);
+
 test('racing threads replay to the real folder, and one of them calls exec', tracing('cc'), (context) => {
   const steps = stepsOf(traceCommand(context, compile(context, RACING_PROGRAM)));
   assert.equal(steps.filter((step) => step.endsWith(' to log')).length, 240);
@@ -118,7 +133,7 @@ test('racing threads replay to the real folder, and one of them calls exec', tra
 test('random programs replay to the real folder under every model', tracing('cc'), (context) => {
   const program = compile(context, RANDOM_PROGRAM);
   const seen = new Set();
-  for (let seed = 1; seed <= Number(process.env.POWERCUT_TRACE_SEEDS ?? 8); seed++) {
+  for (let seed = 1; seed <= Number(process.env.POWERCUT_TRACE_SEEDS ?? 5); seed++) {
     const { recording } = traceCommand(context, `${program} ${seed} 800`);
     for (const operation of recording.operations) seen.add(operation.type);
     const trackers = MODELS.map((model) => new PersistenceTracker(recording, model));

@@ -41,8 +41,9 @@ export function straceArguments(maxBytes = DEFAULT_MAX_TRACE_BYTES): string[] {
   const list = (names: readonly string[]): string => names.map((name) => `?${name}`).join(',');
   // A string that is cut at this length has put the log over its limit.
   const stringBytes = Math.min(Math.ceil(maxBytes / 4) + 1, LONGEST_STRING_BYTES);
+  // --seccomp-bpf would be faster, but with this many calls its filter hides those that strace does not know.
   return [
-    ...['-f', '-q', '-y', '-xx', '--seccomp-bpf', '-s', `${stringBytes}`, '-e', 'signal=none'],
+    ...['-f', '-q', '-y', '-xx', '-s', `${stringBytes}`, '-e', 'signal=none'],
     ...['-e', `trace=${list(FOLLOWED_CALLS)}`, '-e', `raw=${list(READING_CALLS)}`],
   ];
 }
