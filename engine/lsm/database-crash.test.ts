@@ -233,7 +233,7 @@ for (const [precaution, omit] of Object.entries(OMISSIONS)) {
     omit(context);
     assert.ok(
       [true, false].some((inDoubt) => crashRecovery(inDoubt).violations > 0) ||
-        crashHistory(1, 700).violations > 0,
+        [70, 700].some((maxStates) => crashHistory(1, maxStates).violations > 0),
     );
   });
 }

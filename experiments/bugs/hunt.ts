@@ -18,9 +18,9 @@ export function huntPlan(bug: PlantedBug, model: string, seed: number, runs: num
 }
 
 /** The ordinary search, run after run, until a state fails. */
-export function huntUntilFailure(plan: Plan, onState?: () => void): RunReport[] {
+export function huntUntilFailure(plan: Plan, onState?: () => void, runs = searchedRuns(plan)): RunReport[] {
   const reports: RunReport[] = [];
-  for (const run of searchedRuns(plan)) {
+  for (const run of runs) {
     reports.push(searchRun({ plan, run, share: { index: 0, of: 1 }, stopAtFirstFailure: true }, onState));
     if (foundIn(reports)) break;
   }

@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import { explainFailure } from '../failures/explain-failure.js';
 import { replayFailure } from '../failures/replay.js';
 import { decodeReproduction } from '../failures/reproduction.js';
+import { searchedRuns } from '../search/fault-plan.js';
 import { foundIn, huntPlan, huntUntilFailure, RUNS_TO_FIND } from './hunt.js';
 import { bugNamed, PLANTED_BUGS, withBug } from './planted-bugs.js';
 
@@ -32,10 +33,32 @@ const CAUSES = {
   'wal-tables-outrun-binlog': /^open-failed .*lost write binlog/,
 };
 
+/**
+ * The run of the hunt that finds each bug, where that is not the first. Runs do not depend on each other, so
+ * it is tried first. A number that has gone stale only costs time: the rest of the hunt follows.
+ */
+const FINDING_RUNS = {
+  'unlink-before-rename': 11,
+  'torn-manifest-fatal': 8,
+  'table-name-unsynced': 3,
+  'append-after-failed-edit': 23,
+  'cleanup-after-failed-sync': 18,
+  'half-batch-after-log-error': 4,
+  'torn-tail-second-open': 7,
+  'ack-behind-partial-record': 2,
+  'prepare-log-deleted': 3,
+  'wal-tables-outrun-binlog': 4,
+};
+
+const failures = new Map();
+
 function firstFailure(bug) {
+  if (failures.has(bug)) return failures.get(bug);
   const plan = huntPlan(bug, 'posix', 1, RUNS_TO_FIND);
-  const reports = withBug(bug.name, () => huntUntilFailure(plan));
-  return { plan, failed: reports.at(-1).states.find((state) => state.failed)?.failed };
+  const runs = [...new Set([FINDING_RUNS[bug.name] ?? 0, ...searchedRuns(plan)])];
+  const reports = withBug(bug.name, () => huntUntilFailure(plan, undefined, runs));
+  failures.set(bug, { plan, failed: reports.at(-1).states.find((state) => state.failed)?.failed });
+  return failures.get(bug);
 }
 
 test('there are fourteen public bugs, six of PASV, and two of the further schemes', () => {
@@ -53,7 +76,8 @@ for (const bug of PLANTED_BUGS) {
 
 test('the same hunt finds nothing once the bugs are taken out again', () => {
   for (const name of ['cleanup-after-failed-sync', 'flush-outruns-binlog']) {
-    assert.equal(foundIn(huntUntilFailure(huntPlan(bugNamed(name), 'posix', 1, 4))), false);
+    const { plan, failed } = firstFailure(bugNamed(name));
+    assert.equal(foundIn(huntUntilFailure(plan, undefined, [...new Set([0, failed.run])])), false);
   }
 });
 

@@ -6,6 +6,10 @@ import { scratchFolder } from '../../faultfs/testing.fixture.js';
 import { powercut } from '../search.fixture.js';
 
 const SMALL = ['--workload', 'kv', '--load', '6', '--transactions', '20', '--max-states', '12'];
+const STORED_FAILURE = new URL(
+  '../../../experiments/fixtures/format-1/output/failures/wal-off-unsafe-2-1.json',
+  import.meta.url,
+);
 const textOf = (...path) => readFileSync(join(...path), 'utf8');
 const resultsIn = (...path) => JSON.parse(textOf(...path, 'summary.json')).results;
 
@@ -17,19 +21,9 @@ function assertRefused({ status, stdout, stderr }, message) {
 
 test('one seed gives the same summary with any number of jobs, and another seed another', (context) => {
   const folder = scratchFolder(context);
+  const crash = (...flags) => powercut(folder, 'crash', ...SMALL, '--nested', '1', ...flags);
   const summary = (out, ...flags) => {
-    const run = powercut(
-      folder,
-      'crash',
-      ...SMALL,
-      '--scheme',
-      'pasv,wal-off-unsafe',
-      '--nested',
-      '1',
-      '--out',
-      out,
-      ...flags,
-    );
+    const run = crash('--scheme', 'pasv,wal-off-unsafe', '--out', out, ...flags);
     assert.equal(run.status, 1, run.stderr);
     return textOf(folder, out, 'summary.json');
   };
@@ -39,7 +33,8 @@ test('one seed gives the same summary with any number of jobs, and another seed 
     textOf(folder, 'a/failures/wal-off-unsafe-2-1.json'),
     textOf(folder, 'b/failures/wal-off-unsafe-2-1.json'),
   );
-  assert.notEqual(summary('c', '--seed', '2').replaceAll('"seed": 2', '"seed": 1'), first);
+  assert.equal(crash('--scheme', 'pasv', '--seed', '2', '--jobs', '1', '--out', 'c').status, 0);
+  assert.notDeepEqual({ ...resultsIn(folder, 'c')[0], seed: 1 }, resultsIn(folder, 'a')[0]);
   assert.ok(!first.includes(folder));
 });
 
@@ -55,7 +50,7 @@ test('run, replay, export and report work together, and replace only their own f
     timedRecoveries: 2,
   };
   writeFileSync(join(folder, 'mine.json'), JSON.stringify(experiment));
-  const run = powercut(folder, 'run', 'mine.json', '--out', 'out');
+  const run = powercut(folder, 'run', 'mine.json', '--jobs', '1', '--out', 'out');
   assert.equal(run.status, 0, run.stderr);
   assert.match(run.stdout, /^wal +no violations +20 +0 /m);
   assert.match(run.stdout, /real disk[\s\S]*Report: .*out\/report\.html\n$/);
@@ -92,7 +87,7 @@ test('run, replay, export and report work together, and replace only their own f
     join(folder, 'mine.json'),
     JSON.stringify({ ...experiment, scheme: 'wal', expect: 'violations' }),
   );
-  assert.equal(powercut(folder, 'run', 'mine.json', '--out', 'out').status, 1);
+  assert.equal(powercut(folder, 'run', 'mine.json', '--jobs', '1', '--out', 'out').status, 1);
   assert.deepEqual(readdirSync(join(folder, 'out/failures')), ['notes.txt']);
   assert.deepEqual(
     readdirSync(join(folder, 'out')).filter((name) => name.startsWith('.')),
@@ -102,25 +97,24 @@ test('run, replay, export and report work together, and replace only their own f
 
 test('a failure file cannot make an export leave its folder', (context) => {
   const folder = scratchFolder(context);
-  powercut(folder, 'crash', ...SMALL, '--max-states', '4', '--scheme', 'wal-off-unsafe', '--out', 'out');
-  const failure = JSON.parse(textOf(folder, 'out/failures/wal-off-unsafe-1-1.json'));
+  const failure = JSON.parse(readFileSync(STORED_FAILURE, 'utf8'));
   failure.reproduction.files.push(['db/../../outside', null]);
   writeFileSync(join(folder, 'changed.json'), JSON.stringify(failure));
   assertRefused(
     powercut(folder, 'replay', 'changed.json', '--export', 'crashed'),
     /not a path inside the store/,
   );
-  assert.deepEqual(readdirSync(folder).sort(), ['changed.json', 'out']);
+  assert.deepEqual(readdirSync(folder).sort(), ['changed.json']);
 });
 
 test('the scripted example and a planted bug go as expected', (context) => {
   const folder = scratchFolder(context);
-  assert.equal(powercut(folder, 'run', 'scripted', '--out', 'script').status, 0);
+  assert.equal(powercut(folder, 'run', 'scripted', '--jobs', '1', '--out', 'script').status, 0);
   assert.deepEqual(
     resultsIn(folder, 'script').map(({ crashPoints }) => crashPoints),
     [6, 6, 2, 2],
   );
-  const hunt = powercut(folder, 'bugs', '--only', 'purge-past-global-point', '--out', 'hunt');
+  const hunt = powercut(folder, 'bugs', '--only', 'purge-past-global-point', '--jobs', '1', '--out', 'hunt');
   assert.match(hunt.stdout, /^purge-past-global-point +PASV case 7 +found +\d+ +all$/m);
   assert.equal(hunt.status, 0);
 });

@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import { Database } from '../../engine/lsm/database.js';
 import { SeededScheduler } from '../../engine/lsm/seeded-scheduler.js';
 import { InterceptedFileSystem } from '../../faultfs/intercepted-file-system.js';
+import { foundIn, huntUntilFailure } from '../bugs/hunt.js';
 import { withPlanted } from '../bugs/planted-bugs.js';
 import { runSettings } from '../plan/run-settings.js';
 import { recordRun } from '../search/run-recorder.js';
@@ -92,7 +93,7 @@ test('a checkpoint or backup that is not durable is caught', () => {
     const plant = (replace) =>
       replace(InterceptedFileSystem, 'syncDirectory', (_, real, path) => folder.test(path) || real(path));
     assert.ok(
-      withPlanted(plant, () => searchHere(enginePlan({ maxStates: 40 }))).result.violations > 0,
+      foundIn(withPlanted(plant, () => huntUntilFailure(enginePlan({ maxStates: 40 })))),
       `${folder}`,
     );
   }

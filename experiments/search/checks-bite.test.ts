@@ -18,7 +18,7 @@ function found(plant, settings = {}) {
 
 test('a binlog that is never synced loses commits under posix, and none if only the process dies', () => {
   const plant = (replace) => replace(Binlog, 'sync', () => {});
-  assert.ok(found(plant).violationKinds['lost-commit'] > 0);
+  assert.ok(found(plant, { maxStates: 10 }).violationKinds['lost-commit'] > 0);
   assert.equal(found(plant, { model: 'process' }).violations, 0);
 });
 
@@ -96,6 +96,7 @@ test('a wrong scan fails the run, be it short or out of order', () => {
 test('a store that syncs less often than it was told to cannot talk its way out', () => {
   const result = found((replace) => replace(Binlog, 'sync', () => {}), {
     syncBinlog: 4,
+    maxStates: 10,
     engine: { writeBufferSize: 2 ** 20 },
   });
   assert.ok(result.violationKinds['lost-commit'] > 0);
@@ -160,7 +161,7 @@ test('a recovery that trusts a retried sync is caught after a restart without a 
     replace(InterceptedFileSystem, 'openForWriting', (_, real, path) =>
       Object.assign(real(path), { writeAt: () => {} }),
     );
-  assert.ok(found(withoutRewrite, { faults }).violations > 0);
+  assert.ok(found(withoutRewrite, { faults, maxStates: 20 }).violations > 0);
   assert.equal(found(() => {}, { faults }).violations, 0);
 });
 
