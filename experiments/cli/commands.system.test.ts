@@ -7,6 +7,7 @@ import { needs, scratchFolder } from '../../faultfs/testing.fixture.js';
 import { powercut } from '../search.fixture.js';
 
 const SMALL = ['--workload', 'kv', '--load', '6', '--transactions', '20', '--max-states', '12'];
+const resultsIn = (...path) => JSON.parse(readFileSync(join(...path, 'summary.json'), 'utf8')).results;
 
 test('real kills leave a safe scheme whole, and catch the control', (context) => {
   const folder = scratchFolder(context);
@@ -22,8 +23,11 @@ test('real kills leave a safe scheme whole, and catch the control', (context) =>
     'out',
   );
   assert.equal(run.status, 1, run.stderr);
-  const { results } = JSON.parse(readFileSync(join(folder, 'out/summary.json'), 'utf8'));
-  const outcomes = results.map(({ method, states, violations }) => [method, states, violations > 0]);
+  const outcomes = resultsIn(folder, 'out').map(({ method, states, violations }) => [
+    method,
+    states,
+    violations > 0,
+  ]);
   assert.deepEqual(outcomes, [
     ['kill', 3, false],
     ['kill', 3, true],
@@ -32,6 +36,18 @@ test('real kills leave a safe scheme whole, and catch the control', (context) =>
     powercut(folder, 'replay', 'out/failures/wal-off-unsafe-2-1.json').stdout,
     /SIGKILL[\s\S]*fails again/,
   );
+});
+
+test('the scripted example and a planted bug go as expected', (context) => {
+  const folder = scratchFolder(context);
+  assert.equal(powercut(folder, 'run', 'scripted', '--jobs', '1', '--out', 'script').status, 0);
+  assert.deepEqual(
+    resultsIn(folder, 'script').map(({ crashPoints }) => crashPoints),
+    [6, 6, 2, 2],
+  );
+  const hunt = powercut(folder, 'bugs', '--only', 'purge-past-global-point', '--jobs', '1', '--out', 'hunt');
+  assert.match(hunt.stdout, /^purge-past-global-point +PASV case 7 +found +\d+ +all$/m);
+  assert.equal(hunt.status, 0);
 });
 
 for (const [workload, scheme, ...format] of [

@@ -107,18 +107,6 @@ test('a failure file cannot make an export leave its folder', (context) => {
   assert.deepEqual(readdirSync(folder).sort(), ['changed.json']);
 });
 
-test('the scripted example and a planted bug go as expected', (context) => {
-  const folder = scratchFolder(context);
-  assert.equal(powercut(folder, 'run', 'scripted', '--jobs', '1', '--out', 'script').status, 0);
-  assert.deepEqual(
-    resultsIn(folder, 'script').map(({ crashPoints }) => crashPoints),
-    [6, 6, 2, 2],
-  );
-  const hunt = powercut(folder, 'bugs', '--only', 'purge-past-global-point', '--jobs', '1', '--out', 'hunt');
-  assert.match(hunt.stdout, /^purge-past-global-point +PASV case 7 +found +\d+ +all$/m);
-  assert.equal(hunt.status, 0);
-});
-
 test('bad input gets one line that names the cause, and changes nothing', (context) => {
   const folder = scratchFolder(context);
   mkdirSync(join(folder, 'mine'));
