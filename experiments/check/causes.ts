@@ -102,8 +102,13 @@ async function shrink(
     const steps = shrinkSteps(point, choice);
     for (let step = steps.next(); !step.done && effort > 0; )
       step = steps.next(await improves({ point, choice: step.value }));
-    for (let at = points.indexOf(point) - 1; at >= 0 && effort > 0; at--)
-      if (!(await improves(sameLossAt(points[at], best)))) break;
+    // The strides double until one goes too far, and then halve.
+    for (let at = points.indexOf(point), stride = 1, grows = true; stride > 0 && effort > 0; ) {
+      const isEarlier = stride <= at && (await improves(sameLossAt(points[at - stride], best)));
+      if (isEarlier) at -= stride;
+      else grows = false;
+      stride = grows ? 2 * stride : stride >> 1;
+    }
   }
   return best;
 }

@@ -8,6 +8,8 @@ import type { Random } from '../../faultfs/random.js';
 const MOST_EFFECTS_HELD = 2_000_000;
 /** What a point costs by itself, in effects. */
 const WEIGHT_OF_A_POINT = 20;
+/** A low lot stays in the sample. Points after a rename, a sync or a print tell more than those after a write. */
+const LOT_OF_OTHERS = 1 / 16;
 
 /**
  * The crash points from cut `from` to cut `to`. Where they would not fit in memory, a seeded sample of them,
@@ -24,7 +26,7 @@ export function crashPoints(
   let kept: { point: CrashPoint; lot: number }[] = [];
   let [share, weight] = [1, 0];
   for (let cut = from; cut < to; cut++) {
-    const lot = random.fraction();
+    const lot = random.fraction() * (recording.operations[cut - 1]?.type === 'write' ? 1 : LOT_OF_OTHERS);
     if (lot >= share) continue;
     const point = tracker.pointAt(cut);
     kept.push({ point, lot });

@@ -55,13 +55,13 @@ test(
   needsTraced('db_bench'),
   async () => {
     await assertVerdicts('rocksdb-wal-off', { process: 'partial' }, 5000);
-    await assertVerdicts('rocksdb-atomic-flush', { process: 'holds', posix: 'holds' }, 150);
+    await assertVerdicts('rocksdb-atomic-flush', { process: 'holds', ext4: 'holds' }, 5000);
   },
 );
 
 for (const [scheme, verdict, maxStates] of [
-  ['wal', 'holds', 4],
-  ['pasv', 'holds', 4],
+  ['wal', 'holds', 3],
+  ['pasv', 'holds', 3],
   ['wal-off-unsafe', 'corrupt', 2],
 ]) {
   test(

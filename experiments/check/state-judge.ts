@@ -31,7 +31,9 @@ export class StateJudge {
   }
 
   search(points: readonly CrashPoint[], random: Random): StateSearch {
-    return new StateSearch(points, (cut) => this.#context(cut), DEFAULT_LIMITS, random);
+    // The kinds of operation take turns, so that a limit does not leave out the one rename among many writes.
+    const kindBefore = (cut: number): string => this.record.recording.operations[cut - 1]?.type ?? '';
+    return new StateSearch(points, (cut) => this.#context(cut), DEFAULT_LIMITS, random, kindBefore);
   }
 
   stateOf({ point, choice }: Crash, image = point.image(choice)): ProgramState {
