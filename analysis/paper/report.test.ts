@@ -71,6 +71,19 @@ test('where PASV wins and loses is worked out from the data', () => {
   );
 });
 
+test('a scheme that failed to recover stays in the chart of lost commits', () => {
+  const unsynced = (scheme, metrics) =>
+    exact(cellOf('durability', 'recovery', scheme, 'syncBinlog', 0), metrics);
+  const document = outline(
+    paperFiles([], [...unsynced('wal', { violations: 3 }), ...unsynced('pasv', { lostCommits: 4 })]),
+  );
+  const rows = named(document, 'durability-crash-lost', 'chart').spec.layer.at(-1).data.values;
+  assert.deepEqual(
+    rows.map(({ label, figure }) => `${label}: ${figure}`),
+    ['pasv, binlog never synced: 4', 'wal, binlog never synced: 3 recoveries failed'],
+  );
+});
+
 test('a failed check and a control that found nothing lead the report', () => {
   assert.equal(whole.alarming, false);
   const period = (scheme, violations) =>

@@ -2,6 +2,7 @@ import { sum } from 'simple-statistics';
 import { BAR_PIXELS, type ChartRow, chartSpec, INK, shortened, valueAxis } from '../../chart-frame.js';
 import { stackedBars } from '../../chart-layers.js';
 import { FILE_KINDS } from '../../results.js';
+import { counted } from '../../wording.js';
 import type { Chart } from '../document/document.js';
 import { capitalised, cellLabel, showValue, unitFor, withUnit } from '../figure-text.js';
 import { chartHead, type Group } from '../group.js';
@@ -31,15 +32,25 @@ export function barChart(
   const largest = Math.max(...values.map(({ high }) => high));
   const x = (field: string) =>
     valueAxis(field, withUnit(measure.name, unit), largest, measure.kind === 'count');
+  // Left out, a scheme that has no figure because it failed would look like one that was not tried.
+  const failed = group.cells.filter(
+    (cell) => group.data.violations(cell) > 0 && !bars.some((bar) => bar.cell === cell),
+  );
   const spans = { values: values.filter(({ low, high }) => low < high) };
   const cap = { type: 'tick', size: 8, thickness: 1.5, color: INK, opacity: 1 } as const;
   const head = chartHead(group, name, capitalised(measure.name));
   const spec = chartSpec({
     title: head.title,
     subtitles: [`${head.subtitle} ${intervalNote(figures)}`],
-    rows: bars.map(({ cell, figure }) =>
-      rowOf(labelOf(cell), `${showValue(figure, unit).text} ${unit.name}`),
-    ),
+    rows: [
+      ...bars.map(({ cell, figure }) => rowOf(labelOf(cell), `${showValue(figure, unit).text} ${unit.name}`)),
+      ...failed.map(
+        (cell): ChartRow => ({
+          ...rowOf(labelOf(cell), `${counted(group.data.violations(cell), 'recovery', 'recoveries')} failed`),
+          style: 'warning',
+        }),
+      ),
+    ],
     layers: [
       {
         data: { values },

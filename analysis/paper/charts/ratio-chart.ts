@@ -14,7 +14,7 @@ export interface RatioRow {
   readonly figure: string;
   /** The first is on the line, others below it. */
   readonly ours: readonly { readonly scheme: string; readonly ratio: Figure }[];
-  /** One ratio, or the ends of a range. */
+  /** One ratio, or the ends of a range. A range from zero is an upper bound. */
   readonly published: readonly number[];
 }
 
@@ -61,13 +61,15 @@ export function ratioChart(
     })),
   );
   const published = rows.flatMap((row, index) =>
-    row.published.map((ratio) => ({
-      ...PAPER,
-      top: lineAt(index),
-      ratio,
-      low: ratio,
-      high: row.published[0],
-    })),
+    row.published
+      .filter((ratio) => ratio > 0)
+      .map((ratio) => ({
+        ...PAPER,
+        top: lineAt(index),
+        ratio,
+        low: placed(Math.min(...row.published)),
+        high: ratio,
+      })),
   );
   const lines = rows.map(({ label, figure }, index) => ({
     top: lineAt(index),
@@ -104,8 +106,14 @@ export function ratioChart(
     WIDTH,
     height,
   );
+  const dashes = rows.some((row) => row.published.length > 1) ? " Dashed: the paper's range." : '';
   const spec = {
-    ...sheet(title, [`${subtitle} ${intervalNote(figures)}`], { width: WIDTH, height, left: 20, bottom }),
+    ...sheet(title, [`${subtitle} ${intervalNote(figures)}${dashes}`], {
+      width: WIDTH,
+      height,
+      left: 20,
+      bottom,
+    }),
     layer: [
       { data: { values: lines }, mark: { type: 'rule', stroke: '#d8dde3' }, encoding: { y } },
       {

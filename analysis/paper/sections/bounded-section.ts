@@ -106,10 +106,15 @@ function growthRow({ data, cells }: Group, measure: Measure): TableCell[] {
 }
 
 function costRow({ data, cells }: Group): TableCell[] {
-  const long = byLevel(cells, 'pasv-bounded').at(-1);
-  const cost = data.ratio(long, long && cellAt(cells, 'pasv', long.level), TOTAL_BYTES);
+  const cost = byLevel(cells, 'pasv-bounded')
+    .flatMap((cell) => data.ratio(cell, cellAt(cells, 'pasv', cell.level), TOTAL_BYTES) ?? [])
+    .sort((left, right) => left.median - right.median)
+    .at(-1);
   return [
-    { text: `${placeName(cells[0])}: bytes written against pasv`, detail: 'in the longest run' },
+    {
+      text: `${placeName(cells[0])}: bytes written against pasv`,
+      detail: 'at the run length where it costs most',
+    },
     outcome(cost, MOST_COST),
     { text: `+${Math.round(100 * (MOST_COST - 1))}% at most` },
     showChange(cost),

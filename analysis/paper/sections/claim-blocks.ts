@@ -42,7 +42,7 @@ export function claimsTable(findings: readonly Finding[]): Table {
     columns: [
       { heading: 'claim' },
       { heading: 'verdict', words: true },
-      { heading: 'the paper' },
+      { heading: 'the paper', words: true },
       { heading: 'here' },
       { heading: 'compares', words: true },
     ],

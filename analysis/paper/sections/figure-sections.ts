@@ -222,7 +222,7 @@ function periodBlocks(group: Group): Block[] {
     `${cell.level}. ${PERIODS[(cell.level ?? 0) - 1] ?? ''}: ${group.data.violations(cell)} wrong`;
   const pasv = narrowed(group, ({ scheme }) => scheme === 'pasv');
   return [
-    ...barChart(pasv, 'states', { ...STATES, name: "crash states of pasv's that were checked" }, labelOf),
+    ...barChart(pasv, 'states', { ...STATES, name: 'crash states checked under pasv' }, labelOf),
     ...measureTable(group, 'states', 'crash states by period', [
       recorded('crashPoints'),
       STATES,

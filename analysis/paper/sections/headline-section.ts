@@ -28,7 +28,7 @@ export function headlineTable(study: Study): Table {
     caption: `Change against wal, ${settingText(study)} ${figures.length === 0 ? 'This run has none of these results.' : intervalNote(figures)}`,
     columns: [
       { heading: 'quantity' },
-      { heading: 'PASV in the paper' },
+      { heading: 'the paper' },
       { heading: 'pasv here' },
       { heading: 'verdict', words: true },
       { heading: 'wal-lazy here' },

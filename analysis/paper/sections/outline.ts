@@ -1,4 +1,4 @@
-import { type Document, heading, type Section } from '../document/document.js';
+import { type Document, heading, paragraph, type Section } from '../document/document.js';
 import { recorded } from '../measures.js';
 import { RAW_FILES } from '../raw-files.js';
 import { answerOf } from './answer.js';
@@ -12,9 +12,19 @@ import { methodSection } from './method-section.js';
 import type { Study } from './study.js';
 import { durabilitySection, sweepSection } from './sweep-sections.js';
 
+const INTRODUCTION =
+  'The paper is "Removing Double-Logging with Passive Data Persistence in LSM-tree based Relational Databases", by ' +
+  "Huang, Shen, Jia, Shao and Chen. Its PASV is pasv here, its MyRocks is wal (a binlog and the engine's WAL, both " +
+  'synced), its naive approach is wal-off, and its ACT-N is act-N. It does not try wal-lazy, which keeps the WAL and ' +
+  'syncs only the binlog.';
+
 export function documentOf(study: Study): Document {
   const sections = [
-    { id: 'headline', heading: 'Headline', blocks: [headlineTable(study), ...headlineChart(study)] },
+    {
+      id: 'headline',
+      heading: 'Headline',
+      blocks: [paragraph(INTRODUCTION), headlineTable(study), ...headlineChart(study)],
+    },
     { id: 'claims', heading: 'Claims', blocks: [claimsTable(study.findings)] },
     ...figureSections(study),
     baselineSection(study),

@@ -24,8 +24,16 @@ export class Study {
     return this.#groups(this.data.groups({ experiment, phase }), name);
   }
 
+  /** All that no section took, but for the untimed phases that prepare a known experiment. */
   takeRest(name: string): Group[] {
-    const rest = this.data.groups({}).filter(([cell]) => !this.#taken.has(cellKey(cell)));
+    const measured = new Set(this.data.files.measurements.map(cellKey));
+    const isPreparation = (cell: Cell) =>
+      EXPERIMENT_IDS.some((id) => id === cell.experiment) &&
+      cell.phase !== 'recovery' &&
+      !measured.has(cellKey(cell));
+    const rest = this.data
+      .groups({})
+      .filter((cells) => !this.#taken.has(cellKey(cells[0])) && !cells.every(isPreparation));
     return this.#groups(rest, name);
   }
 

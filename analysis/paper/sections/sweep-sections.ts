@@ -43,11 +43,10 @@ const SWEEPS: readonly (readonly [ExperimentId, string])[] = [
   ['sweep-skew', 'Skew between families'],
   ['sweep-batch', 'Rows per load transaction'],
 ];
-const TIMED_PHASES = ['load', 'run'];
 const SYNC_COSTS = [THROUGHPUT, SYNCS_PER_COMMIT, GROUP_SIZE, SYNC_SHARE, TOTAL_BYTES];
 
 export function durabilitySection(study: Study): Section {
-  const timed = TIMED_PHASES.flatMap((phase) => study.take('durability', phase, `durability-${phase}`));
+  const timed = takeTimed(study, 'durability');
   const crashes = study.take('durability', 'recovery', 'durability-crash');
   const labelOf = ({ scheme, level }: Cell) =>
     `${scheme}, binlog ${level === 0 ? 'never synced' : `synced every ${level === 1 ? 'group' : `${level} groups`}`}`;
@@ -86,13 +85,13 @@ export function sweepSection(study: Study): Section {
 }
 
 function sweepBlocks(study: Study, experiment: ExperimentId, title: string): Block[] {
-  const contests = [...TIMED_PHASES, 'recovery'].flatMap((phase) =>
-    study.take(experiment, phase, `${experiment}-${phase}`).map((group) => {
-      if (phase !== 'recovery') return { group, measure: THROUGHPUT, costs: SYNC_COSTS };
+  const contests = [
+    ...takeTimed(study, experiment).map((group) => ({ group, measure: THROUGHPUT, costs: SYNC_COSTS })),
+    ...study.take(experiment, 'recovery', `${experiment}-recovery`).map((group) => {
       const isTimed = group.data.metrics(group.cells).includes('recoveryMs');
       return { group, measure: isTimed ? RECOVERY_TIME : RECOVERY_READS, costs: RECOVERY_COSTS };
     }),
-  );
+  ];
   return [
     heading(title),
     ...study.preface(experiment),
@@ -103,6 +102,13 @@ function sweepBlocks(study: Study, experiment: ExperimentId, title: string): Blo
       ...measureTable(group, 'costs', `by ${variableName(group)}`, costs),
     ]),
   ];
+}
+
+/** A load that only prepares a run is counted, and not timed. */
+function takeTimed(study: Study, experiment: ExperimentId): Group[] {
+  return ['load', 'run']
+    .flatMap((phase) => study.take(experiment, phase, `${experiment}-${phase}`))
+    .filter(({ data, cells }) => data.metrics(cells).includes('throughput'));
 }
 
 function rivalsIn({ data, cells }: Group, measure: Measure) {
@@ -126,7 +132,8 @@ function outcomeSentences(group: Group, measure: Measure): string[] {
       );
       if (levels.length === 0) return [];
       const where = listed(levels.map(({ level }) => formatLevel(level)));
-      return `${outcome} at ${levels.length === steps.length && levels.length > 1 ? 'every level' : where}`;
+      const all = outcome === 'is not clearly different' ? 'any level' : 'every level';
+      return `${outcome} at ${levels.length === steps.length && levels.length > 1 ? all : where}`;
     });
     const quantity = measure === RECOVERY_READS ? 'recovery reads' : measure.name;
     return `In ${quantity} against ${rival}, pasv ${clauses.join('; it ')}.`;
