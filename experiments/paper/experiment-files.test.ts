@@ -47,7 +47,7 @@ test('a run with too few flushes or requests says so', () => {
     }));
     return regimeNotes(experiment, values).join('\n');
   };
-  assert.equal(notes(3, 100_000), '');
-  assert.match(notes(2, 100_000), /^tiny: .*under pasv.*no steady state/);
-  assert.match(notes(3, 9000), /9,000 requests.*99\.99th/);
+  assert.equal(notes(4, 100_000), '');
+  assert.match(notes(3, 100_000), /^tiny: .*under pasv.*no steady state/);
+  assert.match(notes(4, 9000), /9,000 requests.*99\.99th/);
 });

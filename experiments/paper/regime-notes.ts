@@ -1,7 +1,8 @@
 import type { ExactValue } from '../../analysis/paper/records.js';
 import type { PaperExperiment } from './paper-experiment.js';
 
-const SEVERAL_FLUSHES = 3;
+/** With fewer, level 0 never fills, and nothing is compacted. */
+const SEVERAL_FLUSHES = 4;
 /** So that ten requests, a whole commit group, lie beyond the 99.99th percentile. */
 const REQUESTS_FOR_TAIL = 100_000;
 
