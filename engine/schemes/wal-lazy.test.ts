@@ -115,7 +115,10 @@ test('a synced WAL that is gone is refused, and a damaged MANIFEST named as the 
   const hole = 'it has transaction 6, but the WAL before that ends at 3';
   assert.throws(openWithout([middle]), { code: 'corruption', message: new RegExp(`${hole}$`) });
   assert.throws(
-    openWithout([middle], (fs) => flipByte(fs, pathsOf(fs, /^MANIFEST/)[0], -1)),
+    openWithout([], (fs) => {
+      overwrite(fs, middle, new Uint8Array());
+      flipByte(fs, pathsOf(fs, /^MANIFEST/)[0], -1);
+    }),
     { code: 'corruption', message: new RegExp(`${hole} .*MANIFEST-\\d+ cannot be read past`) },
   );
   assert.throws(openWithout([middle, newest]), { code: 'corruption', message: /transaction 4 is in no WAL/ });

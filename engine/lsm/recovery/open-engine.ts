@@ -18,7 +18,7 @@ import { VersionSet } from '../version/version-set.js';
 import { checkStamps, requireClock, restoreFamily } from './family-setup.js';
 import type { OpenSettings } from './open-settings.js';
 import { Recovery } from './recovery.js';
-import { checkFirstWal, checkForDatabase, readStoredState } from './stored-state.js';
+import { checkForDatabase, checkWals, readStoredState } from './stored-state.js';
 import { WalReplay } from './wal-replay.js';
 
 export type { OpenSettings };
@@ -87,7 +87,7 @@ function restore(
   const families = [...stored.families.values()].sort((a, b) => a.id - b.id);
   for (const family of families) parts.versions.register(restoreFamily(parts, settings, family));
   const replay = new WalReplay(parts, stored, files);
-  checkFirstWal(parts.folder, stored, replay.firstNumber);
+  checkWals(parts.folder, stored, replay.numbers);
   replay.run();
   for (const [index, family] of families.entries())
     checkStamps(parts, parts.versions.families[index], family);

@@ -134,6 +134,25 @@ test('a rotten last edit is corruption, naming both files, if what it replaced i
   }
 });
 
+test('a rotten last edit is corruption whichever of the WALs that it made obsolete a power cut brings back', () => {
+  const whole = diskAfter((database) => {
+    database.disableFileDeletions();
+    for (const value of [1, 2, 3]) {
+      write(database, `other:b+${value} a=${value}`);
+      database.flush([familyOf(database)]);
+    }
+    database.flush([familyOf(database, 'other')]);
+  });
+  const wals = filesOf(whole, /\.log$/);
+  assert.equal(wals.length, 3);
+  for (const gone of [[wals[1]], [wals[2]], wals]) {
+    const fs = new SimulatedFileSystem(whole.image());
+    for (const name of gone) fs.unlink(`db/${name}`);
+    damageLastByte(fs, pathOf(fs, /^MANIFEST/));
+    assertCorrupt(fs, pathOf(fs, /^MANIFEST/), gone[0]);
+  }
+});
+
 test('a table that is missing or has another size fails the open', () => {
   const fs = diskAfter(flushOneFamilyOfTwo);
   const path = pathOf(fs, /\.sst$/);

@@ -37,15 +37,18 @@ export function readStoredState(
 }
 
 /** A WAL goes only after a durable edit: if it is gone, the MANIFEST's tail was not torn but has rotted. */
-export function checkFirstWal(
-  folder: DatabaseFolder,
-  state: StoredState,
-  firstFound: number | undefined,
-): void {
-  const needed = state.minLogNumberToKeep;
-  if (state.tornTail === undefined || firstFound === undefined || needed === 0 || firstFound === needed)
-    return;
-  throw missing(folder.path(walName(needed)), state, 'the MANIFEST');
+export function checkWals(folder: DatabaseFolder, state: StoredState, found: readonly number[]): void {
+  const { tornTail, minLogNumberToKeep: oldest, logNumbers, undecided } = state;
+  if (tornTail === undefined || oldest === 0) return;
+  // A WAL is created at its first record. So it is known to have existed only once a later one has been named.
+  const newest = [...logNumbers, ...found].reduce((one, other) => Math.max(one, other), 0);
+  for (const number of [oldest, ...logNumbers]) {
+    // Under write-prepared, recovery gives the families a log number just past its WAL, which no file need have.
+    if (number === oldest + 1 && undecided !== undefined) continue;
+    if (number >= oldest && number < newest && !found.includes(number)) {
+      throw missing(folder.path(walName(number)), state, 'the MANIFEST');
+    }
+  }
 }
 
 function checkTables(folder: DatabaseFolder, state: StoredState, manifest: string): void {

@@ -35,9 +35,9 @@ export class WalReplay {
     this.lastSequence = stored.lastSequence;
   }
 
-  /** The number of the first WAL that will be replayed. */
-  get firstNumber(): number | undefined {
-    return this.#files[0]?.number;
+  /** Of the WALs that will be replayed. */
+  get numbers(): number[] {
+    return this.#files.map((file) => file.number);
   }
 
   run(): void {

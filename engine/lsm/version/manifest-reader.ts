@@ -24,6 +24,8 @@ export interface StoredState {
   lastSequence: number;
   minLogNumberToKeep: number;
   maxFamilyId: number;
+  /** Every log number that an edit has given a family. */
+  readonly logNumbers: Set<number>;
   /** Of the last edit that has the field. */
   undecided?: readonly number[];
   tornTail?: LogDamage;
@@ -33,7 +35,14 @@ export interface StoredState {
 export function emptyState(): StoredState {
   const family = { id: 0, name: 'default', logNumber: 0, tables: new Map() };
   const families = new Map([[family.id, family]]);
-  return { families, nextFileNumber: 0, lastSequence: 0, minLogNumberToKeep: 0, maxFamilyId: 0 };
+  return {
+    families,
+    nextFileNumber: 0,
+    lastSequence: 0,
+    minLogNumberToKeep: 0,
+    maxFamilyId: 0,
+    logNumbers: new Set(),
+  };
 }
 
 export class ManifestReader {
@@ -90,6 +99,7 @@ export class ManifestReader {
     family.comparator = edit.comparator ?? family.comparator;
     if (edit.stampsValues) family.stampsValues = true;
     family.logNumber = Math.max(family.logNumber, edit.logNumber ?? 0);
+    if (edit.logNumber !== undefined) state.logNumbers.add(edit.logNumber);
     for (const { number } of edit.deletedTables ?? []) {
       if (!family.tables.delete(number))
         throw corruption(this.#path, `it removes the unknown table ${number}`);
