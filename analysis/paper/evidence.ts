@@ -70,7 +70,7 @@ export function unsyncedEvidence(data: Dataset): string[] {
     });
     const losses = ['pasv', 'wal'].flatMap((scheme) => lossText(data, cellAt(crashes, scheme, 0)));
     return (
-      `In the ${placeName(cells[0])}, pasv's throughput against wal's is ${equal} when both sync the binlog at each commit, ` +
+      `In the durability experiment (${placeName(cells[0])}), pasv's throughput against wal's is ${equal} when both sync the binlog at each commit, ` +
       `${unequal} when only wal does${neither === undefined ? '' : `, and ${neither} when neither does`}.` +
       (losses.length === 0 ? '' : ` Without that sync, ${losses.join(', and ')}.`)
     );

@@ -15,6 +15,7 @@ export interface Group {
 const WORKLOAD_NAMES = new Map([
   ['linkbench', 'LinkBench'],
   ['tpcc', 'TPC-C'],
+  ['skewed', 'Skewed-family'],
 ]);
 
 const VARIABLE_NAMES = new Map([

@@ -21,7 +21,7 @@ const STYLE = `
 figure svg { max-width: none; }
 ul { margin: 6px 0; padding-left: 22px; }
 li { margin: 4px 0; }
-@media (max-width: 640px) { .figures td > .verdict { min-width: 0; white-space: nowrap; } }
+@media (max-width: 640px) { .figures thead th { white-space: normal; } .figures td.words { min-width: 80px; } .figures td > .verdict { min-width: 0; white-space: nowrap; } }
 @media print { figure, tr { break-inside: avoid; } nav, figcaption { display: none; } }
 `;
 

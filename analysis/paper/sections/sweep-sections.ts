@@ -24,6 +24,7 @@ import {
   RECOVERY_READS,
   RECOVERY_TIME,
   recorded,
+  SECONDS,
   SYNC_SHARE,
   SYNCS_PER_COMMIT,
   THROUGHPUT,
@@ -43,7 +44,7 @@ const SWEEPS: readonly (readonly [ExperimentId, string])[] = [
   ['sweep-skew', 'Skew between families'],
   ['sweep-batch', 'Rows per load transaction'],
 ];
-const SYNC_COSTS = [THROUGHPUT, SYNCS_PER_COMMIT, GROUP_SIZE, SYNC_SHARE, TOTAL_BYTES];
+const SYNC_COSTS = [SECONDS, THROUGHPUT, SYNCS_PER_COMMIT, GROUP_SIZE, SYNC_SHARE, TOTAL_BYTES];
 
 export function durabilitySection(study: Study): Section {
   const timed = takeTimed(study, 'durability');
@@ -96,7 +97,10 @@ function sweepBlocks(study: Study, experiment: ExperimentId, title: string): Blo
     heading(title),
     ...study.preface(experiment),
     ...list(contests.flatMap(({ group, measure }) => outcomeSentences(group, measure))),
-    ...contests.flatMap(({ group, measure }) => levelChart(group, 'chart', measure, false)),
+    // A request of the load is a whole batch, so its throughput would fall just as the batches grow.
+    ...contests.flatMap(({ group, measure }) =>
+      levelChart(group, 'chart', group.cells[0].phase === 'load' ? SECONDS : measure, false),
+    ),
     ...contests.flatMap(({ group, measure, costs }) => [
       ...outcomeTable(group, measure),
       ...measureTable(group, 'costs', `by ${variableName(group)}`, costs),
