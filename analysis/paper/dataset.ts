@@ -30,12 +30,18 @@ interface Readings {
 export class Dataset {
   readonly files: PaperFiles;
   readonly #cells = new Map<string, { cell: Cell; trials: Map<string, Readings> }>();
+  readonly #metrics = new Map<string, Set<string>>();
+  readonly #operations = new Map<string, Set<string>>();
 
   constructor(files: PaperFiles) {
     this.files = files;
     for (const row of files.measurements) this.#add(row, row.repetition, row.host, row);
     for (const row of files.summary.values) this.#add(row, 0, null, row);
+    for (const row of [...files.measurements, ...files.summary.values]) {
+      entryOf(this.#metrics, cellKey(row), () => new Set()).add(row.metric);
+    }
     for (const row of files.latencies) {
+      entryOf(this.#operations, cellKey(row), () => new Set()).add(row.operation);
       for (const statistic of ['count', ...LATENCY_STATISTICS] as const) {
         const metric = latencyMetric(row.operation, statistic);
         this.#add(row, row.repetition, row.host, { point: 0, metric, value: row[statistic] });
@@ -54,16 +60,12 @@ export class Dataset {
   }
 
   operations(cells: readonly Cell[]): string[] {
-    const keys = new Set(cells.map(cellKey));
-    const rows = this.files.latencies.filter((row) => keys.has(cellKey(row)));
-    return [...new Set(rows.map(({ operation }) => operation))];
+    return namesIn(this.#operations, cells);
   }
 
   /** Without the latencies. */
   metrics(cells: readonly Cell[]): string[] {
-    const keys = new Set(cells.map(cellKey));
-    const rows = [...this.files.measurements, ...this.files.summary.values];
-    return [...new Set(rows.filter((row) => keys.has(cellKey(row))).map(({ metric }) => metric))];
+    return namesIn(this.#metrics, cells);
   }
 
   points(cell: Cell): number[] {
@@ -134,7 +136,7 @@ export function isLike(cell: Cell, like: Partial<Cell>): boolean {
   return Object.entries(like).every(([field, value]) => cell[field as keyof Cell] === value);
 }
 
-export function figureOf(samples: readonly Sample[], measure: Measure, crossed: boolean): Figure | undefined {
+function figureOf(samples: readonly Sample[], measure: Measure, crossed: boolean): Figure | undefined {
   if (samples.length === 0) return undefined;
   const pooled = new Set(samples.map(({ host }) => host)).size > 1 ? 'pooled' : 'one';
   return {
@@ -143,6 +145,10 @@ export function figureOf(samples: readonly Sample[], measure: Measure, crossed: 
     exact: samples[0].host === null,
     hosts: measure.kind !== 'time' ? 'one' : crossed ? 'crossed' : pooled,
   };
+}
+
+function namesIn(byCell: ReadonlyMap<string, ReadonlySet<string>>, cells: readonly Cell[]): string[] {
+  return [...new Set(cells.flatMap((cell) => [...(byCell.get(cellKey(cell)) ?? [])]))];
 }
 
 function entryOf<Key, Entry>(map: Map<Key, Entry>, key: Key, make: () => NoInfer<Entry>): Entry {
