@@ -34,6 +34,8 @@ export interface WriteOptions extends SyncOptions, StallOptions {
 }
 
 const NORMAL_PRIORITY: StallOptions = {};
+/** A smaller memtable may never be flushed by a worker, and a short-lived process should start none. */
+const FLUSH_EXPECTED_FROM_BYTES = 16 * 2 ** 20;
 
 /** Takes batches through the WAL into the memtables. A call that is refused as invalid changes nothing. */
 export class WritePath {
@@ -44,6 +46,7 @@ export class WritePath {
   #lastSequence: number;
   /** No item above it can be seen. So nothing has overtaken a persisted prepare that lies above it. */
   #newestVisible: number;
+  #expectsFlush = false;
 
   constructor(parts: EngineParts, background: BackgroundWork, flushes: FlushControl, lastSequence: number) {
     this.#parts = parts;
@@ -209,6 +212,10 @@ export class WritePath {
     let highest: Pressure = Pressure.none;
     for (const family of versions.families) {
       if (family.isFull) this.#flushes.sealFull(family);
+      if (!this.#expectsFlush && family.active.usedBytes >= FLUSH_EXPECTED_FROM_BYTES) {
+        this.#expectsFlush = true;
+        scheduler.workers?.expectFlush?.();
+      }
       const { pressure } = family;
       if (pressure === Pressure.stopped) this.#controller.waitFor(family, options);
       else if (pressure > highest) highest = pressure;

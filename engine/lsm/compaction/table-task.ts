@@ -49,6 +49,8 @@ export interface TaskResult {
 
 /** Threads that write tables for the jobs of one scheduler. */
 export interface TableWorkers {
+  /** A large flush is coming. Writes would stall for as long as its thread takes to start. */
+  expectFlush?(): void;
   /** A job with less input stays on the main thread. */
   readonly smallestJobBytes: number;
 

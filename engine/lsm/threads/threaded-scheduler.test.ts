@@ -185,3 +185,18 @@ test('idle workers let the process end', (context) => {
   const words = ['--input-type=module', '--eval', script];
   assert.equal(execFileSync(process.execPath, words, { encoding: 'utf8', timeout: 60_000 }), '1\n');
 });
+
+test('a flush thread is started once a memtable is large, and then takes the flush', (context) => {
+  const own = new ThreadedScheduler({ program, data: shared });
+  context.after(() => own.close());
+  const { mock } = context.mock.method(own.workers, 'expectFlush');
+  const [database] = openThreaded(context, { scheduler: own });
+  const value = new Uint8Array(2 ** 20).fill(7);
+  for (let key = 0; key < 19; key++) {
+    assert.equal(mock.callCount(), key > 16 ? 1 : 0);
+    database.put(familyOf(database), Uint8Array.of(key), value, { disableWAL: true });
+  }
+  database.flush();
+  assert.equal(database.getLiveFilesMetaData().length, 1);
+  assert.deepEqual(database.get(familyOf(database), Uint8Array.of(18)), value);
+});

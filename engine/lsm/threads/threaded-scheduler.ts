@@ -33,6 +33,7 @@ export class ThreadedScheduler implements Scheduler {
     this.#pools = new WorkerPools(settings);
     this.workers = {
       smallestJobBytes: settings.smallestJobBytes ?? SMALLEST_JOB_BYTES,
+      expectFlush: () => this.#pools.startOne('flush'),
       run: (task) => this.#run(task),
       pause: (ms) => void Atomics.wait(neverSignalled, 0, 0, ms),
     };

@@ -56,6 +56,11 @@ export class WorkerPools {
     return thread.assignment;
   }
 
+  /** Starts a thread of this kind, unless there is one. */
+  startOne(kind: JobKind): void {
+    if (![...this.#threads].some((thread) => thread.kind === kind)) this.#startThread(kind);
+  }
+
   /** Takes in the replies and the deaths that there are. */
   collect(): void {
     const news = Atomics.load(this.#signals, Signal.news);
