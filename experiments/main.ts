@@ -5,6 +5,7 @@ import { hideBin } from 'yargs/helpers';
 import { printable } from '../analysis/printable.js';
 import { ResultFileError } from '../analysis/result-file-error.js';
 import { EngineError } from '../engine/lsm/errors.js';
+import { KernelError } from '../faultfs/kernel/kernel-error.js';
 import { EXIT } from './cli/exit-codes.js';
 import { keepLastValues, PARSER_CONFIGURATION } from './cli/parser-settings.js';
 import { UsageError } from './usage-error.js';
@@ -14,6 +15,7 @@ const COMMANDS = {
   run: async () => (await import('./cli/run-command.js')).runCommand,
   crash: async () => (await import('./cli/crash-command.js')).crashCommand,
   check: async () => (await import('./cli/check-command.js')).checkCommand,
+  kernel: async () => (await import('./cli/kernel-command.js')).kernelCommand,
   replay: async () => (await import('./cli/replay-command.js')).replayCommand,
   report: async () => (await import('./cli/report-command.js')).reportCommand,
   paper: async () => (await import('./cli/paper-command.js')).paperCommand,
@@ -35,6 +37,7 @@ function fail(error: unknown): never {
   const isBadInput =
     error instanceof UsageError ||
     error instanceof ResultFileError ||
+    (error instanceof KernelError && error.code === 'bad-input') ||
     (error instanceof EngineError && BAD_INPUT_CODES.includes(error.code));
   const message = error instanceof Error ? error.message : String(error);
   console.error(process.env.POWERCUT_DEBUG ? error : `powercut: ${printable(message)}`);

@@ -28,8 +28,11 @@ export function treeOf(image: DiskImage): InodeTree {
 }
 
 /** What can be reached from the root. */
-export function imageOf(directories: Directories, fileAt: (inode: number) => ImageFile): DiskImage {
-  const image = new Map<string, ImageFile | 'directory'>();
+export function imageOf<File>(
+  directories: Directories,
+  fileAt: (inode: number) => File,
+): Map<string, File | 'directory'> {
+  const image = new Map<string, File | 'directory'>();
   const visit = (directory: number, prefix: string, ancestors: readonly number[]): void => {
     const entries = directories.get(directory) ?? new Map<string, number>();
     for (const name of [...entries.keys()].sort()) {

@@ -3,15 +3,33 @@
  * The sets are worked out from the table in docs/models.md: never paste the simulator's output here.
  *
  * `live` is the state with nothing lost, which every model allows, and the only one that `process` does.
- * Each entry of `also` adds states for the models that it names. A state with `*` stands for two: one
- * with zeros at every `*`, and one with garbage.
+ * Each entry of `also` adds states for the models that it names. A `*` stands for zeros, and under the
+ * models with garbage for a second state with garbage at every `*`.
  */
 
-const POWER = 'ext4-journal ext4 xfs btrfs ext4-writeback posix';
-const NOT_JOURNAL = 'ext4 xfs btrfs ext4-writeback posix';
-const SIZE_FIRST = 'ext4-writeback posix';
-const ANY_SECTORS = 'ext4 xfs ext4-writeback posix';
-const ANY_ORDER = 'btrfs posix';
+import { MODELS } from './models.js';
+
+/** As users write them, with none of the optional fields. */
+const SIX_FIELD_MODELS = [
+  {
+    name: 'prefix',
+    overwrites: 'any-sectors',
+    directoryOperations: 'in-order',
+    dataBeforeRename: 'when-replacing',
+  },
+  { name: 'unordered', overwrites: 'in-order', directoryOperations: 'any-order', dataBeforeRename: 'always' },
+].map((model) => ({ ...model, overall: 'by-rule', appends: 'prefix', syncPersistsName: true }));
+export const LITMUS_MODELS = [...MODELS, ...SIX_FIELD_MODELS];
+
+const NOT_JOURNAL = 'ext4 xfs btrfs ext4-writeback posix prefix unordered';
+const POWER = `ext4-journal ${NOT_JOURNAL}`;
+const KERNELS = 'ext4 xfs btrfs ext4-writeback posix';
+const GARBAGE = 'ext4-writeback posix';
+const SIZE_APART = 'ext4 ext4-writeback posix';
+const IN_PLACE = 'ext4 xfs ext4-writeback posix';
+const ANY_SECTORS = `${IN_PLACE} prefix`;
+const ANY_ORDER = 'unordered posix';
+const NO_JOURNAL = 'posix prefix unordered';
 
 const APPENDS = [
   {
@@ -19,7 +37,7 @@ const APPENDS = [
     disk: 'f=a100',
     program: 'append f b100',
     live: 'f=a100,b100',
-    also: { [POWER]: ['f=a100'], [SIZE_FIRST]: ['f=a100,*100'] },
+    also: { [POWER]: ['f=a100'], [SIZE_APART]: ['f=a100,*100'] },
   },
   {
     name: 'an append across sectors',
@@ -28,7 +46,8 @@ const APPENDS = [
     live: 'f=a400,b300',
     also: {
       [POWER]: ['f=a400'],
-      [SIZE_FIRST]: ['f=a400,b112', 'f=a400,*112', 'f=a400,b112,*188', 'f=a400,*112,b188', 'f=a400,*300'],
+      [SIZE_APART]: ['f=a400,b112,*188', 'f=a400,*112,b188', 'f=a400,*300'],
+      [GARBAGE]: ['f=a400,b112', 'f=a400,*112'],
     },
   },
   {
@@ -38,7 +57,9 @@ const APPENDS = [
     live: 'f=a4000,b200',
     also: {
       [POWER]: ['f=a4000', 'f=a4000,b96'],
-      [SIZE_FIRST]: ['f=a4000,*96', 'f=a4000,b96,*104', 'f=a4000,*96,b104', 'f=a4000,*200'],
+      [KERNELS]: ['f=a4000,*96,b104'],
+      [SIZE_APART]: ['f=a4000,*96', 'f=a4000,b96,*104', 'f=a4000,*200'],
+      btrfs: ['f=a4000,b96,_104'],
     },
   },
   {
@@ -48,7 +69,8 @@ const APPENDS = [
     live: 'f=a100,b100,c100',
     also: {
       [POWER]: ['f=a100', 'f=a100,b100'],
-      [SIZE_FIRST]: ['f=a100,*100', 'f=a100,*200', 'f=a100,b100,*100'],
+      [KERNELS]: ['f=a100,b100,*100'],
+      [SIZE_APART]: ['f=a100,*100', 'f=a100,*200'],
     },
   },
   {
@@ -56,21 +78,26 @@ const APPENDS = [
     disk: 'f=',
     program: 'append f b512; append f c512',
     live: 'f=b512,c512',
-    also: { [POWER]: ['f=', 'f=b512'], [SIZE_FIRST]: ['f=*512', 'f=b512,*512', 'f=*512,c512', 'f=*1024'] },
+    also: {
+      [POWER]: ['f=', 'f=b512'],
+      [KERNELS]: ['f=b512,*512'],
+      [SIZE_APART]: ['f=*512', 'f=*1024'],
+      [GARBAGE]: ['f=*512,c512'],
+    },
   },
   {
     name: 'an append to the sector of a synced one',
     disk: 'f=',
     program: 'append f b100; sync f; append f c100',
     live: 'f=b100,c100',
-    also: { [POWER]: ['f=b100'], [SIZE_FIRST]: ['f=b100,*100'] },
+    also: { [POWER]: ['f=b100'], [SIZE_APART]: ['f=b100,*100'] },
   },
   {
     name: 'an append and a sync of only the directory',
     disk: 'f=',
     program: 'append f b100; syncDirectory .',
     live: 'f=b100',
-    also: { [POWER]: ['f='], [SIZE_FIRST]: ['f=*100'] },
+    also: { [POWER]: ['f='], [SIZE_APART]: ['f=*100'] },
   },
   {
     name: 'appends to two files',
@@ -80,7 +107,7 @@ const APPENDS = [
     also: {
       [POWER]: ['f= g=', 'f=b100 g='],
       [NOT_JOURNAL]: ['f= g=c100'],
-      [SIZE_FIRST]: ['f=*100 g=', 'f=*100 g=c100', 'f= g=*100', 'f=b100 g=*100', 'f=*100 g=*100'],
+      [SIZE_APART]: ['f=*100 g=', 'f=*100 g=c100', 'f= g=*100', 'f=b100 g=*100', 'f=*100 g=*100'],
     },
   },
   {
@@ -91,7 +118,7 @@ const APPENDS = [
     also: {
       [POWER]: ['f= g=', 'f=b100 g='],
       [NOT_JOURNAL]: ['f= g=c100'],
-      [SIZE_FIRST]: ['f=*100 g=', 'f=*100 g=c100', 'f= g=*100', 'f=b100 g=*100', 'f=*100 g=*100'],
+      [SIZE_APART]: ['f=*100 g=', 'f=*100 g=c100', 'f= g=*100', 'f=b100 g=*100', 'f=*100 g=*100'],
     },
   },
   {
@@ -99,8 +126,18 @@ const APPENDS = [
     disk: 'f= g=',
     program: 'append f b100; append g c100; sync g',
     live: 'f=b100 g=c100',
-    also: { [NOT_JOURNAL]: ['f= g=c100'], [SIZE_FIRST]: ['f=*100 g=c100'] },
+    also: { [NOT_JOURNAL]: ['f= g=c100'], [SIZE_APART]: ['f=*100 g=c100'] },
   },
+];
+
+/** Of a file of 5,000 bytes that is cut to 4,500 in vain, with and without its new header. */
+const ZEROED_TAILS = [
+  'f=a4500,_500',
+  'f=a4500,_108,a392',
+  'f=a4608,_392',
+  'f=b100,a4400,_500',
+  'f=b100,a4400,_108,a392',
+  'f=b100,a4508,_392',
 ];
 
 const OVERWRITES = [
@@ -118,6 +155,7 @@ const OVERWRITES = [
     live: 'f=a3584,b1536',
     also: {
       [POWER]: ['f=a5120', 'f=a3584,b512,a1024'],
+      btrfs: ['f=a4096,b1024'],
       [ANY_SECTORS]: [
         'f=a4096,b512,a512',
         'f=a4608,b512',
@@ -132,7 +170,7 @@ const OVERWRITES = [
     disk: 'f=a4196',
     program: 'write f 4096 b100; write f 0 c100',
     live: 'f=c100,a3996,b100',
-    also: { [POWER]: ['f=a4196', 'f=a4096,b100'], [ANY_SECTORS]: ['f=c100,a4096'] },
+    also: { [POWER]: ['f=a4196', 'f=a4096,b100'], [`${ANY_SECTORS} btrfs`]: ['f=c100,a4096'] },
   },
   {
     name: 'two overwrites of one sector',
@@ -156,7 +194,7 @@ const OVERWRITES = [
     also: {
       [POWER]: ['f=a4096', 'f=a4096,b100'],
       [NOT_JOURNAL]: ['f=c100,a3996'],
-      [SIZE_FIRST]: ['f=a4096,*100', 'f=c100,a3996,*100'],
+      [`${SIZE_APART} btrfs`]: ['f=a4096,*100', 'f=c100,a3996,*100'],
     },
   },
   {
@@ -167,7 +205,8 @@ const OVERWRITES = [
     also: {
       [POWER]: ['f=a4096', 'f=c100,a3996'],
       [NOT_JOURNAL]: ['f=a4096,b100'],
-      [SIZE_FIRST]: ['f=a4096,*100', 'f=c100,a3996,*100'],
+      [SIZE_APART]: ['f=a4096,*100', 'f=c100,a3996,*100'],
+      btrfs: ['f=c100,a3996,_100'],
     },
   },
   {
@@ -177,8 +216,8 @@ const OVERWRITES = [
     live: 'f=c50,a50,b100',
     also: {
       [POWER]: ['f=a100', 'f=a100,b100'],
-      [NOT_JOURNAL]: ['f=c50,a50'],
-      [SIZE_FIRST]: ['f=a100,*100'],
+      [`${ANY_SECTORS} unordered`]: ['f=c50,a50'],
+      [`${SIZE_APART} btrfs`]: ['f=a100,*100'],
     },
   },
   {
@@ -186,7 +225,7 @@ const OVERWRITES = [
     disk: 'f=a100',
     program: 'write f 50 b100',
     live: 'f=a50,b100',
-    also: { [POWER]: ['f=a100'], [NOT_JOURNAL]: ['f=a50,b50'], [SIZE_FIRST]: ['f=a100,*50'] },
+    also: { [POWER]: ['f=a100'], [`${ANY_SECTORS} unordered`]: ['f=a50,b50'], [SIZE_APART]: ['f=a100,*50'] },
   },
   {
     // Where sizes and sectors land apart, the new sector may land under the old size.
@@ -194,28 +233,37 @@ const OVERWRITES = [
     disk: 'f=a200',
     program: 'create f; append f b100',
     live: 'f=b100',
-    also: { [POWER]: ['f=a200', 'f='], [SIZE_FIRST]: ['f=*100', 'f=b100,a100'] },
+    also: { [POWER]: ['f=a200', 'f='], [SIZE_APART]: ['f=*100'], [GARBAGE]: ['f=b100,a100'] },
   },
   {
     name: 'a cut tail and an append in its place',
     disk: 'f=a200',
     program: 'truncate f 100; append f b50',
     live: 'f=a100,b50',
-    also: { [POWER]: ['f=a200', 'f=a100'], [SIZE_FIRST]: ['f=a100,*50', 'f=a100,b50,a50'] },
+    also: {
+      [POWER]: ['f=a200', 'f=a100'],
+      [KERNELS]: ['f=a100,*50'],
+      [IN_PLACE]: ['f=a100,_100', 'f=a100,b50,_50'],
+      [GARBAGE]: ['f=a150'],
+    },
   },
   {
     name: 'a cut tail and an overwrite of a header',
     disk: 'f=a5000',
     program: 'truncate f 4500; write f 0 b100',
     live: 'f=b100,a4400',
-    also: { [POWER]: ['f=a5000', 'f=a4500'], [NOT_JOURNAL]: ['f=b100,a4900'] },
+    also: {
+      [POWER]: ['f=a5000', 'f=a4500'],
+      [`${ANY_SECTORS} unordered`]: ['f=b100,a4900'],
+      [IN_PLACE]: ZEROED_TAILS,
+    },
   },
   {
     name: 'an overwrite of a header and a cut tail',
     disk: 'f=a5000',
     program: 'write f 0 b100; truncate f 4500',
     live: 'f=b100,a4400',
-    also: { [POWER]: ['f=a5000', 'f=b100,a4900'], [NOT_JOURNAL]: ['f=a4500'] },
+    also: { [POWER]: ['f=a5000', 'f=b100,a4900'], [NOT_JOURNAL]: ['f=a4500'], [IN_PLACE]: ZEROED_TAILS },
   },
 ];
 
@@ -227,7 +275,11 @@ const RENAMES = [
     disk: '',
     program: `${WRITE}; rename t f`,
     live: 'f=b100',
-    also: { [POWER]: ['', 't=', 't=b100'], ext4: ['f='], [SIZE_FIRST]: ['t=*100', 'f=', 'f=*100'] },
+    also: {
+      [POWER]: ['', 't=', 't=b100'],
+      [`${KERNELS} prefix`]: ['f='],
+      [SIZE_APART]: ['t=*100', 'f=*100'],
+    },
   },
   {
     name: 'a rename to a new name, with a sync of the file',
@@ -241,7 +293,7 @@ const RENAMES = [
     disk: '',
     program: `${WRITE}; rename t f; syncDirectory .`,
     live: 'f=b100',
-    also: { ext4: ['f='], [SIZE_FIRST]: ['f=', 'f=*100'] },
+    also: { [`${KERNELS} prefix`]: ['f='], [SIZE_APART]: ['f=*100'] },
   },
   {
     name: 'a rename to a new name, with both syncs',
@@ -257,7 +309,8 @@ const RENAMES = [
     live: 'f=b100',
     also: {
       [POWER]: ['f=a100', 'f=a100 t=', 'f=a100 t=b100'],
-      [SIZE_FIRST]: ['f=a100 t=*100', 'f=', 'f=*100'],
+      [KERNELS]: ['f='],
+      [SIZE_APART]: ['f=a100 t=*100', 'f=*100'],
     },
   },
   {
@@ -272,7 +325,7 @@ const RENAMES = [
     disk: 'f=a100',
     program: `${WRITE}; rename t f; syncDirectory .`,
     live: 'f=b100',
-    also: { [SIZE_FIRST]: ['f=', 'f=*100'] },
+    also: { [KERNELS]: ['f='], [SIZE_APART]: ['f=*100'] },
   },
   {
     name: 'a rename over a file, with both syncs',
@@ -295,8 +348,9 @@ const RENAMES = [
     live: 'f=b100',
     also: {
       [POWER]: ['f=a100 t=', 'f='],
-      [NOT_JOURNAL]: ['f=a100 t=b100'],
-      [SIZE_FIRST]: ['f=*100', 'f=a100 t=*100'],
+      [NO_JOURNAL]: ['f=a100 t=b100'],
+      [SIZE_APART]: ['f=*100'],
+      posix: ['f=a100 t=*100'],
     },
   },
   {
@@ -307,7 +361,7 @@ const RENAMES = [
     also: {
       [POWER]: ['f=a100 g= t=b100', 'f=a100 g=c100 t=b100'],
       [NOT_JOURNAL]: ['f=b100 g='],
-      [SIZE_FIRST]: ['f=b100 g=*100', 'f=a100 g=*100 t=b100'],
+      [SIZE_APART]: ['f=b100 g=*100', 'f=a100 g=*100 t=b100'],
     },
   },
   {
@@ -322,7 +376,7 @@ const RENAMES = [
     disk: 'd/ d/f=a100 e/',
     program: 'rename d/f e/f; syncDirectory e',
     live: 'd/ e/ e/f=a100',
-    also: {},
+    also: { 'btrfs posix': ['d/ d/f=a100 e/ e/f=a100'] },
   },
 ];
 
@@ -346,7 +400,7 @@ const NAMES = [
     disk: '',
     program: 'create f; append f b100; unlink f',
     live: '',
-    also: { [POWER]: ['f=', 'f=b100'], [SIZE_FIRST]: ['f=*100'] },
+    also: { [POWER]: ['f=', 'f=b100'], [SIZE_APART]: ['f=*100'] },
   },
   {
     name: 'an unlink and a create of the same name',
@@ -367,7 +421,7 @@ const NAMES = [
     disk: 'f=a100',
     program: 'rename f g; create f; append f b100; sync f',
     live: 'f=b100 g=a100',
-    also: { [ANY_ORDER]: ['f=b100'], posix: ['f=a100', 'g=a100'] },
+    also: { [`${ANY_ORDER} btrfs`]: ['f=b100'], posix: ['f=a100', 'g=a100'] },
   },
   {
     name: 'a link and an unlink',
@@ -381,7 +435,7 @@ const NAMES = [
     disk: '',
     program: 'makeDirectory d; create d/f; append d/f b100',
     live: 'd/ d/f=b100',
-    also: { [POWER]: ['', 'd/', 'd/ d/f='], [SIZE_FIRST]: ['d/ d/f=*100'] },
+    also: { [POWER]: ['', 'd/', 'd/ d/f='], [SIZE_APART]: ['d/ d/f=*100'] },
   },
   {
     name: 'new directories with a synced file',
@@ -423,7 +477,7 @@ const NAMES = [
     disk: 'f= x=a100',
     program: 'rename x y; append f b100; sync f',
     live: 'f=b100 y=a100',
-    also: { [NOT_JOURNAL]: ['f=b100 x=a100'] },
+    also: { [`${NO_JOURNAL} btrfs`]: ['f=b100 x=a100'] },
   },
   {
     name: 'a sync of data that is older than an unrelated rename',
@@ -437,7 +491,7 @@ const NAMES = [
     disk: 'x=a100',
     program: 'rename x y; create f; sync f',
     live: 'f= y=a100',
-    also: { [ANY_ORDER]: ['f= x=a100'], posix: ['x=a100', 'y=a100'] },
+    also: { [`${ANY_ORDER} btrfs`]: ['f= x=a100'], posix: ['x=a100', 'y=a100'] },
   },
   {
     name: 'a sync of a file that was created before an unrelated unlink',
@@ -448,15 +502,52 @@ const NAMES = [
   },
 ];
 
-export const LITMUS_TESTS = [...APPENDS, ...OVERWRITES, ...RENAMES, ...NAMES];
+const SYNCS = [
+  {
+    name: 'fdatasync of a new file',
+    disk: '',
+    program: 'create f; datasync f',
+    live: 'f=',
+    also: { posix: [''] },
+  },
+  {
+    name: 'fdatasync of a renamed file',
+    disk: 'f=a100 t=b100',
+    program: 'rename t f; datasync f',
+    live: 'f=b100',
+    also: { [SIZE_APART]: ['f=a100 t=b100'] },
+  },
+  {
+    name: 'fdatasync of a linked file',
+    disk: 'f=a100',
+    program: 'link f g; datasync g',
+    live: 'f=a100 g=a100',
+    also: { [SIZE_APART]: ['f=a100'] },
+  },
+  {
+    name: 'fdatasync of a cut file',
+    disk: 'f=a200',
+    program: 'truncate f 100; datasync f',
+    live: 'f=a100',
+    also: {},
+  },
+  {
+    name: 'a synced append after an unlink of another file',
+    disk: 'f=a100 g=a100',
+    program: 'unlink f; append g b100; sync g',
+    live: 'g=a100,b100',
+    also: { [`${NO_JOURNAL} btrfs`]: ['f=a100 g=a100,b100'] },
+  },
+];
+
+export const LITMUS_TESTS = [...APPENDS, ...OVERWRITES, ...RENAMES, ...NAMES, ...SYNCS];
 
 export function expectedStates({ live, also }, model) {
   const states = Object.entries(also).flatMap(([models, more]) =>
     models.split(' ').includes(model) ? more : [],
   );
-  const filled = [live, ...states].flatMap((state) => [
-    state.replaceAll('*', '_'),
-    state.replaceAll('*', '?'),
-  ]);
-  return [...new Set(filled)].sort();
+  const fills = GARBAGE.split(' ').includes(model) ? ['_', '?'] : ['_'];
+  return [
+    ...new Set([live, ...states].flatMap((state) => fills.map((fill) => state.replaceAll('*', fill)))),
+  ].sort();
 }

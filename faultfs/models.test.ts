@@ -9,13 +9,16 @@ import {
   singleEffectChoices,
 } from './crash/choices.js';
 import { NOTHING_LOST } from './crash/crash-point.js';
+import { choiceLeaving } from './crash/matching-choice.js';
 import { PersistenceTracker } from './crash/persistence-tracker.js';
 import { fingerprint } from './disk-image.js';
+import { seededProgram } from './kernel/generated-programs.js';
 import { MODEL_NAMES, modelNamed } from './models.js';
 import { Random } from './random.js';
 import { runRandomProgram } from './random-program.fixture.js';
+import { recordScript } from './script.js';
 import { SimulatedFileSystem } from './simulated-file-system.js';
-import { diskOf, pointOf, runScript, showDisk } from './states.fixture.js';
+import { diskOf, pointOf, runScript, showDisk, statesOf } from './states.fixture.js';
 
 /** Set it to 20 or so after a change to a model. */
 const SCALE = Number(process.env.POWERCUT_TEST_SCALE ?? 1);
@@ -46,6 +49,45 @@ test('posix allows every state that another model allows', () => {
     }
   }
   assert.ok(compared > 250 * SCALE, `only ${compared} programs were small enough`);
+});
+
+test('posix allows whatever another model does with the programs that kernels are given', () => {
+  for (let seed = 0; seed < 150 * SCALE; seed++) {
+    const [script, random] = [seededProgram(seed), new Random('generated', seed)];
+    const recording = recordScript(script);
+    const weakest = pointOf(recording, 'posix');
+    for (const model of MODEL_NAMES) {
+      const point = pointOf(recording, model);
+      for (const choice of [
+        ...extremeChoices(point),
+        ...Array.from({ length: 6 }, () => randomChoice(point, random)),
+      ]) {
+        const image = point.image(choice);
+        assert.ok(
+          choiceLeaving(weakest, image),
+          `${model} leaves "${showDisk(image)}" of "${script.disk}": ${script.program}`,
+        );
+      }
+    }
+  }
+});
+
+test('a choice is found for each state that a model allows, and for no other', () => {
+  const outcomes = { true: 0, false: 0 };
+  for (const { fs, text } of programs('matching', 60, 4)) {
+    const weakest = pointOf(fs.recording, 'posix');
+    const images = (fewChoices(weakest, 100) ?? []).map((choice) => weakest.image(choice));
+    for (const model of MODEL_NAMES) {
+      const point = pointOf(fs.recording, model);
+      const allowed = new Set(images.length === 0 ? [] : statesOf(fs, model));
+      for (const image of images) {
+        const isFound = choiceLeaving(point, image) !== undefined;
+        assert.equal(isFound, allowed.has(showDisk(image)), `${model} "${showDisk(image)}" ${text}`);
+        outcomes[isFound]++;
+      }
+    }
+  }
+  assert.ok(outcomes.true > 500 && outcomes.false > 500, JSON.stringify(outcomes));
 });
 
 test('with nothing lost, each point shows the live disk of its moment, even after later ones are made', () => {

@@ -53,8 +53,8 @@ export type Operation =
   | (OnInode & NewFile & { readonly type: 'allocate' })
   /** With `dataOnly`, as fdatasync, it leaves out changes of mode. */
   | (Sync & { readonly type: 'sync'; readonly dataOnly?: boolean })
-  /** Syncs the write with this index and no other, as O_SYNC does. */
-  | (OnInode & { readonly type: 'syncWrite'; readonly write: number })
+  /** Syncs the write with this index and no other, as O_SYNC does; with `dataOnly`, as O_DSYNC does. */
+  | (OnInode & { readonly type: 'syncWrite'; readonly write: number; readonly dataOnly?: boolean })
   | (Sync & { readonly type: 'syncDirectory' })
   /** Syncs every file and directory. Its inode is the root. */
   | (Sync & { readonly type: 'syncAll' })

@@ -110,7 +110,8 @@ export class SimulatedFile implements WritableFile, ReadableFile {
   truncate(size: number): void {
     this.#checkOpen('truncate');
     checkPosition(size, 'truncate', this.#path);
-    if (size === this.size) return;
+    // To the size that a file has, it still makes btrfs store that size.
+    if (size === 0 && this.size === 0) return;
     this.#file.resize(size);
     this.#record({ type: 'truncate', path: this.#path, inode: this.#inode, size });
   }

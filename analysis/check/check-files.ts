@@ -31,6 +31,10 @@ export interface CheckFiles {
   readonly failures: ReadonlyMap<string, CheckFailure>;
 }
 
+export interface CheckOutcome extends CheckFiles {
+  readonly timings: readonly CheckTiming[];
+}
+
 const KINDS = Object.keys(CHECK_VIOLATION_MEANINGS) as CheckViolationKind[];
 const heading = { formatVersion: z.literal(FORMAT_VERSION), kind: z.literal('check') };
 const lines = z.array(z.string());
@@ -45,6 +49,7 @@ const commandsSchema: z.ZodType<CheckCommands> = z.object({
 
 const resultSchema = z.object({
   model: z.string(),
+  kernel: z.string().optional(),
   seed: z.number(),
   crashPoints: count,
   states: count,
@@ -78,6 +83,7 @@ const summarySchema: z.ZodType<CheckSummary> = z.object({
 const failureSchema: z.ZodType<CheckFailure> = z.object({
   ...heading,
   model: z.string(),
+  kernel: z.string().optional(),
   seed: z.number(),
   title: z.string(),
   rejection: z.object({ kind: z.enum(KINDS), message: z.string(), output: lines }),

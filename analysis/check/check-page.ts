@@ -18,6 +18,7 @@ import {
   checkVerdict,
   checkVerdictText,
   failureFacts,
+  labelOf,
   outputLines,
   recordText,
 } from './check-wording.js';
@@ -48,7 +49,7 @@ export function checkPage(files: CheckFiles, charts: Parameters<typeof chartGrid
 
 function resultsTable(results: readonly CheckResult[]): Html {
   const badge = (result: CheckResult): Html => verdictBadge(checkVerdict(result), checkVerdictText(result));
-  return htmlTable(results, { heading: 'model', cell: ({ model }) => model }, [
+  return htmlTable(results, { heading: 'model', cell: labelOf }, [
     { heading: '', columns: [{ heading: 'verdict', words: true, cell: badge }] },
     ...CHECK_COLUMNS,
     {
@@ -62,7 +63,7 @@ function resultsTable(results: readonly CheckResult[]): Html {
 }
 
 function causeSections({ summary, failures }: CheckFiles): Content {
-  const found = summary.results.flatMap(({ model, causes }) => causes.map((cause) => ({ model, ...cause })));
+  const found = summary.results.flatMap((it) => it.causes.map((cause) => ({ model: labelOf(it), ...cause })));
   if (found.length === 0) return notes(['No failure was recorded.']);
   const sections = found.map(({ model, title, states, failure: name }, position) => {
     const failure = failures.get(name ?? '');

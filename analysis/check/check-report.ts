@@ -8,7 +8,7 @@ import { counted, formatCount } from '../wording.js';
 import type { CheckFiles } from './check-files.js';
 import { checkPage } from './check-page.js';
 import type { CheckResult } from './check-results.js';
-import { checkVerdict, checkVerdictText } from './check-wording.js';
+import { checkVerdict, checkVerdictText, labelOf } from './check-wording.js';
 
 const CHECKED_COLOUR = '#dde1e6';
 const FAILED_COLOUR = '#b3261e';
@@ -37,8 +37,12 @@ function resultsCsv(results: readonly CheckResult[]): string {
   const own = ['model', 'seed', 'states', 'violations', 'truncated', 'crashPoints'] as const;
   const ofCoverage = ['possiblePoints', 'exhaustivePoints', 'sampledPoints', 'choicesTried'] as const;
   return csvText(
-    [...own, ...ofCoverage],
-    results.map((it) => [...own.map((key) => it[key]), ...ofCoverage.map((key) => it.coverage[key])]),
+    [...own, ...ofCoverage, 'kernel'],
+    results.map((it) => [
+      ...own.map((key) => it[key]),
+      ...ofCoverage.map((key) => it.coverage[key]),
+      it.kernel ?? null,
+    ]),
   );
 }
 
@@ -52,7 +56,7 @@ function testCaseOf(result: CheckResult): TestCase {
     checkVerdict(result) === 'held'
       ? { output: message }
       : { failure: { message, details: causes.join('\n') } };
-  return { group: 'check', name: result.model, ...outcome };
+  return { group: 'check', name: labelOf(result), ...outcome };
 }
 
 function violationsChart(results: readonly CheckResult[]): TopLevelSpec {
@@ -90,7 +94,7 @@ function crashPointsChart(results: readonly CheckResult[]): TopLevelSpec {
   });
 }
 
-function rowFor({ model, truncated, violations }: CheckResult, figure: string): ChartRow {
-  const label = shortened(model, 32) + (truncated === null ? '' : ' (truncated)');
+function rowFor({ truncated, violations, ...names }: CheckResult, figure: string): ChartRow {
+  const label = shortened(labelOf(names), 48) + (truncated === null ? '' : ' (truncated)');
   return { label, figure, style: violations > 0 ? 'warning' : 'plain' };
 }

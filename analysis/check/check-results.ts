@@ -36,9 +36,12 @@ export interface RecordSize {
   readonly bytesPrinted: number;
 }
 
-/** The search of the one record under one model. */
+/** The search of the one record under one model, or of several runs on a real kernel. */
 export interface CheckResult {
+  /** With `kernel`, the file system. */
   readonly model: string;
+  /** The release of Linux, where a real kernel stood in place of a model. */
+  readonly kernel?: string;
   readonly seed: number;
   /** Crash points with at least one state checked. */
   readonly crashPoints: number;
@@ -83,6 +86,7 @@ export interface CheckFailure {
   readonly formatVersion: typeof FORMAT_VERSION;
   readonly kind: 'check';
   readonly model: string;
+  readonly kernel?: string;
   readonly seed: number;
   readonly title: string;
   readonly rejection: Rejection;

@@ -9,6 +9,7 @@ import {
   checkCaveats,
   checkVerdictText,
   failureFacts,
+  labelOf,
   outputLines,
   recordText,
 } from './check-wording.js';
@@ -17,15 +18,11 @@ const INDENT = '  ';
 
 /** The verdict under each model, and each cause once. */
 export function checkText({ summary, failures }: CheckFiles): string {
-  const table = terminalTable(
-    summary.results,
-    { heading: 'model', words: true, cell: ({ model }) => model },
-    [
-      { heading: '', columns: [{ heading: 'verdict', words: true, cell: checkVerdictText }] },
-      ...CHECK_COLUMNS,
-    ],
-  );
-  const found = summary.results.flatMap(({ model, causes }) => causes.map((cause) => ({ model, cause })));
+  const table = terminalTable(summary.results, { heading: 'model', words: true, cell: labelOf }, [
+    { heading: '', columns: [{ heading: 'verdict', words: true, cell: checkVerdictText }] },
+    ...CHECK_COLUMNS,
+  ]);
+  const found = summary.results.flatMap((it) => it.causes.map((cause) => ({ model: labelOf(it), cause })));
   const causes = [...new Set(found.map(({ cause }) => cause.title))].map((title) => {
     const same = found.filter(({ cause }) => cause.title === title);
     const places = same.map(({ model, cause }) => `${counted(cause.states, 'state')} under ${model}`);
@@ -46,7 +43,9 @@ function causeLines(cause: CheckCause, failures: CheckFiles['failures']): string
   return [
     ...failure.rejection.output.slice(-1).map((line) => `It prints: ${line}`),
     ...failure.calls.map((call) => `At fault: ${call}`),
-    `Allowed by: ${failure.models.join(', ') || failure.model}`,
+    failure.kernel === undefined
+      ? `Allowed by: ${failure.models.join(', ') || failure.model}`
+      : failure.crash,
     failure.suggestion === null ? failure.reasoning : `Suggestion: ${failure.suggestion}`,
   ].flatMap((line) => wrapped(line, INDENT));
 }

@@ -12,6 +12,11 @@ const TRUNCATIONS = {
   'record-size': 'the record has too many unsynced changes to try every crash point',
 } as const;
 
+/** The model, or the real file system with its kernel. */
+export function labelOf({ model, kernel }: Pick<CheckResult, 'model' | 'kernel'>): string {
+  return kernel === undefined ? model : `${model} on Linux ${kernel}`;
+}
+
 export function checkVerdict(result: CheckResult): Verdict {
   return verdictOf({ ...result, expected: 'safe' });
 }
@@ -48,7 +53,7 @@ export function recordText({ operations, syncs, bytesWritten, bytesPrinted }: Re
 
 export function checkHeadline({ results }: CheckSummary): string[] {
   const under = (verdict: Verdict, start: string): string[] => {
-    const models = results.filter((result) => checkVerdict(result) === verdict).map(({ model }) => model);
+    const models = results.filter((result) => checkVerdict(result) === verdict).map(labelOf);
     return models.length === 0 ? [] : [`${start} under ${listed(models)}.`];
   };
   return [
@@ -60,11 +65,11 @@ export function checkHeadline({ results }: CheckSummary): string[] {
 
 export function checkCaveats({ results, caveats }: CheckSummary): string[] {
   const truncations = Object.entries(TRUNCATIONS).flatMap(([reason, text]) => {
-    const models = results.filter(({ truncated }) => truncated === reason).map(({ model }) => model);
+    const models = results.filter(({ truncated }) => truncated === reason).map(labelOf);
     if (models.length === 0) return [];
     return `The search under ${listed(models)} was truncated: ${text}. States that were left out may fail.`;
   });
-  const isSampled = results.some((it) => it.violations === 0 && it.coverage.sampledPoints > 0);
+  const isSampled = results.some((it) => it.violations === 0 && it.coverage.sampledPoints > 0 && !it.kernel);
   const sampling = 'At a crash point that is not exhaustive, only some of the allowed states were checked.';
   return [...truncations, ...(isSampled ? [sampling] : []), ...caveats];
 }
@@ -72,11 +77,18 @@ export function checkCaveats({ results, caveats }: CheckSummary): string[] {
 export function failureFacts(failure: CheckFailure): [label: string, lines: readonly string[]][] {
   const { from, to } = failure.shrunk;
   const size = counted(to, 'lost effect');
-  return [
-    ['Found under', [`model ${failure.model}, seed ${failure.seed}`]],
+  const facts: ReturnType<typeof failureFacts> = [
+    [
+      'Found under',
+      [`${failure.kernel === undefined ? 'model ' : ''}${labelOf(failure)}, seed ${failure.seed}`],
+    ],
     ['Crash', [failure.crash]],
     ['System calls at fault', failure.calls],
     ['Suggestion', [failure.suggestion ?? 'None.', failure.reasoning]],
+  ];
+  if (failure.kernel !== undefined) return facts;
+  return [
+    ...facts,
     ['Models that allow it', [modelsText(failure)]],
     ['Shrinking', [from === to ? `shown as found, with ${size}` : `from ${formatCount(from)} to ${size}`]],
   ];

@@ -1,10 +1,13 @@
 import type { CheckCommands } from '../../analysis/check/check-results.js';
+import type { Kernel } from '../../faultfs/kernel/parts.js';
 import type { PersistenceModel } from '../../faultfs/models.js';
 import { DEFAULT_MAX_TRACE_BYTES } from '../../faultfs/strace/importer.js';
 
 export interface CheckSettings {
   readonly commands: CheckCommands;
   readonly models: readonly PersistenceModel[];
+  /** Real file systems, which are checked besides the models. */
+  readonly real?: RealFileSystems;
   readonly seed: number;
   /** For each model. */
   readonly maxStates: number;
@@ -15,7 +18,15 @@ export interface CheckSettings {
   readonly maxTraceBytes: number;
 }
 
+export interface RealFileSystems {
+  readonly kernel: Kernel;
+  readonly fileSystems: readonly string[];
+  /** Of the program on each, every one under another schedule of commits and writeback. */
+  readonly runs: number;
+}
+
 export const CHECK_DEFAULTS = {
+  runs: 6,
   seed: 1,
   maxStates: 5000,
   timeoutMs: 60_000,

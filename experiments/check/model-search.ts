@@ -19,7 +19,7 @@ export interface ModelSearch {
 }
 
 /** Each costs the whole time limit. */
-const MOST_HANGS = 3;
+export const MOST_HANGS = 3;
 
 /** Judges the crash states of a record under one model. The outcome is the same for any number of jobs. */
 export async function searchModel(

@@ -75,13 +75,8 @@ class ProgramRecorder {
     const importer = new TraceImporter({ folder: this.#folder, initial, ignored: this.#ignored, maxBytes });
     for await (const chunk of createReadStream(this.#log)) importer.push(chunk);
     const trace = importer.finish(printed);
-    if (trace.recording.operations.every(({ type }) => type === 'note' || type.startsWith('sync'))) {
-      const exception =
-        this.#settings.commands.ignore.length > 0 ? ' but those that --ignore leaves out' : '';
-      throw new UsageError(
-        `--run changed no file in its working folder${exception}, so there is nothing to crash; give the program relative paths`,
-      );
-    }
+    if (trace.recording.operations.every(({ type }) => type === 'note' || type.startsWith('sync')))
+      throw nothingToCrash(this.#settings);
     const uncrashed = readFolder(this.#folder, this.#ignored);
     // The scratch paths differ from run to run.
     const calls = trace.calls.map((call) => ({
@@ -191,11 +186,18 @@ interface Outcome {
   readonly output: readonly string[];
 }
 
-function refuseFailure(flag: string, { ending, output }: Outcome): void {
+export function refuseFailure(flag: string, { ending, output }: Outcome): void {
   if ('stopped' in ending)
     throw new UsageError(`${flag} ${ending.stopped}, and was stopped${lastWords(output)}`);
   if (ending.status !== 0)
     throw new UsageError(`${flag} exits with ${ending.status}${lastWords(output, ending.status)}`);
+}
+
+export function nothingToCrash({ commands }: CheckSettings): UsageError {
+  const exception = commands.ignore.length > 0 ? ' but those that --ignore leaves out' : '';
+  return new UsageError(
+    `--run changed no file in its working folder${exception}, so there is nothing to crash; give the program relative paths`,
+  );
 }
 
 function explained(error: TraceError | FolderError): Error {

@@ -1,4 +1,4 @@
-import type { CheckFiles } from '../../analysis/check/check-files.js';
+import type { CheckOutcome } from '../../analysis/check/check-files.js';
 import type {
   CheckCause,
   CheckFailure,
@@ -12,23 +12,43 @@ import type { Trace } from '../../faultfs/strace/trace.js';
 import { causesOf } from './causes.js';
 import type { CheckSettings } from './check-settings.js';
 import { explainCause, type Investigation } from './finding.js';
+import { checkOnKernel } from './kernel-check.js';
 import { type ModelSearch, searchModel } from './model-search.js';
 import { recordProgram } from './record-program.js';
 import { StateJudge } from './state-judge.js';
 import { Verifier } from './verifier.js';
 
-export interface CheckOutcome extends CheckFiles {
-  readonly timings: readonly CheckTiming[];
-}
-
 const UNSTEADY =
   'The verify command rejected a state, and passed it when it ran again alone. It may depend on time, on files outside its folder, or on other jobs: try --jobs 1.';
 
-/** Records a program once, and judges its crash states under each model. `scratch` is the real path of an empty folder. */
+/** Judges a program's crash states under each model, and on each real file system. `scratch` is the real path of an empty folder. */
 export async function runCheck(
   settings: CheckSettings,
   scratch: string,
   showProgress = (_status: () => string): void => {},
+): Promise<CheckOutcome> {
+  const outcomes =
+    settings.models.length > 0 ? [await checkUnderModels(settings, scratch, showProgress)] : [];
+  for (const fileSystem of settings.real?.fileSystems ?? [])
+    outcomes.push(await checkOnKernel(settings, fileSystem, scratch, showProgress));
+  const summaries = outcomes.map(({ summary }) => summary);
+  return {
+    summary: {
+      ...summaries[0],
+      caveats: [...new Set(summaries.flatMap(({ caveats }) => caveats))],
+      results: summaries.flatMap(({ results }) => results),
+    },
+    commands: settings.commands,
+    failures: new Map(outcomes.flatMap(({ failures }) => [...failures])),
+    timings: outcomes.flatMap(({ timings }) => timings),
+  };
+}
+
+/** The models share one record. */
+async function checkUnderModels(
+  settings: CheckSettings,
+  scratch: string,
+  showProgress: (status: () => string) => void,
 ): Promise<CheckOutcome> {
   const { commands, timeoutMs, jobs } = settings;
   const timings: CheckTiming[] = [];

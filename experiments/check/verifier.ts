@@ -5,7 +5,7 @@ import type { DiskImage } from '../../faultfs/disk-image.js';
 import { writeFolder } from '../../faultfs/real-folder.js';
 import { UsageError } from '../usage-error.js';
 import { floodIn, lastLines, lastWords } from './command-output.js';
-import { inShell, Launcher } from './launcher.js';
+import { type Ending, inShell, Launcher } from './launcher.js';
 import { emptyFolder, removeTree } from './temporary-folder.js';
 
 /** What a verify command is shown. */
@@ -26,6 +26,30 @@ export interface VerifierOptions {
 interface Job {
   readonly launcher: Launcher;
   readonly place: string;
+}
+
+/** `folder` and `stdout` are the paths that the command was given, which differ from job to job. */
+export function rejectionOf(
+  ending: Ending,
+  lines: () => readonly string[],
+  folder: string,
+  stdout: string,
+): Rejection | undefined {
+  if ('status' in ending && ending.status === 0) return undefined;
+  const output = lines().map((line) =>
+    line.replaceAll(stdout, () => '$POWERCUT_STDOUT').replaceAll(folder, '.'),
+  );
+  return 'status' in ending
+    ? { kind: 'verify-failed', message: `verify exits with ${ending.status}`, output }
+    : { kind: 'verify-hung', message: `verify ${ending.stopped}`, output };
+}
+
+export function refuseRejectionOfUncrashed(rejection: Rejection | undefined): void {
+  if (rejection === undefined) return;
+  const status = Number(/exits with (\d+)$/.exec(rejection.message)?.[1]);
+  throw new UsageError(
+    `--${rejection.message} on the files that the program left without a crash, which must pass${lastWords(rejection.output, status)}`,
+  );
 }
 
 /** Runs the verify command on real copies of states, `jobs` at a time. */
@@ -74,12 +98,7 @@ export class Verifier {
 
   /** A command that fails without a crash, or cannot start, says nothing about crashes. */
   async requirePass(uncrashed: ProgramState): Promise<void> {
-    const rejection = await this.judge(uncrashed);
-    if (rejection === undefined) return;
-    const status = Number(/exits with (\d+)$/.exec(rejection.message)?.[1]);
-    throw new UsageError(
-      `--${rejection.message} on the files that the program left without a crash, which must pass${lastWords(rejection.output, status)}`,
-    );
+    refuseRejectionOfUncrashed(await this.judge(uncrashed));
   }
 
   #nextJob(): Promise<Job> {
@@ -106,14 +125,7 @@ export class Verifier {
       timeoutMs: this.#options.timeoutMs,
       watch: () => floodIn(log),
     });
-    if ('status' in ending && ending.status === 0) return undefined;
-    // These paths differ from job to job.
-    const output = lastLines(log).map((line) =>
-      line.replaceAll(stdout, () => '$POWERCUT_STDOUT').replaceAll(folder, '.'),
-    );
-    return 'status' in ending
-      ? { kind: 'verify-failed', message: `verify exits with ${ending.status}`, output }
-      : { kind: 'verify-hung', message: `verify ${ending.stopped}`, output };
+    return rejectionOf(ending, () => lastLines(log), folder, stdout);
   }
 
   async #close(): Promise<void> {

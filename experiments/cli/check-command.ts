@@ -1,9 +1,11 @@
 import { checkFileTexts } from '../../analysis/check/check-files.js';
 import type { CheckCommands } from '../../analysis/check/check-results.js';
 import { checkVerdict } from '../../analysis/check/check-wording.js';
+import { findKernel } from '../../faultfs/kernel/parts.js';
+import { REAL_FILE_SYSTEMS } from '../../faultfs/kernel/rig.js';
 import type { PersistenceModel } from '../../faultfs/models.js';
 import { ignoring } from '../../faultfs/strace/ignore.js';
-import { CHECK_DEFAULTS, type CheckSettings } from '../check/check-settings.js';
+import { CHECK_DEFAULTS, type CheckSettings, type RealFileSystems } from '../check/check-settings.js';
 import { EXAMPLE_NAMES, exampleCommands } from '../check/examples.js';
 import { rememberAsOwn } from '../check/own-failures.js';
 import { runCheck } from '../check/run-check.js';
@@ -18,6 +20,7 @@ import { UsageError } from '../usage-error.js';
 import { writeCheckReport } from './check-report.js';
 import { command } from './command.js';
 import { EXIT } from './exit-codes.js';
+import { fileSystemsOf, LINUX_OPTION } from './kernel-command.js';
 import { MODULE_OPTION } from './module-option.js';
 import {
   jobsOf,
@@ -37,6 +40,14 @@ const OPTIONS = {
   verify: textOption('Shell command that runs in each crash state, and exits with 0 if that is consistent'),
   example: textOption(`In place of the three commands: one of ${EXAMPLE_NAMES.join(', ')}`),
   model: textOption(`Any of ${modelNames().join(', ')}, with commas; or all`, 'posix'),
+  kernel: textOption(
+    `In place of a model, a real kernel in a virtual machine with any of ${REAL_FILE_SYSTEMS.join(', ')}; or all`,
+  ),
+  ...LINUX_OPTION,
+  runs: numberOption(
+    'With --kernel: runs of the program, each with other commits and writeback',
+    CHECK_DEFAULTS.runs,
+  ),
   ignore: { ...textOption('Leave out the files that match this glob; may be repeated'), array: true },
   'deny-io-uring': {
     type: 'boolean',
@@ -58,6 +69,7 @@ export const checkCommand = command(
     parser
       .options(OPTIONS)
       .example('$0 check --example sqlite-full --model posix,ext4', 'See SQLite lose a commit')
+      .example('$0 check --example sqlite-full --kernel ext4', 'See Linux agree, after powercut kernel fetch')
       .example(
         `$0 check --setup 'echo old > f' --run 'echo new > t && mv t f' --verify 'grep -qx -e old -e new f'`,
         'Find a missing fsync',
@@ -71,7 +83,7 @@ export const checkCommand = command(
     const { maxStates, seed, timeoutMs, maxTraceBytes } = CHECK_DEFAULTS;
     const settings: CheckSettings = {
       commands: commandsOf(flags),
-      models: modelsOf(flags.model),
+      models: flags.kernel !== undefined && flags.model === undefined ? [] : modelsOf(flags.model),
       seed: wholeFlag('seed', flags.seed ?? seed, 0, Number.MAX_SAFE_INTEGER),
       maxStates: wholeFlag('max-states', flags.maxStates ?? maxStates, 1),
       jobs: jobsOf(flags.jobs),
@@ -81,6 +93,7 @@ export const checkCommand = command(
         flags.maxTraceBytes ?? maxTraceBytes,
         () => '--max-trace-bytes',
       ),
+      real: realFileSystemsOf(flags),
     };
     const folder = OutputFolder.claim(flags.out);
     const progress = new Progress();
@@ -134,6 +147,24 @@ function commandsOf({
     verify: given('verify', verify),
     ignore,
     denyIoUring,
+  };
+}
+
+function realFileSystemsOf(
+  flags: Partial<Record<'kernel' | 'linux' | 'model', string> & Record<'runs' | 'maxTraceBytes', unknown>>,
+): RealFileSystems | undefined {
+  if (flags.kernel === undefined) {
+    if ((flags.linux ?? flags.runs) === undefined) return undefined;
+    throw new UsageError(
+      `--${flags.linux === undefined ? 'runs' : 'linux'} goes with --kernel, such as --kernel ext4`,
+    );
+  }
+  if (flags.model === undefined && flags.maxTraceBytes !== undefined)
+    console.error('powercut: --max-trace-bytes has no effect, as --kernel takes no trace');
+  return {
+    fileSystems: fileSystemsOf(flags.kernel, '--kernel'),
+    runs: wholeFlag('runs', flags.runs ?? CHECK_DEFAULTS.runs, 1, 1000),
+    kernel: findKernel(flags.linux),
   };
 }
 

@@ -57,9 +57,15 @@ function describeModel(model: PersistenceModel): string {
   if (model.overall === 'all-survive') return 'Loses nothing that was written';
   if (model.overall === 'program-order') return 'Unsynced changes survive in program order, up to some point';
   return [
-    model.appends === 'prefix' ? 'Appends keep a prefix' : 'Appends may leave zeros or garbage',
+    {
+      prefix: 'Appends keep a prefix',
+      'size-after-block': 'Appends may leave holes',
+      'size-with-any-block': 'Appends may leave holes',
+      'size-apart': 'Appends may leave zeros',
+      'size-first': 'Appends may leave zeros or garbage',
+    }[model.appends],
     `overwrites land in ${model.overwrites === 'in-order' ? 'order' : 'any order'}`,
-    `names in ${model.directoryOperations === 'in-order' ? 'order' : 'any order'}`,
+    `names in ${{ 'in-order': 'order', journal: 'order', 'log-tree': 'order until a sync', 'any-order': 'any order' }[model.directoryOperations]}`,
     {
       always: 'a rename brings the data',
       'when-replacing': 'a replacing rename brings the data',

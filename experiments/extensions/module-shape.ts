@@ -40,11 +40,14 @@ const extensionSchema = z.object({
   models: listOf({
     name,
     overall: oneOf('all-survive', 'program-order', 'by-rule'),
-    appends: oneOf('prefix', 'size-first'),
-    overwrites: oneOf('in-order', 'any-sectors'),
-    directoryOperations: oneOf('in-order', 'any-order'),
+    appends: oneOf('prefix', 'size-after-block', 'size-with-any-block', 'size-apart', 'size-first'),
+    overwrites: oneOf('in-order', 'any-blocks', 'any-sectors'),
+    directoryOperations: oneOf('in-order', 'journal', 'log-tree', 'any-order'),
     dataBeforeRename: oneOf('always', 'when-replacing', 'never'),
     syncPersistsName: flag,
+    datasyncPersistsRename: flag.optional(),
+    truncations: oneOf('atomic', 'zeros-first', 'zeros-apart').optional(),
+    renameMayKeepBothNames: flag.optional(),
   }),
 });
 

@@ -1,6 +1,6 @@
 import type { Random } from '../random.js';
 import { type Choice, type CrashPoint, NOTHING_LOST } from './crash-point.js';
-import { type Effect, uncoversUnwritten } from './effect.js';
+import type { Effect } from './effect.js';
 
 /** A search keeps the untried single-effect choices of every point, so each is only a number until its turn. */
 const LOST_ALONE = 0;
@@ -76,16 +76,18 @@ export function extremeChoices(point: CrashPoint): Choice[] {
  */
 export function* singleEffectChoices(point: CrashPoint, random: Random): Generator<Choice, void> {
   const groups = new Map<string, number[]>();
+  const { mayShowFill } = point;
   for (const [index, effect] of point.effects.entries()) {
     const name = effect.names === undefined ? `file ${effect.inode}` : `name ${index}`;
     const group = groups.get(name) ?? [];
     groups.set(name, group);
     for (const fill of ['zeros', 'garbage'] as const) {
-      if (fill === 'garbage' && effect.names !== undefined) continue;
+      if (fill === 'garbage' && (effect.names !== undefined || !mayShowFill)) continue;
       const first = WAYS * index + (fill === 'garbage' ? WITH_GARBAGE : 0);
       group.push(first + LOST_ALONE, first + KEPT_ALONE);
       // An appended sector shows only together with the size that uncovers it.
-      if (index > 0 && uncoversUnwritten(point.effects[index - 1])) group.push(first + KEPT_WITH_SIZE);
+      const before = point.effects[index - 1];
+      if (before?.range !== undefined && before.data === undefined) group.push(first + KEPT_WITH_SIZE);
     }
   }
   let queues = random.shuffled([...groups.values()]).map((group) => random.shuffled(group));

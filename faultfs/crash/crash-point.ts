@@ -1,8 +1,8 @@
 import type { DiskImage, ImageFile } from '../disk-image.js';
-import { imageOf } from '../inode-tree.js';
+import { type Directories, imageOf } from '../inode-tree.js';
 import { DirectoryDraft } from './directory-draft.js';
 import type { DurableSnapshot } from './durable-disk.js';
-import { applyToFile, type Effect, type Fill, uncoversUnwritten } from './effect.js';
+import { applyToFile, type Effect, type Fill } from './effect.js';
 
 /** One outcome of a crash: the effects that it lost, by their rising indexes in `CrashPoint.effects`. */
 export interface Choice {
@@ -34,14 +34,13 @@ export class CrashPoint {
     this.effects = certain.size === 0 ? unapplied : unapplied.filter((effect) => !certain.has(effect.id));
     this.#durable = durable;
     this.#unapplied = unapplied;
-    const sizes =
-      certain.size === 0 ? [] : unapplied.filter((it) => certain.has(it.id) && uncoversUnwritten(it));
+    const sizes = certain.size === 0 ? [] : unapplied.filter((it) => certain.has(it.id) && it.garbles);
     this.#exposed = sizes.length === 0 ? undefined : new Set(sizes.map((effect) => effect.id + 1));
   }
 
   /** Whether any choice can leave bytes that were never written. */
   get mayShowFill(): boolean {
-    return this.#exposed !== undefined || this.effects.some(uncoversUnwritten);
+    return this.#exposed !== undefined || this.effects.some((effect) => effect.garbles);
   }
 
   /** For each effect, the indexes of the earlier ones that must survive if it does. */
@@ -97,14 +96,24 @@ export class CrashPoint {
   choice(lost: readonly number[], fill: Fill): Choice {
     const showsFill = lost.some(
       (index, at) =>
-        (index > 0 && lost[at - 1] !== index - 1 && uncoversUnwritten(this.effects[index - 1])) ||
+        (index > 0 && lost[at - 1] !== index - 1 && this.effects[index - 1].garbles) ||
         this.#exposed?.has(this.effects[index].id),
     );
     return { lost, fill: showsFill ? fill : 'zeros' };
   }
 
-  /** The disk after the crash. Files without pending effects are shared with other images. */
-  image(choice: Choice): DiskImage {
+  /** The inode of each file that a choice leaves, by path. */
+  inodes(choice: Choice): Map<string, number> {
+    const found = imageOf(this.#survivors(choice).directories, (inode) => inode);
+    return new Map([...found].filter((entry): entry is [string, number] => entry[1] !== 'directory'));
+  }
+
+  /** The effects on a file that a choice keeps, with those that are certain but could not yet be applied. */
+  survivorsOf(inode: number, choice: Choice): readonly Effect[] {
+    return this.#survivors(choice).changes.get(inode) ?? [];
+  }
+
+  #survivors(choice: Choice): { directories: Directories; changes: Map<number, Effect[]> } {
     const lost = new Set(choice.lost.map((index) => this.effects[index].id));
     const directories = new DirectoryDraft(this.#durable.directories);
     const changes = new Map<number, Effect[]>();
@@ -113,15 +122,21 @@ export class CrashPoint {
       if (effect.names !== undefined) directories.apply(effect.names);
       else if (changes.get(effect.inode)?.push(effect) === undefined) changes.set(effect.inode, [effect]);
     }
+    return { directories: directories.current, changes };
+  }
+
+  /** The disk after the crash. Files without pending effects are shared with other images. */
+  image(choice: Choice): DiskImage {
+    const { directories, changes } = this.#survivors(choice);
     const built = new Map<number, ImageFile>();
-    return imageOf(directories.current, (inode) => {
+    return imageOf(directories, (inode) => {
       const durable = this.#durable.files.get(inode) as ImageFile;
       const effects = changes.get(inode);
       if (effects === undefined) return durable;
       if (!built.has(inode)) {
         const buffer = durable.edit();
         buffer.reserve(effects.reduce((largest, { size = 0 }) => Math.max(largest, size), 0));
-        for (const effect of effects) applyToFile(effect, buffer, choice.fill);
+        applyToFile(effects, buffer, choice.fill);
         built.set(inode, buffer.snapshot());
       }
       return built.get(inode) as ImageFile;

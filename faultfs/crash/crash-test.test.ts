@@ -12,8 +12,8 @@ const replacing = {
 test('a rename without a sync fails under the default model, and passes where data goes first', () => {
   const { failure, ...counts } = crashTest(replacing);
   assert.deepEqual(counts, { crashPoints: 4, exhaustivePoints: 4, states: 9, violations: 3 });
-  assert.deepEqual(failure.models, ['ext4-writeback', 'posix']);
-  assert.deepEqual(crashTest({ ...replacing, model: 'ext4' }), {
+  assert.deepEqual(failure.models, ['ext4', 'ext4-writeback', 'posix']);
+  assert.deepEqual(crashTest({ ...replacing, model: 'ext4-journal' }), {
     crashPoints: 4,
     exhaustivePoints: 4,
     states: 4,
@@ -74,7 +74,7 @@ test('a check that changes what it read spoils no other state', () => {
     replacing.check(fs);
     fs.readFile('f').fill(0);
   };
-  assert.equal(crashTest({ ...replacing, model: 'ext4', check }).violations, 0);
+  assert.equal(crashTest({ ...replacing, model: 'ext4-journal', check }).violations, 0);
 });
 
 test('a test that could not fail is refused', () => {

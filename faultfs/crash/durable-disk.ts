@@ -1,7 +1,7 @@
 import { constants } from 'node:fs';
 import { type DiskImage, type FileDraft, ImageFile } from '../disk-image.js';
 import { type Directories, treeOf } from '../inode-tree.js';
-import type { NewFile } from '../operation.js';
+import type { NameOperation, NewFile } from '../operation.js';
 import { PagedFile } from '../paged-file.js';
 import { DirectoryDraft } from './directory-draft.js';
 import { applyToFile, type Effect } from './effect.js';
@@ -43,16 +43,18 @@ export class DurableDisk {
     this.#snapshot = undefined;
   }
 
-  apply(effect: Effect): void {
+  changeNames(names: NameOperation): void {
     this.#snapshot = undefined;
-    if (effect.names !== undefined) {
-      this.#directories.apply(effect.names);
-      return;
-    }
-    const buffer = this.#buffers.get(effect.inode) ?? (this.#files.get(effect.inode) as ImageFile).edit();
-    this.#buffers.set(effect.inode, buffer);
-    this.#changed.add(effect.inode);
-    applyToFile(effect, buffer, 'zeros');
+    this.#directories.apply(names);
+  }
+
+  /** Takes the effects of whole operations only, as it keeps no bytes past a file's size. */
+  changeFile(inode: number, effects: readonly Effect[]): void {
+    this.#snapshot = undefined;
+    const buffer = this.#buffers.get(inode) ?? (this.#files.get(inode) as ImageFile).edit();
+    this.#buffers.set(inode, buffer);
+    this.#changed.add(inode);
+    applyToFile(effects, buffer, 'zeros');
   }
 
   replace(inode: number, bytes: Uint8Array): void {

@@ -11,15 +11,20 @@ export interface Effect {
   /** Earlier effects without which it cannot survive. */
   readonly requires: readonly number[];
   readonly names?: NameOperation;
-  /** The file's new size. Alone with `range`, it uncovers bytes that the next effect writes. */
+  /** The file grows to this size, or with `retains` shrinks to it. */
   readonly size?: number;
+  /** How many bytes a truncation leaves on the disk. Those past its size are hidden until the file grows again. */
+  readonly retains?: number;
+  /** The bytes that `data` writes, or without data those that `size` uncovers. */
   readonly range?: Range;
   readonly data?: Uint8Array;
-  /** Whether `range` reached past the end of the file. */
-  readonly appended?: boolean;
+  /** Whether the uncovered bytes may be garbage. The next effect then writes them. */
+  readonly garbles?: boolean;
   /** The file's new mode. */
   readonly mode?: number;
 }
+
+export type FileChange = Pick<Effect, 'size' | 'retains' | 'range' | 'data' | 'garbles' | 'mode'>;
 
 export interface Range {
   readonly start: number;
@@ -29,21 +34,22 @@ export interface Range {
 /** What a file holds where its size survived and its data did not. */
 export type Fill = 'zeros' | 'garbage';
 
-export function uncoversUnwritten(effect: Effect): boolean {
-  return effect.size !== undefined && effect.range !== undefined && effect.data === undefined;
-}
-
-export function applyToFile(effect: Effect, file: FileDraft, fill: Fill): void {
-  const { size, range, data, mode } = effect;
-  if (mode !== undefined) file.mode = mode;
-  if (size !== undefined) file.resize(size);
-  if (range === undefined || range.start >= file.size) return;
-  if (data !== undefined) file.write(range.start, data.subarray(0, file.size - range.start));
-  else if (size !== undefined && fill === 'garbage') file.write(range.start, garbage(range));
+/** Applies the effects that survived, in program order. Data may land past the size, and show only under a later one. */
+export function applyToFile(effects: readonly Effect[], file: FileDraft, fill: Fill): void {
+  let visible = file.size;
+  for (const { size, retains, range, data, garbles, mode } of effects) {
+    if (mode !== undefined) file.mode = mode;
+    if (retains !== undefined && retains < file.size) file.resize(retains);
+    if (size !== undefined) visible = retains === undefined ? Math.max(visible, size) : size;
+    if (range === undefined) continue;
+    if (data !== undefined) file.write(range.start, data);
+    else if (garbles && fill === 'garbage') file.write(range.start, garbage(range));
+  }
+  file.resize(visible);
 }
 
 /** It depends on the offset alone, so that equal choices give equal states. No byte of it is zero. */
-function garbage({ start, end }: Range): Uint8Array {
+export function garbage({ start, end }: Range): Uint8Array {
   const bytes = new Uint8Array(end - start);
   for (let offset = start; offset < end; offset++) {
     const mixed = Math.imul(offset + 1, 0x9e3779b1);

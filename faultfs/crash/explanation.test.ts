@@ -4,6 +4,7 @@ import { expectedStates, LITMUS_TESTS } from '../litmus.fixture.js';
 import { MODEL_NAMES } from '../models.js';
 import { Random } from '../random.js';
 import { runRandomProgram } from '../random-program.fixture.js';
+import { recordScript } from '../script.js';
 import { SimulatedFileSystem } from '../simulated-file-system.js';
 import { diskOf, pointOf, runScript, showDisk } from '../states.fixture.js';
 import { allChoices, randomChoice } from './choices.js';
@@ -46,7 +47,8 @@ test('shrinking keeps garbage only where zeros pass, and goes on shrinking with 
 
 test('the models that allow a state are those of the litmus tests', () => {
   for (const litmus of LITMUS_TESTS) {
-    const { fs, point } = after(litmus.disk, litmus.program);
+    const fs = { recording: recordScript(litmus) };
+    const point = pointOf(fs.recording, 'posix');
     for (const choice of allChoices(point)) {
       const state = showDisk(point.image(choice));
       const expected = MODEL_NAMES.filter((model) => expectedStates(litmus, model).includes(state));
@@ -69,9 +71,9 @@ test('with too many choices to try, a state is still credited to its own model a
 
 test('an overwrite that outlives a long append to its sector is credited to the size-first models too', () => {
   const { fs, point } = after('f=a100', 'append f b20000; write f 0 c50', 'ext4');
-  const choice = point.losing((effect) => effect.appended);
+  const choice = point.losing((effect) => effect.size !== undefined);
   assert.equal(showDisk(point.image(choice)), 'f=c50,a50');
-  assert.deepEqual(modelsAllowing(fs.recording, point, choice), MODEL_NAMES.slice(2));
+  assert.deepEqual(modelsAllowing(fs.recording, point, choice), ['ext4', 'xfs', 'ext4-writeback', 'posix']);
 });
 
 test('a timeline tells durable, kept, lost and notes apart', () => {

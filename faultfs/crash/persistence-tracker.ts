@@ -3,8 +3,9 @@ import type { PersistenceModel } from '../models.js';
 import type { Name, NameOperation, Operation, Recording } from '../operation.js';
 import { CrashPoint } from './crash-point.js';
 import { DurableDisk } from './durable-disk.js';
-import { type Effect, type Range, uncoversUnwritten } from './effect.js';
-import { type AddEffect, FileEffects } from './file-effects.js';
+import type { Effect, FileChange, Range } from './effect.js';
+import { FileEffects } from './file-effects.js';
+import { Journal, type JournalRole } from './journal.js';
 
 /** Walks through a recording, and keeps what is durable apart from what a crash may still lose. */
 export class PersistenceTracker {
@@ -18,13 +19,16 @@ export class PersistenceTracker {
   readonly #certain = new Set<number>();
   /** The last step at which an inode gets a name from outside the recording, or from none. */
   readonly #lastArrival = new Map<number, number>();
+  readonly #journal: Journal;
+  /** Of each effect that a log tree could put out of the journal's order: what it requires all the same. */
+  readonly #ownRequirements = new Map<number, readonly number[]>();
   #step = 0;
   #nextId = 0;
-  #lastNameChange: number | undefined;
 
   constructor(recording: Recording, model: PersistenceModel) {
     this.#recording = recording;
     this.#model = model;
+    this.#journal = new Journal(model);
     this.#disk = new DurableDisk(recording.initial);
     for (const [step, operation] of recording.operations.entries()) {
       if ('adds' in operation && operation.removes === undefined) {
@@ -48,37 +52,42 @@ export class PersistenceTracker {
   #take(operation: Operation): void {
     if (operation.type === 'note') return;
     const { inode } = operation;
-    const add: AddEffect = (change, requires) => this.#add(inode, change, requires);
+    if (
+      operation.type.startsWith('sync') &&
+      operation.type !== 'syncAll' &&
+      this.#journal.sync(inode, this.#step)
+    )
+      this.#startLogTree();
     switch (operation.type) {
       case 'write':
-        this.#effectsOf(inode)?.write(operation.offset, operation.bytes, add);
+        this.#effectsOf(inode)?.write(operation.offset, operation.bytes);
         break;
       case 'truncate':
-        this.#effectsOf(inode)?.truncate(operation.size, add);
+        this.#effectsOf(inode)?.truncate(operation.size);
         break;
       case 'changeMode':
-        this.#effectsOf(inode)?.changeMode(operation.mode, add);
+        this.#effectsOf(inode)?.changeMode(operation.mode);
         break;
       case 'allocate':
         this.#disk.allocate(inode, operation);
         break;
       case 'sync':
-        this.#syncFile(inode, ({ mode }) => mode === undefined || !operation.dataOnly, operation.before);
+        this.#syncFile(operation, ({ mode }) => mode === undefined || !operation.dataOnly);
         break;
       case 'syncWrite':
-        this.#syncWrite(inode, operation.write);
+        this.#syncWrite(operation);
         break;
       case 'syncDirectory':
-        this.#persist(
-          ({ names }) => names?.adds?.directory === inode || names?.removes?.directory === inode,
-          operation.before,
-        );
+        this.#syncDirectory(inode, operation.before);
         break;
       case 'syncAll':
         this.#persist(() => true, operation.before);
         break;
       case 'lose':
-        for (const effect of this.#dataEffects(inode)) this.#pending.set(effect.id, lost(effect, operation));
+        for (const effect of this.#dataEffects(inode)) {
+          if (this.#recording.operations[effect.step].type === 'write')
+            this.#pending.set(effect.id, lost(effect, operation));
+        }
         break;
       case 'revert':
         this.#discard(inode);
@@ -95,66 +104,119 @@ export class PersistenceTracker {
 
   #add(
     inode: number,
-    change: Omit<Effect, 'id' | 'step' | 'inode' | 'requires'>,
+    change: FileChange & Pick<Effect, 'names'>,
     earlier: (number | undefined)[],
+    role?: JournalRole,
   ): number {
     const id = this.#nextId++;
     if (this.#model.overall === 'program-order')
       earlier.push(this.#pending.has(id - 1) ? id - 1 : [...this.#pending.keys()].at(-1));
-    const distinct = earlier.length > 1 ? [...new Set(earlier)] : earlier;
-    const requires = distinct.filter((other): other is number => this.#pending.has(other ?? -1));
+    const journaled = this.#journal.enter(id, role);
+    if (journaled.length > 0 && this.#model.directoryOperations === 'log-tree')
+      this.#ownRequirements.set(id, this.#pendingAmong(earlier));
+    const requires = this.#pendingAmong(journaled.length > 0 ? [...earlier, ...journaled] : earlier);
     // Every effect has every field, so that the code which reads them sees one shape.
-    const { names, size, range, data, appended, mode } = change;
-    this.#pending.set(id, {
-      id,
-      step: this.#step,
-      inode,
-      requires,
-      names,
-      size,
-      range,
-      data,
-      appended,
-      mode,
-    });
+    const { names, size, retains, range, data, garbles, mode } = change;
+    const step = this.#step;
+    this.#pending.set(id, { id, step, inode, requires, names, size, retains, range, data, garbles, mode });
     return id;
   }
+
+  #pendingAmong(ids: readonly (number | undefined)[]): number[] {
+    const pending = ids.filter(this.#isPending);
+    return pending.length > 1 ? [...new Set(pending)] : pending;
+  }
+
+  readonly #isPending = (id: number | undefined): id is number => id !== undefined && this.#pending.has(id);
 
   #changeNames(names: NameOperation): void {
     const { type, inode } = names;
     if (type === 'create') this.#disk.allocate(inode, names);
     if (type === 'makeDirectory') this.#disk.allocate(inode, { mode: constants.S_IFDIR });
-    const { directoryOperations, dataBeforeRename } = this.#model;
-    const requires = directoryOperations === 'in-order' ? [this.#lastNameChange] : [];
+    const { dataBeforeRename, directoryOperations } = this.#model;
     const dataFirst =
       dataBeforeRename === 'always' || (dataBeforeRename === 'when-replacing' && names.replaces);
-    if (type === 'rename' && dataFirst) for (const { id } of this.#dataEffects(inode)) requires.push(id);
-    this.#lastNameChange = this.#add(inode, { names }, requires);
+    const requires = type === 'rename' && dataFirst ? this.#dataEffects(inode).map(({ id }) => id) : [];
+    // A rename that may keep both names takes the id before its own for the half that only adds one.
+    if (this.#mayKeepBothNames(names)) {
+      if (directoryOperations === 'log-tree' && !this.#journal.hasLogTree) this.#nextId++;
+      else
+        requires.push(this.#add(inode, { names: { ...names, removes: undefined } }, [...requires], 'name'));
+    }
+    requires.push(...this.#journal.renamesBefore(this.#nextId, this.#step, names, this.#isPending));
+    this.#add(inode, { names }, requires, 'name');
+  }
+
+  #mayKeepBothNames({ type, inode, removes, adds }: NameOperation): boolean {
+    if (type !== 'rename' || removes === undefined || adds === undefined) return false;
+    const isFile = this.#disk.sizeOf(inode) !== undefined;
+    return this.#model.renameMayKeepBothNames === true && isFile && removes.directory !== adds.directory;
+  }
+
+  /** The first sync on btrfs. From here on, what is unsynced may land out of order, and a rename by halves. */
+  #startLogTree(): void {
+    const effects = [...this.#pending.values()];
+    this.#pending.clear();
+    for (const effect of effects) {
+      const { id, names } = effect;
+      let requires = this.#pendingAmong(this.#ownRequirements.get(id) ?? effect.requires);
+      if (names !== undefined && this.#mayKeepBothNames(names)) {
+        this.#pending.set(id - 1, {
+          ...effect,
+          id: id - 1,
+          requires,
+          names: { ...names, removes: undefined },
+        });
+        requires = [id - 1];
+      }
+      this.#pending.set(id, { ...effect, requires });
+    }
+    this.#ownRequirements.clear();
   }
 
   /** The write lands, and so does as much of the file's size as it takes to read it back. */
-  #syncWrite(inode: number, step: number): void {
+  #syncWrite(sync: Extract<Operation, { type: 'syncWrite' }>): void {
+    const { inode, write: step } = sync;
     const write = this.#recording.operations[step];
     if (write?.type !== 'write') throw new RangeError(`operation ${this.#step} syncs no write`);
     const end = write.offset + write.bytes.length;
     let reaches = (this.#disk.sizeOf(inode) ?? 0) >= end;
     let resize: number | undefined;
-    for (const { id, size, step: resizedAt } of this.#dataEffects(inode)) {
-      if (size === undefined || resizedAt > step) continue;
-      if (!reaches) resize = id;
+    for (const { id, size, retains, step: resizedAt } of this.#dataEffects(inode)) {
+      if (size === undefined || resizedAt > step || (size < end && retains === undefined)) continue;
+      if (!reaches || (resizedAt === step && resize !== undefined)) resize = id;
       reaches = size >= end;
     }
-    this.#syncFile(inode, (effect) => effect.step === step || effect.id === resize);
+    this.#syncFile(sync, (effect) => effect.step === step || effect.id === resize);
   }
 
-  #syncFile(inode: number, covers: (effect: Effect) => boolean, before?: number): void {
-    const { syncPersistsName } = this.#model;
+  #syncFile(
+    { inode, dataOnly, before }: { inode: number; dataOnly?: boolean; before?: number },
+    covers: (effect: Effect) => boolean,
+  ): void {
+    const { syncPersistsName, datasyncPersistsRename = true } = this.#model;
     const above = syncPersistsName ? this.#directoriesAbove(inode) : new Set();
+    const persistsRename = datasyncPersistsRename || !dataOnly;
     this.#persist((effect) => {
       const { names, inode: changed } = effect;
       if (names === undefined) return changed === inode && covers(effect);
-      if (names.type === 'makeDirectory') return above.has(changed);
-      return syncPersistsName && (changed === inode || names.exchanged === inode) && names.adds !== undefined;
+      if (!syncPersistsName || names.adds === undefined) return false;
+      if (names.type === 'create') return changed === inode;
+      if (!persistsRename) return false;
+      return names.type === 'makeDirectory'
+        ? above.has(changed)
+        : changed === inode || names.exchanged === inode;
+    }, before);
+  }
+
+  #syncDirectory(directory: number, before: number | undefined): void {
+    // A log tree takes in the new directories above whatever it logs.
+    const made = this.#journal.hasLogTree ? this.#directoriesAbove(directory).add(directory) : undefined;
+    this.#persist(({ names }) => {
+      if (names === undefined) return false;
+      if (names.type === 'makeDirectory' && made?.has(names.inode)) return true;
+      if (names.adds?.directory === directory && !this.#mayKeepBothNames(names)) return true;
+      return names.removes?.directory === directory;
     }, before);
   }
 
@@ -183,35 +245,35 @@ export class PersistenceTracker {
       durable.add(effect.id);
       for (const id of effect.requires) durable.add(id);
     }
+    // A file takes in whole operations only, and none after the first that may still be lost in part.
+    const undecidedFrom = new Map<number, number>();
+    for (const { id, inode, step, names, mode } of effects) {
+      if (names === undefined && mode === undefined && !durable.has(id) && !undecidedFrom.has(inode))
+        undecidedFrom.set(inode, step);
+    }
     const undecided: Name[] = [];
-    const undecidedFiles = new Set<number>();
+    const settled = new Map<number, Effect[]>();
     let mayOrphan = false;
     this.#certain.clear();
     for (const effect of effects) {
-      if (effect.names === undefined) {
-        // What a size uncovers is open for as long as the data after it may be lost.
-        const waits =
-          undecidedFiles.has(effect.inode) || (uncoversUnwritten(effect) && !durable.has(effect.id + 1));
-        if (durable.has(effect.id) && !waits) {
-          this.#disk.apply(effect);
-          this.#pending.delete(effect.id);
-        } else {
-          if (durable.has(effect.id)) this.#certain.add(effect.id);
-          if (effect.mode === undefined) undecidedFiles.add(effect.inode);
-        }
+      const { id, inode, step, names } = effect;
+      const changed =
+        names === undefined ? [] : [names.removes, names.adds].filter((name) => name !== undefined);
+      const waits =
+        names === undefined
+          ? step >= (undecidedFrom.get(inode) ?? Number.POSITIVE_INFINITY)
+          : changed.some((name) => undecided.some((other) => sameName(name, other)));
+      if (waits || !durable.has(id)) {
+        if (durable.has(id)) this.#certain.add(id);
+        undecided.push(...changed);
         continue;
       }
-      const names = [effect.names.removes, effect.names.adds].filter((name) => name !== undefined);
-      const waits = names.some((name) => undecided.some((other) => sameName(name, other)));
-      if (durable.has(effect.id) && !waits) {
-        this.#disk.apply(effect);
-        this.#pending.delete(effect.id);
-        mayOrphan ||= effect.names.type !== 'create';
-      } else {
-        if (durable.has(effect.id)) this.#certain.add(effect.id);
-        undecided.push(...names);
-      }
+      this.#pending.delete(id);
+      if (names !== undefined) this.#disk.changeNames(names);
+      else if (settled.get(inode)?.push(effect) === undefined) settled.set(inode, [effect]);
+      mayOrphan ||= names !== undefined && names.type !== 'create';
     }
+    for (const [inode, changes] of settled) this.#disk.changeFile(inode, changes);
     if (mayOrphan) this.#forgetDeletedFiles();
   }
 
@@ -237,6 +299,7 @@ export class PersistenceTracker {
         this.#pending.set(effect.id, { ...effect, requires });
       }
     }
+    this.#journal.bypass(bypass);
     this.#files.delete(inode);
   }
 
@@ -249,7 +312,12 @@ export class PersistenceTracker {
   #effectsOf(inode: number): FileEffects | undefined {
     const size = this.#disk.sizeOf(inode);
     if (size === undefined) return undefined;
-    const effects = this.#files.get(inode) ?? new FileEffects(this.#model, size);
+    const effects =
+      this.#files.get(inode) ??
+      new FileEffects(this.#model, size, {
+        add: (change, requires, role) => this.#add(inode, change, requires, role),
+        isPending: this.#isPending,
+      });
     this.#files.set(inode, effects);
     return effects;
   }

@@ -99,7 +99,7 @@ test('a killed process does nothing more, and leaves the cache but no lock', () 
   disk.releaseLocks();
   fs.lock('LOCK');
   assert.equal(live(), 'f=b100');
-  assert.deepEqual(statesOf(disk, 'ext4'), ['f=', 'f=b100']);
+  assert.deepEqual(statesOf(disk, 'xfs'), ['f=', 'f=b100']);
 });
 
 const [OLD, NEW, HOLE] = ['f=a100', 'f=a100,b100', 'f=a100,_100'];
@@ -145,10 +145,17 @@ test('a failed overwrite leaves the old bytes, also where the write went on to a
   assert.equal(live(), 'f=a100,_50');
 });
 
-test('a failed append puts no zeros over the bytes that a lost truncation brings back', () => {
+test('a failed append puts no zeros of its own over the bytes that a lost truncation brings back', () => {
   const { disk, fails } = failingSync('f=a200', 'clean');
   fails('truncate f 100; append f b50; sync f', 'EIO');
-  assert.deepEqual(statesOf(disk, 'posix'), ['f=a100', 'f=a100,?50', 'f=a100,_50', 'f=a200']);
+  assert.deepEqual(statesOf(disk, 'posix'), [
+    'f=a100',
+    'f=a100,?50',
+    'f=a100,_100',
+    'f=a100,_50',
+    'f=a150',
+    'f=a200',
+  ]);
 });
 
 test('a failed sync loses all pages or any one, and later records land behind the hole', () => {

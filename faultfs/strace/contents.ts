@@ -35,7 +35,7 @@ export function put(
 }
 
 export function resize(it: Invocation, inode: Inode, size: number): void {
-  if (inode.isPipe || size === inode.contents?.size || !fits(it, inode, size)) return;
+  if (inode.isPipe || (size === 0 && inode.contents?.size === 0) || !fits(it, inode, size)) return;
   inode.changed = true;
   if (size === 0) inode.contents ??= new PagedFile([], inode.mode).edit();
   inode.contents?.resize(size);

@@ -64,7 +64,8 @@ function write(it: Invocation, position: number | undefined, flags = NO_FLAGS): 
   const bytes = writtenBy(it);
   if (appends || position === undefined) settleOrder(it, file, appends, bytes);
   deliver(it, file, appends, position, bytes.length, bytes, it.call.start);
-  if (file.synchronous || flags.has('RWF_SYNC') || flags.has('RWF_DSYNC')) syncWrite(it, file.inode);
+  const syncs = flags.has('RWF_SYNC') ? 'all' : (file.syncs ?? (flags.has('RWF_DSYNC') ? 'data' : undefined));
+  syncWrite(it, file.inode, syncs);
 }
 
 function offsetOf(file: OpenFile, appends: boolean, position: number | undefined): number {
@@ -87,8 +88,9 @@ function deliver(
   if (position === undefined) file.offset = offset + length;
 }
 
-function syncWrite(it: Invocation, inode: Inode): void {
-  if (inode.contents !== undefined && !inode.isPipe) it.record(inode, { type: 'syncWrite' }, it.call.end);
+function syncWrite(it: Invocation, inode: Inode, syncs: OpenFile['syncs']): void {
+  if (syncs === undefined || inode.contents === undefined || inode.isPipe) return;
+  it.record(inode, { type: 'syncWrite', dataOnly: syncs === 'data' }, it.call.end);
 }
 
 /** Of appends that overlap in time, the log does not tell which came first. The file that they left does. */
@@ -145,7 +147,7 @@ function copy(
     Math.max(call.start, source?.inode.writtenAt ?? 0),
   );
   // copy_file_range may share blocks in place of writing them, and its manual promises no sync.
-  if (target.synchronous && call.name !== 'copy_file_range') syncWrite(it, target.inode);
+  if (call.name !== 'copy_file_range') syncWrite(it, target.inode, target.syncs);
 }
 
 function truncate(it: Invocation): void {

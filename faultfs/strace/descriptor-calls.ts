@@ -6,7 +6,7 @@ import { Inode, type Place } from './inode.js';
 import type { Handlers, Invocation } from './invocation.js';
 import { createAt, createUnnamed } from './name-calls.js';
 import type { PathResolver } from './path-resolver.js';
-import { plainOpenFile } from './thread.js';
+import { type OpenFile, plainOpenFile } from './thread.js';
 
 const { S_IFREG, S_IFIFO } = constants;
 
@@ -88,10 +88,10 @@ function open(
     inode = found instanceof Inode ? found : createAt(it, found, S_IFREG | mode());
   }
   if (flags.has('O_TRUNC') && (inode.type === S_IFREG || inode.mode === 0)) resize(it, inode, 0);
-  const file = {
+  const file: OpenFile = {
     ...plainOpenFile(inode, flags.has('O_WRONLY') || flags.has('O_RDWR')),
     appends: flags.has('O_APPEND'),
-    synchronous: flags.has('O_SYNC') || flags.has('O_DSYNC'),
+    syncs: flags.has('O_SYNC') ? 'all' : flags.has('O_DSYNC') ? 'data' : undefined,
   };
   it.install(call.result, file, flags.has('O_CLOEXEC'));
 }

@@ -11,8 +11,8 @@ export type Change =
   | { readonly type: 'write'; readonly offset: number; readonly bytes: Uint8Array }
   | { readonly type: 'truncate'; readonly size: number }
   | { readonly type: 'changeMode'; readonly mode: number }
-  | { readonly type: 'sync'; readonly dataOnly: boolean }
-  | { readonly type: 'syncWrite' | 'syncDirectory' | 'syncAll' }
+  | { readonly type: 'sync' | 'syncWrite'; readonly dataOnly: boolean }
+  | { readonly type: 'syncDirectory' | 'syncAll' }
   | { readonly type: 'print'; readonly bytes: Uint8Array }
   | { readonly type: 'birth'; readonly file: NewFile; readonly to?: Place }
   | Move;
@@ -127,10 +127,16 @@ export class History {
         break;
       }
       case 'syncWrite':
-        add({ type: 'syncWrite', path, inode, write: this.#lastStepOf(event.call) });
+        add({
+          type: 'syncWrite',
+          dataOnly: change.dataOnly,
+          path,
+          inode,
+          write: this.#lastStepOf(event.call),
+        });
         break;
       case 'sync':
-        add({ ...change, path, inode, ...this.#before(event.call) });
+        add({ type: 'sync', dataOnly: change.dataOnly, path, inode, ...this.#before(event.call) });
         break;
       case 'syncDirectory':
       case 'syncAll':

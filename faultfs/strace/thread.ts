@@ -6,8 +6,8 @@ export interface OpenFile {
   offset: number;
   appends: boolean;
   readonly writable: boolean;
-  /** O_SYNC or O_DSYNC. */
-  readonly synchronous: boolean;
+  /** With O_SYNC or O_DSYNC: what each write syncs. */
+  readonly syncs?: 'all' | 'data';
   /** The log does not show its opening, so its offset and flags are unknown. */
   readonly foreign?: boolean;
 }
@@ -41,5 +41,5 @@ export function copyThread(thread: Thread, shares: (flag: string) => boolean): T
 }
 
 export function plainOpenFile(inode: Inode, writable: boolean): OpenFile {
-  return { inode, offset: 0, appends: false, writable, synchronous: false };
+  return { inode, offset: 0, appends: false, writable };
 }

@@ -9,5 +9,7 @@ export const models = [
     directoryOperations: 'in-order',
     dataBeforeRename: 'never',
     syncPersistsName: false,
+    truncations: 'zeros-apart',
+    renameMayKeepBothNames: true,
   },
 ];

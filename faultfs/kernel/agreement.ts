@@ -1,0 +1,107 @@
+/** Holds a model against what a kernel left. */
+
+import { fewChoices } from '../crash/choices.js';
+import type { CrashPoint } from '../crash/crash-point.js';
+import { choiceLeaving } from '../crash/matching-choice.js';
+import { PersistenceTracker } from '../crash/persistence-tracker.js';
+import { modelNamed, type PersistenceModel } from '../models.js';
+import { diskOf, recordScript, type Script, showDisk } from '../script.js';
+import type { Observations, ObservedProgram } from './observations.js';
+
+export interface JudgedState extends Script {
+  readonly state: string;
+  /** Such as "after step 2". */
+  readonly moment: string;
+  readonly isAllowed: boolean;
+}
+
+/** A model's states after each step, garbage aside, and how many of them the kernel left. */
+export interface Share {
+  readonly allowed: number;
+  readonly seen: number;
+}
+
+export interface Agreement {
+  readonly fileSystem: string;
+  readonly kernel: string;
+  readonly barriers: boolean;
+  readonly model: string;
+  readonly programs: number;
+  /** A state counts once for each step after which it was seen, and once if it was seen only inside a step. */
+  readonly states: readonly JudgedState[];
+  readonly forbidden: number;
+  readonly forbiddenByPosix: number;
+  /** For the litmus programs, and for the others. */
+  readonly litmus: Share;
+  readonly others: Share;
+}
+
+/** A moment with more choices than this is left out of the shares. */
+const MOST_CHOICES = 500;
+
+export function agreementOf({ programs, ...about }: Observations, model: PersistenceModel): Agreement {
+  const states = programs.flatMap((program) => judgeStates(program, model));
+  const underPosix = programs.flatMap((program) => judgeStates(program, modelNamed('posix')));
+  const forbiddenAmong = (judged: readonly JudgedState[]): number =>
+    judged.filter((it) => !it.isAllowed).length;
+  const isLitmus = ({ group }: ObservedProgram): boolean => group === 'litmus';
+  return {
+    ...about,
+    model: model.name,
+    programs: programs.length,
+    states,
+    forbidden: forbiddenAmong(states),
+    forbiddenByPosix: forbiddenAmong(underPosix),
+    litmus: shareSeen(programs.filter(isLitmus), model),
+    others: shareSeen(
+      programs.filter((it) => !isLitmus(it)),
+      model,
+    ),
+  };
+}
+
+export function judgeStates(
+  { disk, program, states }: ObservedProgram,
+  model: PersistenceModel,
+): JudgedState[] {
+  const moments = pointsByMoment({ disk, program }, model);
+  return [...states].flatMap(([state, seen]) => {
+    const wanted = state.startsWith('!') ? undefined : diskOf(state);
+    const isNew = (moment: number): boolean =>
+      moment % 2 === 0 ? moment > 0 || !seen.has(1) : !seen.has(moment - 1) && !seen.has(moment + 1);
+    return [...seen].filter(isNew).map((moment) => ({
+      disk,
+      program,
+      state,
+      moment: `${moment % 2 === 0 ? 'after' : 'during'} step ${Math.ceil(moment / 2)}`,
+      isAllowed: wanted !== undefined && moments[moment].some((point) => choiceLeaving(point, wanted)),
+    }));
+  });
+}
+
+export function shareSeen(programs: readonly ObservedProgram[], model: PersistenceModel): Share {
+  let [allowed, seen] = [0, 0];
+  for (const program of programs) {
+    for (const [moment, [point]] of pointsByMoment(program, model).entries()) {
+      if (moment === 0 || moment % 2 === 1) continue;
+      const plain = fewChoices(point, MOST_CHOICES)?.filter(({ fill }) => fill === 'zeros') ?? [];
+      for (const state of new Set(plain.map((choice) => showDisk(point.image(choice))))) {
+        allowed++;
+        if (program.states.get(state)?.has(moment)) seen++;
+      }
+    }
+  }
+  return { allowed, seen };
+}
+
+/** Inside a step, the power may fail before, between or after its operations. */
+function pointsByMoment(script: Script, model: PersistenceModel): CrashPoint[][] {
+  const recording = recordScript(script);
+  const tracker = new PersistenceTracker(recording, model);
+  const points = Array.from({ length: recording.operations.length + 1 }, (_, cut) => tracker.pointAt(cut));
+  const { cuts } = recording;
+  return cuts.flatMap((cut, step) => [
+    ...(step > 0 ? [points.slice(cuts[step - 1], cut + 1)] : []),
+    [points[cut]],
+  ]);
+}

@@ -1,0 +1,88 @@
+/** Observes many programs on one file system, in several guests at once. */
+
+import { Random } from '../random.js';
+import type { Script } from '../script.js';
+import { seededProgram, shortPrograms } from './generated-programs.js';
+import { LITMUS_PROGRAMS } from './litmus-programs.js';
+import type { Observations, ObservedProgram } from './observations.js';
+import { ScriptObserver } from './observe.js';
+import type { Kernel } from './parts.js';
+import { planRig, Rig } from './rig.js';
+import { FIXED_SCHEDULES, scheduleNumber } from './schedule.js';
+
+export interface PlannedProgram extends Script {
+  readonly group: ObservedProgram['group'];
+  /** Each under another schedule. */
+  readonly runs: number;
+}
+
+export interface Campaign {
+  readonly kernel: Kernel;
+  readonly fileSystem: string;
+  readonly barriers: boolean;
+  readonly programs: readonly PlannedProgram[];
+  readonly seed: number;
+  readonly jobs: number;
+}
+
+/** The share of a model's states that were seen is measured on these, so each gets every fixed schedule and some more. */
+export const THOROUGH_RUNS = FIXED_SCHEDULES + 6;
+const GENERATED_RUNS = 3;
+const DISK_BYTES = 320 * 2 ** 20;
+
+export function litmusPrograms(runs = THOROUGH_RUNS): PlannedProgram[] {
+  return LITMUS_PROGRAMS.map((script) => ({ ...script, group: 'litmus', runs }));
+}
+
+/** Every short program if `withShort`, and `count` seeded ones. */
+export function generatedPrograms(
+  withShort: boolean,
+  count: number,
+  seed: number,
+  runs = GENERATED_RUNS,
+): PlannedProgram[] {
+  const seeded = Array.from({ length: count }, (_, at) => seededProgram(seed * 1e6 + at));
+  return [...(withShort ? shortPrograms() : []), ...seeded].map((script) => ({
+    ...script,
+    group: 'generated',
+    runs,
+  }));
+}
+
+export async function runCampaign(
+  campaign: Campaign,
+  scratch: string,
+  onProgram = (): void => {},
+): Promise<Observations> {
+  const { kernel, fileSystem, barriers, programs, seed } = campaign;
+  const plan = planRig({ kernel, fileSystem, barriers, diskBytes: DISK_BYTES, sharesHost: false }, scratch);
+  const observed: ObservedProgram[] = [];
+  let taken = 0;
+  const work = async (rig: Rig): Promise<void> => {
+    const observer = new ScriptObserver(rig);
+    while (taken < programs.length) {
+      const at = taken++;
+      const { runs, ...script } = programs[at];
+      const random = new Random(seed, script.disk, script.program);
+      const schedules = scheduleNumbers(runs, random).map((number) =>
+        scheduleNumber(number, random.fork(number)),
+      );
+      const states = await observer.observe(script, schedules, random).catch((error) => {
+        error.message += `, in "${script.program}" on ${fileSystem}`;
+        throw error;
+      });
+      observed[at] = { ...script, states };
+      onProgram();
+    }
+  };
+  await Rig.use(plan, Math.min(campaign.jobs, programs.length), (rigs) => Promise.all(rigs.map(work)));
+  return { fileSystem, kernel: kernel.release, barriers, programs: observed };
+}
+
+/** The quiet one first, which shows best what a sync leaves out. Of a few runs, the last is a drawn one. */
+function scheduleNumbers(runs: number, random: Random): number[] {
+  const all = Array.from({ length: Math.max(runs, FIXED_SCHEDULES + 1) }, (_, number) => number);
+  if (runs > FIXED_SCHEDULES) return all;
+  const others = random.shuffled(all.slice(1, FIXED_SCHEDULES));
+  return [0, FIXED_SCHEDULES, ...others].slice(0, runs);
+}
