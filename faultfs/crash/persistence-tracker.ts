@@ -187,14 +187,16 @@ export class PersistenceTracker {
       if (!reaches || (resizedAt === step && resize !== undefined)) resize = id;
       reaches = size >= end;
     }
-    this.#syncFile(sync, (effect) => effect.step === step || effect.id === resize);
+    // A size that the file only passed on its way may wait for other writes, which stay unsynced.
+    const isOnTheWay = ({ size = end, range }: Effect): boolean => size < end && range === undefined;
+    this.#syncFile(sync, (effect) => (effect.step === step && !isOnTheWay(effect)) || effect.id === resize);
   }
 
   #syncFile(
     { inode, dataOnly, before }: { inode: number; dataOnly?: boolean; before?: number },
     covers: (effect: Effect) => boolean,
   ): void {
-    const { syncPersistsName, datasyncPersistsRename = true } = this.#model;
+    const { syncPersistsName, datasyncPersistsRename = true, directoryOperations } = this.#model;
     const above = syncPersistsName ? this.#directoriesAbove(inode) : new Set();
     const persistsRename = datasyncPersistsRename || !dataOnly;
     this.#persist((effect) => {
@@ -202,7 +204,8 @@ export class PersistenceTracker {
       if (names === undefined) return changed === inode && covers(effect);
       if (!syncPersistsName || names.adds === undefined) return false;
       if (names.type === 'create') return changed === inode;
-      if (!persistsRename) return false;
+      // XFS journals an exchange in the directories alone, so no file's sync knows of it.
+      if (!persistsRename || (names.type === 'exchange' && directoryOperations === 'journal')) return false;
       return names.type === 'makeDirectory'
         ? above.has(changed)
         : changed === inode || names.exchanged === inode;
