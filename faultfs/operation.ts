@@ -48,6 +48,8 @@ export type Operation =
   | NameOperation
   | (OnInode & { readonly type: 'write'; readonly offset: number; readonly bytes: Uint8Array })
   | (OnInode & { readonly type: 'truncate'; readonly size: number })
+  /** An fallocate that ends inside the file. It changes nothing that a reader sees, but ext4 may store that size. */
+  | (OnInode & { readonly type: 'reserve'; readonly size: number })
   | (OnInode & { readonly type: 'changeMode'; readonly mode: number })
   /** A file or directory without a name in the recording. A later link or rename gives it one. */
   | (OnInode & NewFile & { readonly type: 'allocate' })
@@ -97,6 +99,8 @@ function describeChange(operation: Exclude<Operation, { type: 'note' }>): string
       return `write ${operation.bytes.length} bytes at ${operation.offset} to ${operation.path}`;
     case 'truncate':
       return `truncate ${operation.path} to ${operation.size} bytes`;
+    case 'reserve':
+      return `allocate ${operation.path} up to byte ${operation.size}`;
     case 'syncDirectory':
       return `sync directory ${operation.path}`;
     case 'makeDirectory':

@@ -10,6 +10,7 @@ import { garbage } from './crash/effect.js';
 import { type DiskImage, ImageFile } from './disk-image.js';
 import type { FileSystem, WritableFile } from './file-system.js';
 import type { NameOperation, Operation, Recording } from './operation.js';
+import type { SimulatedFile } from './simulated-file.js';
 import { SimulatedFileSystem } from './simulated-file-system.js';
 
 const SHORTEST_RUN = 8;
@@ -162,6 +163,11 @@ export function recordScript({ disk, program }: Script): ScriptRecording {
     const before = fs.recording.operations.length;
     runStep(fs, handles, step);
     operations.push(...asImported(step, fs.recording.operations.slice(before), operations.length));
+    if (['fallocate', 'punch', 'zero'].includes(step.verb)) {
+      const { inode, size } = (handles.get(step.path) ?? fs.openForWriting(step.path)) as SimulatedFile;
+      const end = step.numbers[0] + (step.numbers[1] ?? 0);
+      if (end < size) operations.push({ type: 'reserve', path: step.path, inode, size: end });
+    }
     cuts.push(operations.length);
   }
   return { initial: fs.recording.initial, operations, cuts };

@@ -55,6 +55,8 @@ export class FileEffects {
   truncate(size: number): void {
     const { truncations = 'atomic', appends, overwrites } = this.#model;
     const earlier = this.#sizesFollowData ? this.#lastTruncation : this.#lastResize;
+    if (size === this.#size && !this.#sizesFollowData) return;
+    this.#gaps = [];
     if (size >= this.#size) {
       this.#growToBlockEnd(size);
       // XFS first writes back what lies past the size on its disk.
@@ -76,12 +78,36 @@ export class FileEffects {
     if (truncations === 'zeros-apart' && !isInPlace) this.#overwrite(tail, new Uint8Array(BLOCK_BYTES));
   }
 
+  /** The size on the disk may lag behind the end of an fallocate, and then moves up to it. */
+  reserve(size: number): void {
+    if (this.#sizesLandApart && this.#hasUnsyncedGrowth)
+      this.#sink.add({ size }, [this.#lastTruncation], 'follower');
+  }
+
+  /**
+   * The size that a synced write up to `end` makes durable. ext4 stores a size only when a write passes the end of the
+   * file, or a block is allocated. Neither happens between the size on its disk and the end of that block.
+   */
+  sizeSyncedWith(end: number): number {
+    const hides = ({ start, id }: Range & { id: number | undefined }): boolean =>
+      this.#sizesLandApart &&
+      this.#sink.isPending(id) &&
+      start < end &&
+      end <= blockEnd(start) &&
+      end < this.#size;
+    return this.#gaps.find(hides)?.start ?? end;
+  }
+
   changeMode(mode: number): void {
     this.#lastModeChange = this.#sink.add({ mode }, [this.#lastModeChange], 'entry');
   }
 
   get #sizesFollowData(): boolean {
     return this.#model.appends === 'size-after-block' || this.#model.appends === 'size-with-any-block';
+  }
+
+  get #sizesLandApart(): boolean {
+    return this.#model.appends === 'size-apart' || this.#model.appends === 'size-first';
   }
 
   get #hasUnsyncedGrowth(): boolean {

@@ -40,6 +40,15 @@ test('among unsynced changes, a synced write survives every crash and disturbs n
       }
     }
     const { offset, bytes } = operations.at(-2);
+    // ext4 does not store the size for a write that ends in the old last block, after a write past a gap.
+    const sizeAt = (cut) =>
+      pointOf({ initial, operations }, 'process', cut).image(NOTHING_LOST).get('f').size;
+    const lastBlock = (size) => Math.ceil(size / 4096);
+    const mayBeCut = operations
+      .slice(0, -2)
+      .some(
+        (it, cut) => it.offset > sizeAt(cut) && lastBlock(sizeAt(cut)) === lastBlock(offset + bytes.length),
+      );
     const whole = pointOf({ initial, operations }, 'process').image(NOTHING_LOST).get('f').digest;
     for (const model of MODEL_NAMES) {
       const point = pointOf({ initial, operations }, model);
@@ -53,7 +62,12 @@ test('among unsynced changes, a synced write survives every crash and disturbs n
           .image(choice)
           .get('f')
           .bytes.subarray(offset, offset + bytes.length);
-        assert.equal(Buffer.compare(found, bytes), 0, `seed ${seed}, ${model}`);
+        const isCut = mayBeCut && ['ext4', 'ext4-writeback', 'posix'].includes(model);
+        assert.equal(
+          Buffer.compare(found, isCut ? bytes.subarray(0, found.length) : bytes),
+          0,
+          `seed ${seed}, ${model}`,
+        );
       }
     }
   }

@@ -65,6 +65,9 @@ export class PersistenceTracker {
       case 'truncate':
         this.#effectsOf(inode)?.truncate(operation.size);
         break;
+      case 'reserve':
+        this.#effectsOf(inode)?.reserve(operation.size);
+        break;
       case 'changeMode':
         this.#effectsOf(inode)?.changeMode(operation.mode);
         break;
@@ -179,16 +182,17 @@ export class PersistenceTracker {
     const { inode, write: step } = sync;
     const write = this.#recording.operations[step];
     if (write?.type !== 'write') throw new RangeError(`operation ${this.#step} syncs no write`);
-    const end = write.offset + write.bytes.length;
+    const written = write.offset + write.bytes.length;
+    const end = this.#effectsOf(inode)?.sizeSyncedWith(written) ?? written;
     let reaches = (this.#disk.sizeOf(inode) ?? 0) >= end;
     let resize: number | undefined;
     for (const { id, size, retains, step: resizedAt } of this.#dataEffects(inode)) {
       if (size === undefined || resizedAt > step || (size < end && retains === undefined)) continue;
-      if (!reaches || (resizedAt === step && resize !== undefined)) resize = id;
+      if (!reaches || (resizedAt === step && resize !== undefined && end === written)) resize = id;
       reaches = size >= end;
     }
     // A size that the file only passed on its way may wait for other writes, which stay unsynced.
-    const isOnTheWay = ({ size = end, range }: Effect): boolean => size < end && range === undefined;
+    const isOnTheWay = ({ size, range }: Effect): boolean => size !== undefined && range === undefined;
     this.#syncFile(sync, (effect) => (effect.step === step && !isOnTheWay(effect)) || effect.id === resize);
   }
 

@@ -176,6 +176,7 @@ function allocate(it: Invocation): void {
   const zeroed = zeroes ? Math.min(end, size) - start : 0;
   if (zeroed > 0 && afford(it, inode, zeroed)) put(it, inode, start, new Uint8Array(zeroed));
   if (!keepsSize && end > size) resize(it, inode, end);
+  if ((zeroes || !keepsSize) && end < size) it.record(inode, { type: 'reserve', size: end });
 }
 
 function control(it: Invocation): void {

@@ -9,7 +9,7 @@ import { TraceError, type TraceErrorCode } from './trace.js';
 /** What a call did to one inode, or to the program's output. */
 export type Change =
   | { readonly type: 'write'; readonly offset: number; readonly bytes: Uint8Array }
-  | { readonly type: 'truncate'; readonly size: number }
+  | { readonly type: 'truncate' | 'reserve'; readonly size: number }
   | { readonly type: 'changeMode'; readonly mode: number }
   | { readonly type: 'sync' | 'syncWrite'; readonly dataOnly: boolean }
   | { readonly type: 'syncDirectory' | 'syncAll' }
@@ -144,6 +144,7 @@ export class History {
         break;
       case 'write':
       case 'truncate':
+      case 'reserve':
       case 'changeMode':
         add({ ...change, path, inode });
     }

@@ -43,3 +43,15 @@ test('a truncation to the same size stores that size without the data on btrfs, 
   assert.deepEqual(states('btrfs', 'f=', program), ['f=', 'f=_104', 'f=b104']);
   assert.deepEqual(states('xfs', 'f=', program), ['f=', 'f=b104']);
 });
+
+test('on ext4 a synced write can lose its end, where an unsynced write has passed the last block', () => {
+  const program = 'write f 12400 b200; syncWrite f 4904 c200';
+  assert.ok(states('ext4', 'f=a5000', program).includes('f=a4904,c96'));
+  assert.ok(states('xfs', 'f=a5000', program).every((state) => state.startsWith('f=a4904,c200')));
+  assert.deepEqual(states('ext4', 'f=a5000', 'syncWrite f 4904 c200'), ['f=a4904,c200']);
+});
+
+test('on ext4 an fallocate inside a file that has grown can set its size, and a truncation to the same size need not', () => {
+  assert.ok(states('ext4', 'f=a5000', 'write f 12400 b200; fallocate f 9000').includes('f=a5000,_4000'));
+  assert.ok(states('ext4', 'f=', 'append f b104; truncate f 104; create g').includes('f= g='));
+});
