@@ -1,5 +1,20 @@
 /** Numbers and lists as readers see them. The locale is fixed, so that every machine writes the same bytes. */
 
+/** Controls, line separators, direction overrides, lone surrogates and the two code points that XML forbids. */
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}\ufffe\uffff]/gu;
+const SHORT_ESCAPES: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
+
+/** The text on one line, with nothing left in it that could move a cursor or reorder its neighbours. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => SHORT_ESCAPES[character] ?? numericEscape(character));
+}
+
+function numericEscape(character: string): string {
+  const code = character.charCodeAt(0);
+  const digits = code.toString(16);
+  return code < 0x100 ? `\\x${digits.padStart(2, '0')}` : `\\u${digits.padStart(4, '0')}`;
+}
+
 export const NOT_MEASURED = '-';
 
 const COUNT = new Intl.NumberFormat('en-US', { maximumFractionDigits: 1 });
@@ -26,7 +41,7 @@ export function formatMilliseconds(milliseconds: number): string {
   return milliseconds >= 100 ? COUNT.format(Math.round(milliseconds)) : THREE_DIGITS.format(milliseconds);
 }
 
-export interface ByteUnit {
+interface ByteUnit {
   readonly name: string;
   readonly bytes: number;
 }

@@ -2,8 +2,8 @@
 export { Database } from './lsm/database.js';
 export { EngineError } from './lsm/errors.js';
 export type { ColumnFamily } from './lsm/hooks.js';
-export { SeededScheduler } from './lsm/seeded-scheduler.js';
-export { WriteBatch } from './lsm/write-batch.js';
+export { SeededScheduler } from './lsm/scheduling/seeded-scheduler.js';
+export { WriteBatch } from './lsm/write/write-batch.js';
 export type {
   PersistenceScheme,
   SchemeContext,

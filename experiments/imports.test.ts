@@ -36,7 +36,8 @@ function wrongImports(graph) {
       if (layer === undefined || (!isTestCode(path) && isTestCode(target))) return true;
       const seesOnlyTheInterface = layer.startsWith('engine/') && !isTestCode(path);
       if (target.startsWith('package ')) return seesOnlyTheInterface && target.startsWith('package node:fs');
-      if (seesOnlyTheInterface && target.startsWith('faultfs/')) return target !== 'faultfs/file-system.ts';
+      if (seesOnlyTheInterface && target.startsWith('faultfs/'))
+        return target !== 'faultfs/disk/file-system.ts';
       return ![layer, ...LAYERS[layer]].some((prefix) => target.startsWith(prefix));
     };
     return imports.filter(isWrong).map((target) => `${path} imports ${target}`);
@@ -57,6 +58,20 @@ function circleIn(graph) {
   return [...graph.keys()].map((path) => visit(path, [])).find(Boolean);
 }
 
+/** Each import of the source, as one between the two siblings, files or folders, in which its ends lie. */
+function betweenSiblings(graph) {
+  const siblings = new Map();
+  for (const [path, imports] of graph) {
+    for (const target of isTestCode(path) ? [] : imports.filter((it) => !it.startsWith('package '))) {
+      const [from, to] = [path.split('/'), target.split('/')];
+      const depth = from.findIndex((name, at) => name !== to[at]) + 1;
+      const [source, sibling] = [from, to].map((names) => names.slice(0, depth).join('/'));
+      siblings.set(source, [...(siblings.get(source) ?? []), sibling]);
+    }
+  }
+  return siblings;
+}
+
 const graph = new Map(
   FOLDERS.flatMap((folder) =>
     readdirSync(ROOT + folder, { recursive: true }).map((name) => `${folder}/${name}`),
@@ -66,12 +81,18 @@ const graph = new Map(
 );
 
 test('imports point down only', () => {
-  assert.ok(graph.get('engine/relational/store.ts').includes('faultfs/file-system.ts'));
+  assert.ok(graph.get('engine/relational/store.ts').includes('faultfs/disk/file-system.ts'));
   assert.deepEqual(wrongImports(graph), []);
 });
 
 test('imports form no circle', () => {
   assert.equal(circleIn(graph), undefined);
+});
+
+test('imports form no circle between sibling folders', () => {
+  const siblings = betweenSiblings(graph);
+  assert.ok(siblings.get('experiments/cli').includes('experiments/runner'));
+  assert.equal(circleIn(siblings), undefined);
 });
 
 test('the checks notice what they are there for', () => {
@@ -88,4 +109,10 @@ test('the checks notice what they are there for', () => {
     ),
     ['a', 'b', 'a'],
   );
+  const folders = new Map([
+    ['x/a/one.ts', ['x/b/deep/one.ts']],
+    ['x/b/two.ts', ['x/a/two.ts']],
+  ]);
+  assert.equal(circleIn(folders), undefined);
+  assert.deepEqual(circleIn(betweenSiblings(folders)), ['x/a', 'x/b', 'x/a']);
 });

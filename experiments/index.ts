@@ -1,4 +1,4 @@
 /** The public entry point, `powercut/experiments`. Whatever is added here has to be kept for good. */
-export type { Failure, Result, Summary, Timing } from '../analysis/results.js';
-export { type RunOptions, type RunOutcome, runExperiment } from './library-run.js';
+export type { Failure, Result, Summary, Timing } from '../analysis/results/results.js';
+export { type RunOptions, type RunOutcome, runExperiment } from './runner/library-run.js';
 export { UsageError } from './usage-error.js';

@@ -15,7 +15,7 @@ import { join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { needs } from '../faultfs/testing.fixture.js';
-import { blocksOf, ROOT } from './extensions/modules.fixture.js';
+import { blocksOf, ROOT } from './plan/modules/modules.fixture.js';
 
 const NPM_INSTALL = ['install', '--prefer-offline', '--no-audit', '--no-fund'];
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { runExperiment, UsageError } from 'powercut/experiments';
 import { scratchFolder } from '../faultfs/testing.fixture.js';
-import { EXAMPLES, ROOT } from './extensions/modules.fixture.js';
+import { EXAMPLES, ROOT } from './plan/modules/modules.fixture.js';
 
 /** Each name is a promise to users. Add with care, and never remove. */
 const EXPORTED = {

@@ -2,11 +2,11 @@
 import { readFileSync } from 'node:fs';
 import yargs, { type CommandModule } from 'yargs';
 import { hideBin } from 'yargs/helpers';
-import { printable } from '../analysis/printable.js';
-import { ResultFileError } from '../analysis/result-file-error.js';
+import { ResultFileError } from '../analysis/results/result-file-error.js';
+import { printable } from '../analysis/wording.js';
 import { EngineError } from '../engine/lsm/errors.js';
 import { KernelError } from '../faultfs/kernel/kernel-error.js';
-import { EXIT } from './cli/exit-codes.js';
+import { EXIT } from './cli/command.js';
 import { keepLastValues, PARSER_CONFIGURATION } from './cli/parser-settings.js';
 import { UsageError } from './usage-error.js';
 

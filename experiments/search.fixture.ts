@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { parsePlan } from './plan/parse-plan.js';
-import { searchedRuns } from './search/fault-plan.js';
-import { searchRun } from './search/search-task.js';
-import { tally } from './search/tally.js';
+import { searchedRuns } from './subjects/crashes/fault-plan.js';
+import { searchRun } from './subjects/crashes/search-task.js';
+import { tally } from './subjects/crashes/tally.js';
 
 export const MAIN = fileURLToPath(new URL('./main.js', import.meta.url));
 

@@ -3,11 +3,10 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { fileURLToPath } from 'node:url';
-import { renderReport } from '../analysis/report.js';
-import { readResultFiles } from '../analysis/result-files.js';
-import { replayFailure } from './failures/replay.js';
-import { decodeReproduction } from './failures/reproduction.js';
+import { renderReport } from '../analysis/report/search/report.js';
+import { readResultFiles } from '../analysis/results/result-files.js';
 import { readExperiment } from './plan/experiment-file.js';
+import { decodeReproduction, replayFailure } from './subjects/crashes/failure-record.js';
 
 const FIXTURES = fileURLToPath(new URL('../../experiments/fixtures/', import.meta.url));
 

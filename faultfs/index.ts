@@ -1,5 +1,5 @@
 /** The public entry point, `powercut/faultfs`. Whatever is added here has to be kept for good. */
-export { type CrashTest, type CrashTestResult, crashTest } from './crash/crash-test.js';
+
 export {
   type FileLock,
   type FileStatus,
@@ -7,6 +7,7 @@ export {
   FileSystemError,
   type ReadableFile,
   type WritableFile,
-} from './file-system.js';
-export type { PersistenceModel } from './models.js';
-export { RealFileSystem } from './real-file-system.js';
+} from './disk/file-system.js';
+export { RealFileSystem } from './disk/real-file-system.js';
+export type { PersistenceModel } from './models/models.js';
+export { type CrashTest, type CrashTestResult, crashTest } from './search/crash-test.js';

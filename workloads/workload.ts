@@ -59,3 +59,14 @@ export interface WorkloadDefinition {
   /** `random` fixes what the load and the requests share, such as permutations of ids. */
   create(settings: WorkloadSettings, random: Random): Workload;
 }
+
+/** All the indexes but the primary that a table has at any time. */
+export function secondaryIndexes(
+  { schemaChanges = [] }: Workload,
+  table: TableDefinition,
+): IndexDefinition[] {
+  const later = schemaChanges.flatMap((it) =>
+    it.type === 'create index' && it.table === table.name ? it.definition : [],
+  );
+  return [...(table.indexes ?? []), ...later];
+}

@@ -1,8 +1,7 @@
 import { formatNumber } from '../paper/figure-text.js';
-import { printable } from '../printable.js';
-import { counted, formatCount } from '../wording.js';
+import { type Change, FALSE_ALARM_RATE, SMALLEST_CHANGE } from '../statistics/noise.js';
+import { counted, formatCount, printable } from '../wording.js';
 import { type Differences, resultsDiffer } from './differences.js';
-import { type Change, FALSE_ALARM_RATE, SMALLEST_CHANGE } from './noise.js';
 
 const MOST_LINES = 30;
 const MOST_NEAR_MISSES = 3;

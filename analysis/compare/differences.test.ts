@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { cellOf, exact, paperFiles, repeated, wholePaper } from '../paper/paper.fixture.js';
-import { filesOf, recoveries, sampleResult, typicalFiles } from '../results.fixture.js';
+import { filesOf, recoveries, sampleResult, typicalFiles } from '../results/results.fixture.js';
 import { resultsDiffer } from './differences.js';
 import { differencesText } from './differences-text.js';
 import { paperDifferences } from './paper-differences.js';

@@ -1,4 +1,4 @@
-import type { Change } from './noise.js';
+import type { Change } from '../statistics/noise.js';
 
 /** What differs between two output folders. Each text is one line, and reads from the first to the second. */
 export interface Differences {

@@ -3,8 +3,8 @@ import { cellKey, cellName, exactDifferences } from '../paper/exact-differences.
 import { findingsOf } from '../paper/findings.js';
 import { latency, recorded } from '../paper/measures.js';
 import type { Cell, PaperFiles } from '../paper/records.js';
+import { type Contest, changesOf } from '../statistics/noise.js';
 import { type Differences, fieldDifferences, hostNotes, onlyIn } from './differences.js';
-import { type Contest, changesOf } from './noise.js';
 
 export function paperDifferences(before: PaperFiles, after: PaperFiles): Differences {
   const [left, right] = [new Dataset(before), new Dataset(after)];

@@ -1,9 +1,9 @@
 import { median } from 'simple-statistics';
-import { groupBy } from '../group-by.js';
-import type { ResultFiles } from '../result-files.js';
-import type { Result, Timing } from '../results.js';
+import type { ResultFiles } from '../results/result-files.js';
+import type { Result, Timing } from '../results/results.js';
+import { groupBy } from '../statistics/group-by.js';
+import { type Contest, changesOf } from '../statistics/noise.js';
 import { type Differences, fieldDifferences, hostNotes, onlyIn } from './differences.js';
-import { type Contest, changesOf } from './noise.js';
 
 /** Of two folders of `run` or `crash`. */
 export function runDifferences(before: ResultFiles, after: ResultFiles): Differences {

@@ -1,6 +1,6 @@
 /** How a claim finds its two sides among the cells of one experiment, workload and phase. */
 
-import { actInterval } from '../palette.js';
+import { actInterval } from '../charts/palette.js';
 import type { Cell } from './records.js';
 
 /** `medianOf` gives a cell's median in the claim's measure. */

@@ -1,7 +1,7 @@
 /** The claims for programs and for the terminal. */
 
-import { csvText } from '../csv-text.js';
-import { terminalTable, wrapped } from '../terminal-layout.js';
+import { terminalTable, wrapped } from '../report/document/terminal-layout.js';
+import { csvText } from '../results/csv.js';
 import { evidenceFor } from './evidence.js';
 import { cellLabel, HOSTS_NOTE, inline } from './figure-text.js';
 import type { Finding } from './findings.js';

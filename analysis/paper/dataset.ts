@@ -1,9 +1,9 @@
 import { median } from 'simple-statistics';
-import { groupBy } from '../group-by.js';
+import { bootstrapMedian, type Interval } from '../statistics/bootstrap.js';
+import { groupBy } from '../statistics/group-by.js';
 import { cellKey } from './exact-differences.js';
 import { latencyMetric, type Measure, VIOLATIONS } from './measures.js';
 import { type Cell, LATENCY_STATISTICS, type PaperFiles, type Value } from './records.js';
-import { bootstrapMedian, type Interval } from './statistics.js';
 
 /** One repetition's value. An exact value has no host. */
 export interface Sample {

@@ -1,4 +1,4 @@
-import { printable } from '../printable.js';
+import { printable } from '../wording.js';
 import type { Cell, ExactValue } from './records.js';
 
 /** Such as "bounded tpcc recovery pasv transactions=200". */

@@ -1,5 +1,5 @@
-import { shortened } from '../chart-frame.js';
-import type { SchemeColour } from '../palette.js';
+import { shortened } from '../charts/chart-frame.js';
+import type { SchemeColour } from '../charts/palette.js';
 import type { Dataset } from './dataset.js';
 import type { Cell } from './records.js';
 

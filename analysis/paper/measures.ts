@@ -1,7 +1,7 @@
 /** The quantities that the report shows, each derived from the recorded metrics in one place. */
 
 import { max, median, sampleStandardDeviation, sum } from 'simple-statistics';
-import { FILE_KINDS } from '../results.js';
+import { FILE_KINDS } from '../results/results.js';
 import { type LatencyStatistic, METRICS, type Metric } from './records.js';
 
 /** A metric's value at one point of one trial, or NaN where it was not recorded. */

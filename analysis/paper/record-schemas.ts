@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Json } from '../results.js';
+import type { Json } from '../results/results.js';
 import { type Manifest, PAPER_FORMAT_VERSION, type PaperSummary } from './records.js';
 
 const count = z.int().nonnegative();

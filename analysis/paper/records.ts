@@ -1,6 +1,6 @@
 /** The raw files of a paper folder. They are stored by users, so fields are added and never changed. */
 
-import type { Json } from '../results.js';
+import type { Json } from '../results/results.js';
 
 export const PAPER_FORMAT_VERSION = 1;
 

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { parse } from 'csv-parse/sync';
-import { pngOf } from '../chart-png.js';
-import { schemeColours } from '../palette.js';
+import { pngOf } from '../charts/chart-png.js';
+import { schemeColours } from '../charts/palette.js';
 import { latexText } from './document/as-latex.js';
 import { documentMarkdown, markdownText } from './document/as-markdown.js';
 import { inline } from './figure-text.js';

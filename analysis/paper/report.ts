@@ -1,4 +1,4 @@
-import { svgOf } from '../charts.js';
+import { svgOf } from '../report/search/charts.js';
 import { claimsCsv, claimsText } from './claims-files.js';
 import { documentHtml } from './document/as-html.js';
 import { tableLatex } from './document/as-latex.js';

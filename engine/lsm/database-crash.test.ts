@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict';
 import { type TestContext, test } from 'node:test';
 import { isDeepStrictEqual } from 'node:util';
-import { type CrashTestResult, crashTest } from '../../faultfs/crash/crash-test.js';
+import { type FileSystem, FileSystemError } from '../../faultfs/disk/file-system.js';
+import { InterceptedFileSystem } from '../../faultfs/disk/intercepted-file-system.js';
 import { FaultInjector, ProcessDeath } from '../../faultfs/faults/fault-injector.js';
-import { type FileSystem, FileSystemError } from '../../faultfs/file-system.js';
-import { InterceptedFileSystem } from '../../faultfs/intercepted-file-system.js';
 import { Random } from '../../faultfs/random.js';
-import { CompactionJob } from './compaction/compaction-job.js';
-import { FlushJob } from './compaction/flush-job.js';
-import { TableOutput } from './compaction/table-output.js';
+import { type CrashTestResult, crashTest } from '../../faultfs/search/crash-test.js';
+import { CompactionJob } from './background/compaction-job.js';
+import { FlushJob } from './background/flush-job.js';
+import { TableOutput } from './background/table-output.js';
 import {
   batchOf,
   familyOf,
@@ -22,11 +22,11 @@ import {
 import type { Database } from './database.js';
 import { EngineError } from './errors.js';
 import { crashAfterFault, FAULTS } from './faults.fixture.js';
-import { DatabaseFolder } from './folder.js';
-import { WalRetention } from './log/wal-retention.js';
+import { DatabaseFolder } from './files/folder.js';
 import { WriteAheadLog } from './log/write-ahead-log.js';
 import { Model, randomChanges } from './model.fixture.js';
 import { Recovery } from './recovery/recovery.js';
+import { WalRetention } from './state/wal-retention.js';
 import { CurrentFile } from './version/current-file.js';
 import { ManifestReader } from './version/manifest-reader.js';
 import { ManifestWriter } from './version/manifest-writer.js';

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import type { DiskImage } from '../../faultfs/disk-image.js';
+import type { DiskImage } from '../../faultfs/disk/disk-image.js';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import { withChangedFile } from '../../faultfs/faults/bit-rot.js';
 import { Random } from '../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
 import {
   assertFails,
   familyOf,
@@ -21,7 +21,7 @@ import { crc32c, maskCrc } from './encoding/crc32c.js';
 import { EngineError } from './errors.js';
 import { LogReader } from './log/log-reader.js';
 import { LogWriter } from './log/log-writer.js';
-import { WAL_RECOVERY_MODES, type WalRecoveryMode } from './options.js';
+import { WAL_RECOVERY_MODES, type WalRecoveryMode } from './options/options.js';
 import { Scenario } from './scenario.fixture.js';
 
 /** Tables at several levels, and WALs that are closed and one that is not. */

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { FileSystemError } from '../../faultfs/file-system.js';
-import { type Call, InterceptedFileSystem } from '../../faultfs/intercepted-file-system.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
+import { FileSystemError } from '../../faultfs/disk/file-system.js';
+import { type Call, InterceptedFileSystem } from '../../faultfs/disk/intercepted-file-system.js';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import {
   assertFails,
   batchOf,

@@ -3,16 +3,16 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { RealFileSystem } from '../../faultfs/disk/real-file-system.js';
 import { Random } from '../../faultfs/random.js';
-import { RealFileSystem } from '../../faultfs/real-file-system.js';
 import { needs, scratchFolder } from '../../faultfs/testing.fixture.js';
 import { batchOf, familyOf, open, scan, seededScheduler, TINY, write } from './database.fixture.js';
 import type { Database } from './database.js';
 import { utf8 } from './encoding/coding.js';
-import type { MergeOperatorChoice } from './merge-operator.js';
-import { StringAppendOperator } from './merge-operator.js';
 import { randomChanges } from './model.fixture.js';
-import { WriteBatch } from './write-batch.js';
+import type { MergeOperatorChoice } from './options/merge-operator.js';
+import { StringAppendOperator } from './options/merge-operator.js';
+import { WriteBatch } from './write/write-batch.js';
 
 const OPERATORS: Record<string, MergeOperatorChoice> = {
   default: 'stringappend',

@@ -1,16 +1,16 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { fingerprint } from '../../faultfs/disk-image.js';
+import { fingerprint } from '../../faultfs/disk/disk-image.js';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import { Random } from '../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
 import { familyOf, filesOf, open, scan, seededScheduler, TestClock } from './database.fixture.js';
 import type { Database } from './database.js';
 import { text, utf8 } from './encoding/coding.js';
 import { randomKey } from './model.fixture.js';
-import { COMPACTION_STYLES, type CompactionStyle } from './options.js';
+import { COMPACTION_STYLES, type CompactionStyle } from './options/options.js';
 import { randomDatabaseOptions, randomFamilyOptions } from './random-options.fixture.js';
-import type { Snapshot } from './read/snapshots.js';
 import { FAMILIES, Scenario } from './scenario.fixture.js';
+import type { Snapshot } from './snapshots.js';
 import type { Statistics } from './statistics.js';
 
 const KEY_COUNT = 120;

@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import { Random } from '../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
 import { LruCache } from './cache/lru-cache.js';
 import { batchOf, familyOf, filesOf, open, scanAll, seededScheduler, TINY } from './database.fixture.js';
 import type { Database } from './database.js';
 import { text, utf8 } from './encoding/coding.js';
 import { Model, randomChanges, randomKey } from './model.fixture.js';
 import type { DatabaseIterator } from './read/database-iterator.js';
-import type { Snapshot } from './read/snapshots.js';
+import type { Snapshot } from './snapshots.js';
 import { ManifestReader } from './version/manifest-reader.js';
 
 const FAMILIES = ['default', 'second', 'third'];

@@ -1,19 +1,19 @@
 import assert from 'node:assert/strict';
-import type { FileSystem } from '../../faultfs/file-system.js';
+import type { FileSystem } from '../../faultfs/disk/file-system.js';
 import { Random } from '../../faultfs/random.js';
 import type { Clock } from './clock.js';
 import { Database } from './database.js';
 import { text, utf8 } from './encoding/coding.js';
 import { EngineError, type EngineErrorCode } from './errors.js';
 import type { ColumnFamily } from './hooks.js';
-import type { ColumnFamilyOptions } from './options.js';
+import type { ColumnFamilyOptions } from './options/options.js';
 import type { IteratorOptions } from './read/read-path.js';
 import type { OpenSettings } from './recovery/open-engine.js';
-import { SeededScheduler } from './seeded-scheduler.js';
+import { SeededScheduler } from './scheduling/seeded-scheduler.js';
 import { SstFileWriter } from './table/sst-file-writer.js';
 import type { TableOptions } from './table/table-options.js';
-import { WriteBatch } from './write-batch.js';
-import type { WriteOptions } from './write-path.js';
+import { WriteBatch } from './write/write-batch.js';
+import type { WriteOptions } from './write/write-path.js';
 
 /** Small enough that a few hundred writes fill several levels. */
 export const TINY: Partial<ColumnFamilyOptions> = {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import {
   assertFails,
   batchOf,
@@ -16,7 +16,7 @@ import {
 import type { Database } from './database.js';
 import { text, utf8 } from './encoding/coding.js';
 import type { DatabaseHooks } from './hooks.js';
-import { WriteBatch } from './write-batch.js';
+import { WriteBatch } from './write/write-batch.js';
 
 const UNLOGGED = { disableWAL: true };
 /** Any one item fills a memtable. */

@@ -1,20 +1,13 @@
-import type { FileSystem } from '../../faultfs/file-system.js';
-import { BackgroundWork } from './background-work.js';
-import type { CompactRangeOptions } from './compaction/manual-compaction.js';
+import type { FileSystem } from '../../faultfs/disk/file-system.js';
+import { BackgroundWork } from './background/background-work.js';
+import { FileKeeper, type LiveFileMetadata, type LiveFiles } from './background/file-keeper.js';
+import type { CompactRangeOptions } from './background/manual-compaction.js';
 import { EMPTY } from './encoding/coding.js';
 import { MAX_SEQUENCE } from './encoding/internal-key.js';
-import type { EngineParts } from './engine-parts.js';
 import { EngineError } from './errors.js';
-import type { Family } from './family.js';
 import { createFamily, dropFamily } from './family-changes.js';
-import { FileKeeper, type LiveFileMetadata, type LiveFiles } from './file-keeper.js';
-import { FlushControl } from './flush-control.js';
 import type { ColumnFamily } from './hooks.js';
-import type { IngestOptions } from './ingestion.js';
-import { sortedWalFiles, type WalFile } from './log/wal-files.js';
-import { type Update, WalUpdates } from './log/wal-updates.js';
-import { ManualWork } from './manual-work.js';
-import type { ResolvedFamilyOptions } from './options.js';
+import type { ResolvedFamilyOptions } from './options/options.js';
 import {
   numberProperty,
   type PropertySource,
@@ -25,15 +18,22 @@ import {
 import { approximateSize, type SizeOptions, type SizeRange } from './read/approximate-sizes.js';
 import type { DatabaseIterator } from './read/database-iterator.js';
 import { type IteratorOptions, type ReadOptions, ReadPath } from './read/read-path.js';
-import type { Snapshot } from './read/snapshots.js';
 import { listFamilies, type OpenEngine, openEngine, type RecoveryReport } from './recovery/open-engine.js';
 import type { OpenSettings } from './recovery/open-settings.js';
-import { SingleWrites } from './single-writes.js';
+import type { Snapshot } from './snapshots.js';
+import type { EngineParts } from './state/engine-parts.js';
+import type { Family } from './state/family.js';
+import { sortedWalFiles, type WalFile } from './state/wal-files.js';
 import type { Statistics } from './statistics.js';
 import type { TableProperties } from './table/table-properties.js';
-import { WriteBatch } from './write-batch.js';
-import type { StallOptions } from './write-controller.js';
-import { type SyncOptions, type WriteOptions, WritePath } from './write-path.js';
+import { FlushControl } from './write/flush-control.js';
+import type { IngestOptions } from './write/ingestion.js';
+import { ManualWork } from './write/manual-work.js';
+import { SingleWrites } from './write/single-writes.js';
+import { type Update, WalUpdates } from './write/wal-updates.js';
+import { WriteBatch } from './write/write-batch.js';
+import type { StallOptions } from './write/write-controller.js';
+import { type SyncOptions, type WriteOptions, WritePath } from './write/write-path.js';
 
 const NO_OPTIONS = {};
 

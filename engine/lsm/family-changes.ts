@@ -1,12 +1,12 @@
-import type { BackgroundWork } from './background-work.js';
-import type { EngineParts } from './engine-parts.js';
+import type { BackgroundWork } from './background/background-work.js';
 import { EngineError } from './errors.js';
-import type { Family } from './family.js';
-import type { FlushControl } from './flush-control.js';
 import { ItemCursor } from './log/batch-format.js';
-import { WalRetention } from './log/wal-retention.js';
 import { newFamily } from './recovery/family-setup.js';
 import type { OpenSettings } from './recovery/open-settings.js';
+import type { EngineParts } from './state/engine-parts.js';
+import type { Family } from './state/family.js';
+import { WalRetention } from './state/wal-retention.js';
+import type { FlushControl } from './write/flush-control.js';
 
 /** When it returns, the family is durable. */
 export function createFamily(parts: EngineParts, settings: OpenSettings, name: string): Family {

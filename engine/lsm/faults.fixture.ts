@@ -1,11 +1,11 @@
-import type { CrashTest } from '../../faultfs/crash/crash-test.js';
-import { PersistenceTracker } from '../../faultfs/crash/persistence-tracker.js';
-import { DEFAULT_LIMITS, StateSearch } from '../../faultfs/crash/state-search.js';
+import type { Call } from '../../faultfs/disk/intercepted-file-system.js';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import type { Fault } from '../../faultfs/faults/fault-injector.js';
-import type { Call } from '../../faultfs/intercepted-file-system.js';
-import { modelNamed } from '../../faultfs/models.js';
+import { modelNamed } from '../../faultfs/models/models.js';
+import { PersistenceTracker } from '../../faultfs/models/persistence-tracker.js';
 import { Random } from '../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
+import type { CrashTest } from '../../faultfs/search/crash-test.js';
+import { DEFAULT_LIMITS, StateSearch } from '../../faultfs/search/state-search.js';
 
 export const FAULTS: readonly { fault: Fault; matches: (call: Call) => boolean }[] = [
   { fault: { kind: 'eio' }, matches: () => true },

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { type TestContext, test } from 'node:test';
-import { type CrashTest, type CrashTestResult, crashTest } from '../../faultfs/crash/crash-test.js';
+import { type FileSystem, FileSystemError } from '../../faultfs/disk/file-system.js';
+import { InterceptedFileSystem } from '../../faultfs/disk/intercepted-file-system.js';
 import { FaultInjector, ProcessDeath } from '../../faultfs/faults/fault-injector.js';
-import { type FileSystem, FileSystemError } from '../../faultfs/file-system.js';
-import { InterceptedFileSystem } from '../../faultfs/intercepted-file-system.js';
 import { Random } from '../../faultfs/random.js';
-import { AtomicFlush } from './compaction/atomic-flush.js';
+import { type CrashTest, type CrashTestResult, crashTest } from '../../faultfs/search/crash-test.js';
+import { AtomicFlush } from './background/atomic-flush.js';
 import {
   externalFile,
   familyOf,
@@ -20,12 +20,12 @@ import {
 import type { Database } from './database.js';
 import { EngineError } from './errors.js';
 import { crashAfterFault, FAULTS } from './faults.fixture.js';
-import { Ingestion } from './ingestion.js';
-import { WalArchive } from './log/wal-archive.js';
-import type { ColumnFamilyOptions, DatabaseOptions } from './options.js';
+import type { ColumnFamilyOptions, DatabaseOptions } from './options/options.js';
 import { Scenario } from './scenario.fixture.js';
+import { WalArchive } from './state/wal-archive.js';
 import type { Statistics } from './statistics.js';
 import { ManifestWriter } from './version/manifest-writer.js';
+import { Ingestion } from './write/ingestion.js';
 
 interface Setup {
   readonly options?: Partial<DatabaseOptions>;

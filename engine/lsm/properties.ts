@@ -1,17 +1,17 @@
-import type { BackgroundWork } from './background-work.js';
+import type { BackgroundWork } from './background/background-work.js';
+import { pickCompaction } from './background/compaction-picker.js';
+import type { FileKeeper } from './background/file-keeper.js';
 import { SimulatedCache } from './cache/simulated-cache.js';
-import { pickCompaction } from './compaction/compaction-picker.js';
-import { levelTargets, pendingCompactionBytes } from './compaction/level-targets.js';
-import type { EngineParts } from './engine-parts.js';
-import type { Family } from './family.js';
-import type { FileKeeper } from './file-keeper.js';
-import { tableName } from './file-names.js';
+import { tableName } from './files/file-names.js';
 import type { Memtable } from './memtable/memtable.js';
+import type { EngineParts } from './state/engine-parts.js';
+import type { Family } from './state/family.js';
+import { Pressure } from './state/write-pressure.js';
 import type { Statistics } from './statistics.js';
 import type { TableProperties } from './table/table-properties.js';
 import { overlapping } from './version/key-range.js';
+import { levelTargets, pendingCompactionBytes } from './version/level-targets.js';
 import { compareUserKeys, type Level, totalBytes } from './version/version.js';
-import { Pressure } from './write-pressure.js';
 
 export interface PropertySource {
   readonly parts: EngineParts;

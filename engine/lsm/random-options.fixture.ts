@@ -1,5 +1,5 @@
 import type { Random } from '../../faultfs/random.js';
-import type { ColumnFamilyOptions, CompactionStyle, DatabaseOptions } from './options.js';
+import type { ColumnFamilyOptions, CompactionStyle, DatabaseOptions } from './options/options.js';
 import { COMPRESSIONS } from './table/table-options.js';
 
 /** Plain data, and none of it may change what a read returns. */

@@ -3,8 +3,8 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { RealFileSystem } from '../../faultfs/disk/real-file-system.js';
 import { Random } from '../../faultfs/random.js';
-import { RealFileSystem } from '../../faultfs/real-file-system.js';
 import { needs, scratchFolder } from '../../faultfs/testing.fixture.js';
 import {
   assertFails,
@@ -20,10 +20,10 @@ import {
 } from './database.fixture.js';
 import type { Database } from './database.js';
 import { utf8 } from './encoding/coding.js';
-import { COMPACTION_STYLES } from './options.js';
-import { loadLatestOptions } from './options-file.js';
+import { COMPACTION_STYLES } from './options/options.js';
 import { randomDatabaseOptions, randomFamilyOptions } from './random-options.fixture.js';
 import { FAMILIES, Scenario } from './scenario.fixture.js';
+import { loadLatestOptions } from './state/options-file.js';
 import { COMPRESSIONS } from './table/table-options.js';
 
 const fs = new RealFileSystem();

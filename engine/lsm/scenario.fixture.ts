@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import type { FileSystem } from '../../faultfs/file-system.js';
+import type { FileSystem } from '../../faultfs/disk/file-system.js';
 import { Random } from '../../faultfs/random.js';
 import { batchOf, externalFile, familyOf, scanAll } from './database.fixture.js';
 import type { Database } from './database.js';

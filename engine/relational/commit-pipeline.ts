@@ -1,5 +1,5 @@
 import { EngineError } from '../lsm/errors.js';
-import type { Scheduler } from '../lsm/scheduler.js';
+import type { Scheduler } from '../lsm/scheduling/scheduler.js';
 import type { Steps } from '../transactions/steps.js';
 import { changesDefinition, encodeTransaction, type LoggedEvent } from './binlog/logged-transaction.js';
 import type { PersistenceScheme, SchemeContext, TranslatedTransaction } from './persistence-scheme.js';

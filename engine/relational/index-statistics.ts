@@ -1,6 +1,6 @@
 import type { Database } from '../lsm/database.js';
 import { compareBytes } from '../lsm/encoding/comparator.js';
-import type { WriteBatch } from '../lsm/write-batch.js';
+import type { WriteBatch } from '../lsm/write/write-batch.js';
 import type { Catalog } from './catalog.js';
 import { columnEnds } from './codec/key-codec.js';
 import { type KeyRange, prefixRange } from './key-range.js';

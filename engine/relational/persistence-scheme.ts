@@ -1,6 +1,6 @@
 import type { Database } from '../lsm/database.js';
 import type { DatabaseHooks } from '../lsm/hooks.js';
-import type { DatabaseOptions } from '../lsm/options.js';
+import type { DatabaseOptions } from '../lsm/options/options.js';
 import type { Binlog } from './binlog/binlog.js';
 import type { LoggedTransaction } from './binlog/logged-transaction.js';
 import type { Catalog } from './catalog.js';

@@ -1,7 +1,7 @@
 import type { Database } from '../lsm/database.js';
 import { EngineError } from '../lsm/errors.js';
 import type { ColumnFamily } from '../lsm/hooks.js';
-import type { Snapshot } from '../lsm/read/snapshots.js';
+import type { Snapshot } from '../lsm/snapshots.js';
 import type { LockManager, LockMode, LockOptions } from '../transactions/lock-manager.js';
 import { runAlone, type Steps } from '../transactions/steps.js';
 import type { Catalog } from './catalog.js';

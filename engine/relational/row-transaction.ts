@@ -1,5 +1,5 @@
 import { EngineError } from '../lsm/errors.js';
-import type { Snapshot } from '../lsm/read/snapshots.js';
+import type { Snapshot } from '../lsm/snapshots.js';
 import type { LockMode } from '../transactions/lock-manager.js';
 import type { Steps } from '../transactions/steps.js';
 import type { Binlog } from './binlog/binlog.js';

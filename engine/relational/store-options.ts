@@ -1,8 +1,8 @@
-import type { FileSystem } from '../../faultfs/file-system.js';
+import type { FileSystem } from '../../faultfs/disk/file-system.js';
 import type { Clock } from '../lsm/clock.js';
 import type { ColumnFamily, DatabaseEventName, DatabaseObserver } from '../lsm/hooks.js';
-import type { ColumnFamilyOptions, DatabaseOptions } from '../lsm/options.js';
-import type { Scheduler } from '../lsm/scheduler.js';
+import type { ColumnFamilyOptions, DatabaseOptions } from '../lsm/options/options.js';
+import type { Scheduler } from '../lsm/scheduling/scheduler.js';
 import type { SchemeDefinition } from './persistence-scheme.js';
 
 export type StoreEventName = DatabaseEventName | 'binlog-synced';

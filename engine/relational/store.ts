@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { type FileLock, type FileSystem, FileSystemError } from '../../faultfs/file-system.js';
+import { type FileLock, type FileSystem, FileSystemError } from '../../faultfs/disk/file-system.js';
 import { EngineError } from '../lsm/errors.js';
 import { LockManager } from '../transactions/lock-manager.js';
 import { type Commit, CommitPipeline, type PipelineParts } from './commit-pipeline.js';

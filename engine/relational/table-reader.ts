@@ -1,6 +1,6 @@
 import type { Database } from '../lsm/database.js';
 import { corruption, EngineError } from '../lsm/errors.js';
-import type { Snapshot } from '../lsm/read/snapshots.js';
+import type { Snapshot } from '../lsm/snapshots.js';
 import type { KeyIterator } from '../transactions/batch-iterator.js';
 import type { Catalog } from './catalog.js';
 import { checkedLimit, type KeyRange, rangeOf } from './key-range.js';

@@ -1,5 +1,5 @@
 import type { Database } from '../lsm/database.js';
-import { WriteBatch } from '../lsm/write-batch.js';
+import { WriteBatch } from '../lsm/write/write-batch.js';
 import type { LoggedEvent } from './binlog/logged-transaction.js';
 import type { Catalog } from './catalog.js';
 import { IndexStatistics } from './index-statistics.js';

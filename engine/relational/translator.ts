@@ -1,7 +1,7 @@
 import { EMPTY, utf8 } from '../lsm/encoding/coding.js';
 import { compareBytes } from '../lsm/encoding/comparator.js';
 import type { ColumnFamily } from '../lsm/hooks.js';
-import { WriteBatch } from '../lsm/write-batch.js';
+import { WriteBatch } from '../lsm/write/write-batch.js';
 import type { LoggedEvent, LoggedTransaction } from './binlog/logged-transaction.js';
 import type { Catalog } from './catalog.js';
 import type { Row } from './schema.js';

@@ -1,4 +1,4 @@
-import { WriteBatch } from '../lsm/write-batch.js';
+import { WriteBatch } from '../lsm/write/write-batch.js';
 import type { SchemeContext, SchemeDefinition } from '../relational/persistence-scheme.js';
 import { decodeNumbers, encodeNumbers, recordKey } from '../relational/system-family.js';
 import { BinlogOnlyScheme } from './binlog-only-scheme.js';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import { afterPowerCut, History, openStore } from './store.fixture.js';
 
 const history = new History(12);

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { crashTest } from '../../faultfs/crash/crash-test.js';
+import { InterceptedFileSystem } from '../../faultfs/disk/intercepted-file-system.js';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import { FaultInjector } from '../../faultfs/faults/fault-injector.js';
-import { InterceptedFileSystem } from '../../faultfs/intercepted-file-system.js';
 import { Random } from '../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
+import { crashTest } from '../../faultfs/search/crash-test.js';
 import {
   ALL_SCHEMES,
   afterPowerCut,

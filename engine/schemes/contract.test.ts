@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { crashTest } from '../../faultfs/crash/crash-test.js';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import { Random } from '../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
+import { crashTest } from '../../faultfs/search/crash-test.js';
 import { runClients } from '../transactions/steps.js';
 import { findScheme, SCHEME_NAMES } from './registry.js';
 import {

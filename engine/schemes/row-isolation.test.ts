@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import { Random } from '../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
 import { runAlone, runClients } from '../transactions/steps.js';
 import { Model, ModelTransaction, row, sorted } from './row-model.fixture.js';
 import { afterPowerCut, commit, openStore, rowsOf, TINY, transact } from './store.fixture.js';

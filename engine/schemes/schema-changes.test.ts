@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { crashTest } from '../../faultfs/crash/crash-test.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
+import { crashTest } from '../../faultfs/search/crash-test.js';
 import { Database } from '../lsm/database.js';
-import { MAX_KEY_BYTES } from '../lsm/limits.js';
+import { MAX_KEY_BYTES } from '../lsm/encoding/limits.js';
 import { runAlone } from '../transactions/steps.js';
 import { plainTable, put, Scene } from './pasv/scene.fixture.js';
 import {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { RealFileSystem } from '../../faultfs/real-file-system.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
+import { RealFileSystem } from '../../faultfs/disk/real-file-system.js';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import { scratchFolder } from '../../faultfs/testing.fixture.js';
 import {
   ACCOUNTS,

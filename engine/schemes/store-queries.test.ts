@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import { Random } from '../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
 import { compareValues } from '../relational/codec/values.fixture.js';
 import { IndexStatistics } from '../relational/index-statistics.js';
 import { OPERATORS } from '../relational/query/query.js';

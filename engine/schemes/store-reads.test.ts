@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import { Random } from '../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
 import { compareValues } from '../relational/codec/values.fixture.js';
 import { runClients } from '../transactions/steps.js';
 import { ACCOUNTS, afterPowerCut, commit, openStore, putAccount, TINY, transact } from './store.fixture.js';

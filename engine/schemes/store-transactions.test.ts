@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import { runAlone, runClients } from '../transactions/steps.js';
 import { ACCOUNTS, commit, openStore, putAccount, rowsOf, transact } from './store.fixture.js';
 

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import { PersistenceTracker } from '../../faultfs/crash/persistence-tracker.js';
-import { modelNamed } from '../../faultfs/models.js';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
+import { modelNamed } from '../../faultfs/models/models.js';
+import { PersistenceTracker } from '../../faultfs/models/persistence-tracker.js';
 import { Random } from '../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
-import { SeededScheduler } from '../lsm/seeded-scheduler.js';
+import { SeededScheduler } from '../lsm/scheduling/seeded-scheduler.js';
 import { Store } from '../relational/store.js';
 import { runAlone } from '../transactions/steps.js';
 import { findScheme } from './registry.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { crashTest } from '../../faultfs/crash/crash-test.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
+import { crashTest } from '../../faultfs/search/crash-test.js';
 import { afterPowerCut, History, openStore, overwrite, segmentNames } from './store.fixture.js';
 
 const history = new History(45);

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { crashTest } from '../../faultfs/crash/crash-test.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
+import { crashTest } from '../../faultfs/search/crash-test.js';
 import { policyProblem } from '../relational/persistence-scheme.js';
 import { runClients } from '../transactions/steps.js';
 import { findScheme } from './registry.js';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { scan, write } from '../lsm/database.fixture.js';
 import { utf8 } from '../lsm/encoding/coding.js';
 import { EngineError } from '../lsm/errors.js';
-import type { WritePolicy } from '../lsm/options.js';
+import type { WritePolicy } from '../lsm/options/options.js';
 import { runClients, type Steps } from './steps.js';
 import type { Transaction } from './transaction.js';
 import { ISOLATION_LEVELS, type IsolationLevel } from './transaction-options.js';

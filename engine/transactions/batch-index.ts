@@ -1,7 +1,7 @@
 import { BYTEWISE, type Comparator } from '../lsm/encoding/comparator.js';
 import { keyName } from '../lsm/encoding/key-name.js';
-import type { MergeOperator } from '../lsm/merge-operator.js';
-import type { ResolvedFamilyOptions } from '../lsm/options.js';
+import type { MergeOperator } from '../lsm/options/merge-operator.js';
+import type { ResolvedFamilyOptions } from '../lsm/options/options.js';
 
 export interface KeyWrite {
   readonly isMerge: boolean;

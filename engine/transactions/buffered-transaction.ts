@@ -1,9 +1,9 @@
 import type { Database } from '../lsm/database.js';
+import { checkKey } from '../lsm/encoding/limits.js';
 import { EngineError } from '../lsm/errors.js';
 import type { ColumnFamily } from '../lsm/hooks.js';
-import { checkKey } from '../lsm/limits.js';
 import type { IteratorOptions, ReadOptions } from '../lsm/read/read-path.js';
-import type { Snapshot } from '../lsm/read/snapshots.js';
+import type { Snapshot } from '../lsm/snapshots.js';
 import type { KeyIterator } from './batch-iterator.js';
 import { IndexedWriteBatch } from './indexed-write-batch.js';
 import type { LockMode } from './lock-manager.js';

@@ -2,7 +2,7 @@ import type { Database } from '../lsm/database.js';
 import { EngineError } from '../lsm/errors.js';
 import type { ColumnFamily } from '../lsm/hooks.js';
 import type { IteratorOptions, ReadOptions } from '../lsm/read/read-path.js';
-import { WriteBatch } from '../lsm/write-batch.js';
+import { WriteBatch } from '../lsm/write/write-batch.js';
 import { BatchIndex, type KeyWrite, type WrittenKey } from './batch-index.js';
 import { BatchIterator, type KeyIterator } from './batch-iterator.js';
 

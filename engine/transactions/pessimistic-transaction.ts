@@ -2,7 +2,7 @@ import type { Database } from '../lsm/database.js';
 import { utf8 } from '../lsm/encoding/coding.js';
 import { EngineError } from '../lsm/errors.js';
 import type { ColumnFamily } from '../lsm/hooks.js';
-import { withoutStamp } from '../lsm/value-ttl.js';
+import { withoutStamp } from '../lsm/options/value-ttl.js';
 import { BufferedTransaction, type GuardRequest } from './buffered-transaction.js';
 import type { LockManager, LockOptions } from './lock-manager.js';
 import type { Steps } from './steps.js';

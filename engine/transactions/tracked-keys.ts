@@ -1,6 +1,6 @@
 import { keyName } from '../lsm/encoding/key-name.js';
 import type { ColumnFamily } from '../lsm/hooks.js';
-import type { Snapshot } from '../lsm/read/snapshots.js';
+import type { Snapshot } from '../lsm/snapshots.js';
 
 export type KeyUse = 'read' | 'write';
 

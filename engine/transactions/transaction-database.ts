@@ -5,7 +5,7 @@ import { EngineError } from '../lsm/errors.js';
 import type { ColumnFamily } from '../lsm/hooks.js';
 import type { ReadOptions } from '../lsm/read/read-path.js';
 import type { OpenSettings } from '../lsm/recovery/open-settings.js';
-import { type BatchEntry, WriteBatch } from '../lsm/write-batch.js';
+import { type BatchEntry, WriteBatch } from '../lsm/write/write-batch.js';
 import { LockManager, type LockOptions } from './lock-manager.js';
 import { PessimisticTransaction, type TransactionContext } from './pessimistic-transaction.js';
 import type { Steps } from './steps.js';

@@ -1,5 +1,5 @@
-import { OptionCheck } from '../lsm/option-check.js';
-import type { WriteOptions } from '../lsm/write-path.js';
+import { OptionCheck } from '../lsm/options/option-check.js';
+import type { WriteOptions } from '../lsm/write/write-path.js';
 
 export const ISOLATION_LEVELS = ['read-committed', 'repeatable-read'] as const;
 export type IsolationLevel = (typeof ISOLATION_LEVELS)[number];

@@ -1,5 +1,5 @@
 import type { Database } from '../lsm/database.js';
-import type { Snapshot } from '../lsm/read/snapshots.js';
+import type { Snapshot } from '../lsm/snapshots.js';
 
 interface Setting {
   readonly snapshot?: Snapshot;

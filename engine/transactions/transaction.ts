@@ -1,6 +1,6 @@
 import type { ColumnFamily } from '../lsm/hooks.js';
 import type { IteratorOptions, ReadOptions } from '../lsm/read/read-path.js';
-import type { Snapshot } from '../lsm/read/snapshots.js';
+import type { Snapshot } from '../lsm/snapshots.js';
 import type { KeyIterator } from './batch-iterator.js';
 import type { Steps } from './steps.js';
 

@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import { Random } from '../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
 import { batchOf, familyOf, open, scanAll, seededScheduler, TINY, write } from '../lsm/database.fixture.js';
 import type { Database } from '../lsm/database.js';
 import { text, utf8 } from '../lsm/encoding/coding.js';
 import { EngineError } from '../lsm/errors.js';
 import { Model, randomChanges, randomKey } from '../lsm/model.fixture.js';
-import { WRITE_POLICIES } from '../lsm/options.js';
+import { WRITE_POLICIES } from '../lsm/options/options.js';
 import { IndexedWriteBatch } from './indexed-write-batch.js';
 import type { OptimisticTransactionDatabase } from './optimistic-transaction-database.js';
 import { runClients, type Steps } from './steps.js';

@@ -1,11 +1,11 @@
-import type { FileSystem } from '../../faultfs/file-system.js';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
+import type { FileSystem } from '../../faultfs/disk/file-system.js';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import { batchOf, familyOf, seededScheduler } from '../lsm/database.fixture.js';
 import type { Database } from '../lsm/database.js';
 import { text, utf8 } from '../lsm/encoding/coding.js';
 import { EngineError } from '../lsm/errors.js';
 import type { ColumnFamily } from '../lsm/hooks.js';
-import type { WritePolicy } from '../lsm/options.js';
+import type { WritePolicy } from '../lsm/options/options.js';
 import type { OpenSettings } from '../lsm/recovery/open-settings.js';
 import type { KeyIterator } from './batch-iterator.js';
 import { OptimisticTransactionDatabase } from './optimistic-transaction-database.js';

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { SimulatedFileSystem } from '../../faultfs/simulated-file-system.js';
+import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import { assertFails, batchOf, familyOf, filesOf, scan, TestClock, write } from '../lsm/database.fixture.js';
 import { utf8 } from '../lsm/encoding/coding.js';
-import { WRITE_POLICIES } from '../lsm/options.js';
+import { WRITE_POLICIES } from '../lsm/options/options.js';
 import { ANOMALIES, anomalyRow } from './anomalies.fixture.js';
 import { runAlone, runClients, type Steps } from './steps.js';
 import type { Transaction } from './transaction.js';

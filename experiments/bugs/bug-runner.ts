@@ -1,9 +1,9 @@
-import type { ResultFiles } from '../../analysis/result-files.js';
-import { MODEL_NAMES } from '../../faultfs/models.js';
-import { UNSTORED } from '../progress-store/units.js';
-import { concludePlan, type PlanOutcome, type RunnerOptions, resultFilesOf } from '../runner.js';
-import { WorkerPool } from '../worker-pool.js';
-import { foundIn, huntPlan, RUNS_PER_OTHER_MODEL, RUNS_TO_FIND } from './hunt.js';
+import type { ResultFiles } from '../../analysis/results/result-files.js';
+import { MODEL_NAMES } from '../../faultfs/models/models.js';
+import { UNSTORED } from '../runner/progress/units.js';
+import { concludePlan, type PlanOutcome, type RunnerOptions, resultFilesOf } from '../runner/runner.js';
+import { WorkerPool } from '../runner/worker-pool.js';
+import { foundIn, type HUNT_TASKS, huntPlan, RUNS_PER_OTHER_MODEL, RUNS_TO_FIND } from './hunt.js';
 import type { PlantedBug } from './planted-bug.js';
 
 export interface BugOutcome extends PlanOutcome {
@@ -21,7 +21,11 @@ export async function huntBugs(
   seed: number,
   options: RunnerOptions,
 ): Promise<{ outcomes: BugOutcome[]; files: ResultFiles }> {
-  const pool = new WorkerPool(options.jobs, options.scratch);
+  const pool = new WorkerPool<typeof HUNT_TASKS>(
+    options.jobs,
+    options.scratch,
+    new URL('./hunt.js', import.meta.url),
+  );
   let finished = 0;
   options.showProgress?.(
     () =>
@@ -45,7 +49,12 @@ export async function huntBugs(
   }
 }
 
-async function huntBug(bug: PlantedBug, index: number, seed: number, pool: WorkerPool): Promise<BugOutcome> {
+async function huntBug(
+  bug: PlantedBug,
+  index: number,
+  seed: number,
+  pool: WorkerPool<typeof HUNT_TASKS>,
+): Promise<BugOutcome> {
   const plan = huntPlan(bug, 'posix', seed, RUNS_TO_FIND);
   const reports = await pool.run('hunt', { plan, bug: bug.name });
   const outcome = await concludePlan(plan, index, reports, pool, bug.name);

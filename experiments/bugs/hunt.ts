@@ -1,9 +1,13 @@
+/** The search for one planted bug, and the worker thread that runs it. */
+
 import { parsePlan } from '../plan/parse-plan.js';
 import type { Plan } from '../plan/plan-schema.js';
-import { searchedRuns } from '../search/fault-plan.js';
-import type { RunReport } from '../search/run-report.js';
-import { searchRun } from '../search/search-task.js';
+import { serving, TASKS, type Tasks } from '../runner/worker.js';
+import { searchedRuns } from '../subjects/crashes/fault-plan.js';
+import type { RunReport } from '../subjects/crashes/run-report.js';
+import { searchRun } from '../subjects/crashes/search-task.js';
 import type { PlantedBug } from './planted-bug.js';
+import { withBug } from './planted-bugs.js';
 
 /** Many short runs, so that options, interleavings and faults vary a lot. The same for every bug. */
 const HUNT = { workload: 'kv', load: 8, transactions: 48, nested: 1, nestedStates: 2 };
@@ -30,3 +34,12 @@ export function huntUntilFailure(plan: Plan, onState?: () => void, runs = search
 export function foundIn(reports: readonly RunReport[]): boolean {
   return reports.at(-1)?.states.some(({ failed }) => failed !== undefined) ?? false;
 }
+
+export const HUNT_TASKS = {
+  ...TASKS,
+  hunt: ({ plan, bug }: { plan: Plan; bug: string }, { onState }) =>
+    withBug(bug, () => huntUntilFailure(plan, onState)),
+  explain: (task: Parameters<typeof TASKS.explain>[0]) => withBug(task.bug, () => TASKS.explain(task)),
+} satisfies Tasks;
+
+export default serving(HUNT_TASKS);

@@ -1,5 +1,5 @@
-import { FlushJob } from '../../engine/lsm/compaction/flush-job.js';
-import { WritePath } from '../../engine/lsm/write-path.js';
+import { FlushJob } from '../../engine/lsm/background/flush-job.js';
+import { WritePath } from '../../engine/lsm/write/write-path.js';
 import { Binlog } from '../../engine/relational/binlog/binlog.js';
 import { Epochs } from '../../engine/schemes/pasv/epochs.js';
 import { PasvScheme } from '../../engine/schemes/pasv/pasv.js';

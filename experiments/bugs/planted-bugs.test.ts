@@ -1,9 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { explainFailure } from '../failures/explain-failure.js';
-import { replayFailure } from '../failures/replay.js';
-import { decodeReproduction } from '../failures/reproduction.js';
-import { searchedRuns } from '../search/fault-plan.js';
+import { explainFailure } from '../subjects/crashes/explain-failure.js';
+import { decodeReproduction, replayFailure } from '../subjects/crashes/failure-record.js';
+import { searchedRuns } from '../subjects/crashes/fault-plan.js';
 import { foundIn, huntPlan, huntUntilFailure, RUNS_TO_FIND } from './hunt.js';
 import { bugNamed, PLANTED_BUGS, withBug } from './planted-bugs.js';
 

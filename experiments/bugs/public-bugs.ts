@@ -1,14 +1,14 @@
-import { AtomicFlush } from '../../engine/lsm/compaction/atomic-flush.js';
-import { parseFileName, tableName, walName } from '../../engine/lsm/file-names.js';
-import { WalRetention } from '../../engine/lsm/log/wal-retention.js';
+import { AtomicFlush } from '../../engine/lsm/background/atomic-flush.js';
+import { parseFileName, tableName, walName } from '../../engine/lsm/files/file-names.js';
 import { WriteAheadLog } from '../../engine/lsm/log/write-ahead-log.js';
 import { Recovery } from '../../engine/lsm/recovery/recovery.js';
+import { WalRetention } from '../../engine/lsm/state/wal-retention.js';
 import { CurrentFile } from '../../engine/lsm/version/current-file.js';
 import { ManifestReader } from '../../engine/lsm/version/manifest-reader.js';
 import { ManifestWriter } from '../../engine/lsm/version/manifest-writer.js';
 import { Binlog } from '../../engine/relational/binlog/binlog.js';
 import { CommitPipeline } from '../../engine/relational/commit-pipeline.js';
-import { FileSystemError } from '../../faultfs/file-system.js';
+import { FileSystemError } from '../../faultfs/disk/file-system.js';
 import type { PlantedBug } from './planted-bug.js';
 
 const WAL = { scheme: 'wal' };

@@ -1,15 +1,14 @@
 import { tmpdir } from 'node:os';
-import { benchText } from '../benchmarks/bench-text.js';
-import { BENCHMARK_NAMES, runBenchmarks } from '../benchmarks/benchmarks.js';
-import { KEY_VALUE_WORKLOADS } from '../benchmarks/sequences.js';
-import { isOnTmpfs, tmpfsFolder } from '../benchmarks/tmpfs.js';
-import { parseWith } from '../document/parse-with.js';
-import { oneOf } from '../document/typed-values.js';
+import { benchText } from '../measure/benchmarks/bench-results.js';
+import { BENCHMARK_NAMES, runBenchmarks } from '../measure/benchmarks/benchmarks.js';
+import { KEY_VALUE_WORKLOADS } from '../measure/benchmarks/sequences.js';
+import { isOnTmpfs, tmpfsFolder } from '../measure/benchmarks/tmpfs.js';
+import { parseWith } from '../plan/document/parse-with.js';
+import { oneOf } from '../plan/document/typed-values.js';
+import { OutputFolder } from '../runner/output-folder.js';
 import { UsageError } from '../usage-error.js';
-import { command } from './command.js';
-import { EXIT } from './exit-codes.js';
+import { command, EXIT } from './command.js';
 import { listOf, numberOption, textOption, wholeFlag } from './options.js';
-import { OutputFolder } from './output-folder.js';
 import { Progress } from './progress.js';
 
 const DEFAULT_KEYS = 1_000_000;

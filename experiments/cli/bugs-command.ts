@@ -1,18 +1,17 @@
-import { csvText } from '../../analysis/csv-text.js';
-import { resultFileTexts } from '../../analysis/result-files.js';
-import type { Column } from '../../analysis/table.js';
-import { terminalTable, wrapped } from '../../analysis/terminal-layout.js';
-import { MODEL_NAMES } from '../../faultfs/models.js';
+import type { Column } from '../../analysis/report/document/table.js';
+import { terminalTable, wrapped } from '../../analysis/report/document/terminal-layout.js';
+import { csvText } from '../../analysis/results/csv.js';
+import { resultFileTexts } from '../../analysis/results/result-files.js';
+import { MODEL_NAMES } from '../../faultfs/models/models.js';
 import { type BugOutcome, huntBugs } from '../bugs/bug-runner.js';
 import { bugNamed, PLANTED_BUGS } from '../bugs/planted-bugs.js';
 import { parsePlan } from '../plan/parse-plan.js';
-import { identify } from '../progress-store/work-identity.js';
-import { command } from './command.js';
-import { EXIT } from './exit-codes.js';
+import { identify } from '../runner/progress/work-identity.js';
+import { command, EXIT } from './command.js';
 import { RESTART_OPTION } from './long-command.js';
 import { type ResumableWork, runLongWork } from './long-work.js';
 import { asFlag, jobsOf, listOf, OUTPUT_OPTIONS, STORE_OPTIONS, textOption } from './options.js';
-import { writeReport } from './run-and-report.js';
+import { writeReport } from './write-reports.js';
 
 const isFound = ({ result }: BugOutcome): boolean => result.violations > 0;
 

@@ -1,38 +1,41 @@
-import { checkFileTexts } from '../../analysis/check/check-files.js';
-import type { CheckCommands } from '../../analysis/check/check-results.js';
-import { checkVerdict } from '../../analysis/check/check-wording.js';
+import { checkVerdict } from '../../analysis/report/check/check-wording.js';
+import { checkFileTexts } from '../../analysis/results/check-files.js';
+import type { CheckCommands } from '../../analysis/results/check-results.js';
 import { findKernel } from '../../faultfs/kernel/parts.js';
 import { REAL_FILE_SYSTEMS } from '../../faultfs/kernel/rig.js';
-import type { PersistenceModel } from '../../faultfs/models.js';
-import { ignoring } from '../../faultfs/strace/ignore.js';
-import { CHECK_DEFAULTS, type CheckSettings, type RealFileSystems } from '../check/check-settings.js';
-import { EXAMPLE_NAMES, exampleCommands } from '../check/examples.js';
-import { rememberAsOwn } from '../check/own-failures.js';
-import { runCheck } from '../check/run-check.js';
-import { withTemporaryFolder } from '../check/temporary-folder.js';
-import { parseWith } from '../document/parse-with.js';
-import { MILLISECONDS } from '../document/quantity.js';
-import { size, whole } from '../document/typed-values.js';
-import { modelNamed, modelNames } from '../extensions/catalog.js';
-import { loadModules } from '../extensions/load-modules.js';
+import type { PersistenceModel } from '../../faultfs/models/models.js';
+import { ignoring } from '../../faultfs/record/ignore.js';
 import { modelName } from '../plan/catalog-names.js';
+import { parseWith } from '../plan/document/parse-with.js';
+import { MILLISECONDS } from '../plan/document/quantity.js';
+import { size, whole } from '../plan/document/typed-values.js';
+import { modelNamed, modelNames } from '../plan/modules/catalog.js';
+import { loadModules } from '../plan/modules/load-modules.js';
+import { OutputFolder } from '../runner/output-folder.js';
+import {
+  CHECK_DEFAULTS,
+  type CheckSettings,
+  type RealFileSystems,
+} from '../subjects/program/check-settings.js';
+import { EXAMPLE_NAMES, exampleCommands } from '../subjects/program/examples.js';
+import { rememberAsOwn } from '../subjects/program/own-failures.js';
+import { runCheck } from '../subjects/program/run-check.js';
+import { withTemporaryFolder } from '../subjects/program/temporary-folder.js';
 import { UsageError } from '../usage-error.js';
-import { writeCheckReport } from './check-report.js';
-import { command } from './command.js';
-import { EXIT } from './exit-codes.js';
+import { command, EXIT } from './command.js';
 import { fileSystemsOf, LINUX_OPTION } from './kernel-command.js';
-import { MODULE_OPTION } from './module-option.js';
 import {
   jobsOf,
   listOf,
+  MODULE_OPTION,
   numberOption,
   OUTPUT_OPTIONS,
   quantityOption,
   textOption,
   wholeFlag,
 } from './options.js';
-import { OutputFolder } from './output-folder.js';
 import { Progress } from './progress.js';
+import { writeCheckReport } from './write-reports.js';
 
 const OPTIONS = {
   setup: textOption('Shell command that fills a new folder; what it leaves counts as durable'),

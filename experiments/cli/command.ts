@@ -16,3 +16,5 @@ export function command<Flags>(
     },
   };
 }
+
+export const EXIT = { held: 0, violation: 1, badInput: 2, failed: 3 } as const;

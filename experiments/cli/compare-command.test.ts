@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { cellOf, paperFiles, repeated } from '../../analysis/paper/paper.fixture.js';
 import { paperFileTexts } from '../../analysis/paper/raw-files.js';
-import { resultFileTexts } from '../../analysis/result-files.js';
-import { typicalFiles } from '../../analysis/results.fixture.js';
+import { resultFileTexts } from '../../analysis/results/result-files.js';
+import { typicalFiles } from '../../analysis/results/results.fixture.js';
 import { scratchFolder } from '../../faultfs/testing.fixture.js';
+import { OutputFolder } from '../runner/output-folder.js';
 import { powercut } from '../search.fixture.js';
-import { OutputFolder } from './output-folder.js';
 
 test('compare exits with 0 for like results, 1 for different ones and 2 for folders that do not compare', (context) => {
   const folder = scratchFolder(context);

@@ -3,10 +3,9 @@ import { differencesText } from '../../analysis/compare/differences-text.js';
 import { paperDifferences } from '../../analysis/compare/paper-differences.js';
 import { runDifferences } from '../../analysis/compare/run-differences.js';
 import { isPaperFolder, readPaperFiles } from '../../analysis/paper/raw-files.js';
-import { readResultFiles } from '../../analysis/result-files.js';
+import { readResultFiles } from '../../analysis/results/result-files.js';
 import { UsageError } from '../usage-error.js';
-import { command } from './command.js';
-import { EXIT } from './exit-codes.js';
+import { command, EXIT } from './command.js';
 
 const FOLDER = { type: 'string', demandOption: true } as const;
 

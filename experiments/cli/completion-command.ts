@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { command } from './command.js';
-import { EXIT } from './exit-codes.js';
+import { command, EXIT } from './command.js';
 
 const SCRIPTS = new URL('../../../experiments/cli/completion/', import.meta.url);
 

@@ -1,7 +1,7 @@
-import { MODEL_NAMES } from '../../faultfs/models.js';
+import { MODEL_NAMES } from '../../faultfs/models/models.js';
 import { expandPlans } from '../plan/matrix.js';
-import { planListing } from '../plan/plan-listing.js';
 import { FAULT_KINDS } from '../plan/plan-schema.js';
+import { planListing } from '../runner/plan-listing.js';
 import { experimentWork } from './experiment-work.js';
 import { longCommand } from './long-command.js';
 import {

@@ -1,10 +1,10 @@
-import { type ResultFiles, resultFileTexts } from '../../analysis/result-files.js';
+import { type ResultFiles, resultFileTexts } from '../../analysis/results/result-files.js';
 import type { Experiment } from '../plan/experiment-file.js';
-import { runExperiment, runShard } from '../runner.js';
-import type { PartialTally } from '../search/tally.js';
-import { EXIT } from './exit-codes.js';
+import { runExperiment, runShard } from '../runner/runner.js';
+import type { PartialTally } from '../subjects/crashes/tally.js';
+import { EXIT } from './command.js';
 import type { LongWork } from './long-work.js';
-import { writeReport } from './run-and-report.js';
+import { writeReport } from './write-reports.js';
 
 /** What `crash` and `run` do. They differ in which results pass. */
 export function experimentWork(passes: (result: PartialTally) => boolean): LongWork<Experiment, ResultFiles> {

@@ -3,7 +3,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { scratchFolder } from '../../faultfs/testing.fixture.js';
-import { EXAMPLES, ROOT } from '../extensions/modules.fixture.js';
+import { EXAMPLES, ROOT } from '../plan/modules/modules.fixture.js';
 import { powercut } from '../search.fixture.js';
 
 test("--version is the package's", () => {

@@ -1,10 +1,9 @@
 import { lstatSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { UsageError } from '../usage-error.js';
-import { command } from './command.js';
-import { EXIT } from './exit-codes.js';
+import { command, EXIT } from './command.js';
 
-const STARTER = new URL('../../../experiments/extensions/starter/', import.meta.url);
+const STARTER = new URL('../../../experiments/cli/starter/', import.meta.url);
 const FILES = [
   { name: 'experiment.yaml', source: new URL('experiment.yaml', STARTER) },
   { name: 'scheme.mjs', source: new URL('scheme.mjs', STARTER) },

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
-import { agreementText } from '../../analysis/kernel-agreement.js';
+import { agreementText } from '../../analysis/report/kernel-agreement.js';
 import { agreementOf } from '../../faultfs/kernel/agreement.js';
 import {
   generatedPrograms,
@@ -13,19 +13,25 @@ import {
 import { type Observations, observationsText, parseObservations } from '../../faultfs/kernel/observations.js';
 import { DEFAULT_SERIES, fetchParts, findKernel, findTool, seriesOf } from '../../faultfs/kernel/parts.js';
 import { REAL_FILE_SYSTEMS } from '../../faultfs/kernel/rig.js';
-import { recordScript } from '../../faultfs/script.js';
-import { withTemporaryFolder } from '../check/temporary-folder.js';
-import { parseWith } from '../document/parse-with.js';
-import { oneOf } from '../document/typed-values.js';
-import { modelNamed } from '../extensions/catalog.js';
-import { loadModules } from '../extensions/load-modules.js';
+import { recordScript } from '../../faultfs/models/script.js';
 import { modelName } from '../plan/catalog-names.js';
+import { parseWith } from '../plan/document/parse-with.js';
+import { oneOf } from '../plan/document/typed-values.js';
+import { modelNamed } from '../plan/modules/catalog.js';
+import { loadModules } from '../plan/modules/load-modules.js';
+import { OutputFolder } from '../runner/output-folder.js';
+import { withTemporaryFolder } from '../subjects/program/temporary-folder.js';
 import { UsageError } from '../usage-error.js';
-import { command } from './command.js';
-import { EXIT } from './exit-codes.js';
-import { MODULE_OPTION } from './module-option.js';
-import { jobsOf, listOf, numberOption, OUTPUT_OPTIONS, textOption, wholeFlag } from './options.js';
-import { OutputFolder } from './output-folder.js';
+import { command, EXIT } from './command.js';
+import {
+  jobsOf,
+  listOf,
+  MODULE_OPTION,
+  numberOption,
+  OUTPUT_OPTIONS,
+  textOption,
+  wholeFlag,
+} from './options.js';
 import { Progress } from './progress.js';
 
 const PROGRAM_SETS = ['litmus', 'short', 'seeded'] as const;

@@ -1,9 +1,83 @@
-import { printable } from '../../analysis/printable.js';
-import { LISTINGS, type Listed } from '../extensions/listings.js';
-import { loadModules } from '../extensions/load-modules.js';
-import { command } from './command.js';
-import { EXIT } from './exit-codes.js';
-import { MODULE_OPTION } from './module-option.js';
+import { printable } from '../../analysis/wording.js';
+import type { PersistenceModel } from '../../faultfs/models/models.js';
+import { PLANTED_BUGS } from '../bugs/planted-bugs.js';
+import { BUILT_IN, experimentPath, readExperiment } from '../plan/experiment-file.js';
+import {
+  findScheme,
+  findWorkload,
+  type Kind,
+  modelNamed,
+  modelNames,
+  moduleOf,
+  schemeNames,
+  workloadNames,
+} from '../plan/modules/catalog.js';
+import { loadModules } from '../plan/modules/load-modules.js';
+import { FAULT_KINDS, type FaultKind } from '../plan/plan-schema.js';
+import { command, EXIT } from './command.js';
+import { MODULE_OPTION } from './options.js';
+
+interface Listed {
+  readonly name: string;
+  readonly description: string;
+  /** Missing for what is built in. */
+  readonly module?: string;
+}
+
+const ENGINE_DESCRIPTION = "The bare engine's own calls, with no tables and no binlog";
+const FAULTS: Readonly<Record<FaultKind, string>> = {
+  eio: 'A call fails with an I/O error',
+  enospc: 'The disk runs full',
+  fsync: 'A sync fails, and may lose the bytes that it was to write',
+  kill: 'The process dies, and the page cache stays',
+  bitrot: 'A stored bit flips',
+  slow: 'Syncs and writes are delayed',
+};
+
+/** What `powercut list` shows, in its order. */
+const LISTINGS = {
+  schemes: () => listed('schemes', schemeNames(), describeScheme),
+  workloads: () =>
+    listed('workloads', workloadNames(), (name) => findWorkload(name)?.description ?? ENGINE_DESCRIPTION),
+  models: () => listed('models', modelNames(), (name) => describeModel(modelNamed(name))),
+  faults: () => FAULT_KINDS.map((name) => ({ name, description: FAULTS[name] })),
+  experiments: () =>
+    BUILT_IN.map((name) => ({ name, description: readExperiment(experimentPath(name)).name })),
+  bugs: () => PLANTED_BUGS.map(({ name, planted }) => ({ name, description: planted })),
+} satisfies Record<string, () => readonly Listed[] | Promise<readonly Listed[]>>;
+
+function listed(kind: Kind, names: readonly string[], describe: (name: string) => string): Listed[] {
+  return names.map((name) => ({ name, description: describe(name), module: moduleOf(kind, name) }));
+}
+
+/** One member speaks for a family such as `act-N`. */
+function describeScheme(name: string): string {
+  const member = name.replace(/N$/, '50');
+  const description = findScheme(member)?.description ?? '';
+  return member === name ? description : description.replace('50', 'N');
+}
+
+function describeModel(model: PersistenceModel): string {
+  if (model.overall === 'all-survive') return 'Loses nothing that was written';
+  if (model.overall === 'program-order') return 'Unsynced changes survive in program order, up to some point';
+  return [
+    {
+      prefix: 'Appends keep a prefix',
+      'size-after-block': 'Appends may leave holes',
+      'size-with-any-block': 'Appends may leave holes',
+      'size-apart': 'Appends may leave zeros',
+      'size-first': 'Appends may leave zeros or garbage',
+    }[model.appends],
+    `overwrites land in ${model.overwrites === 'in-order' ? 'order' : 'any order'}`,
+    `names in ${{ 'in-order': 'order', journal: 'order', 'log-tree': 'order until a sync', 'any-order': 'any order' }[model.directoryOperations]}`,
+    {
+      always: 'a rename brings the data',
+      'when-replacing': 'a replacing rename brings the data',
+      never: 'a rename may outrun the data',
+    }[model.dataBeforeRename],
+    ...(model.syncPersistsName ? [] : ["a file's sync does not persist its name"]),
+  ].join('; ');
+}
 
 type Topic = keyof typeof LISTINGS;
 

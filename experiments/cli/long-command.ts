@@ -1,12 +1,10 @@
 import type { ArgumentsCamelCase, Argv, CommandModule } from 'yargs';
-import { loadModules } from '../extensions/load-modules.js';
-import { identify } from '../progress-store/work-identity.js';
-import { parseShard, type Shard } from '../shards/shard.js';
-import { command } from './command.js';
-import { EXIT } from './exit-codes.js';
+import { loadModules } from '../plan/modules/load-modules.js';
+import { parseShard, type Shard } from '../runner/progress/shard.js';
+import { identify } from '../runner/progress/work-identity.js';
+import { command, EXIT } from './command.js';
 import { type LongWork, runLongWork } from './long-work.js';
-import { MODULE_OPTION } from './module-option.js';
-import { jobsOf, OUTPUT_OPTIONS, textOption } from './options.js';
+import { jobsOf, MODULE_OPTION, OUTPUT_OPTIONS, textOption } from './options.js';
 
 export const RESTART_OPTION = {
   restart: { type: 'boolean', describe: 'Drop the unfinished work or the shard that the folder holds' },

@@ -6,7 +6,7 @@ import { test } from 'node:test';
 import { scratchFolder } from '../../faultfs/testing.fixture.js';
 import { MAIN } from '../search.fixture.js';
 
-const INTERRUPTION = new URL('../progress-store/interruption.fixture.js', import.meta.url).href;
+const INTERRUPTION = new URL('../runner/progress/interruption.fixture.js', import.meta.url).href;
 const EXPERIMENT = {
   ...{ scheme: ['wal', 'pasv', 'wal-off-unsafe'], workload: 'kv', load: 4, transactions: 6 },
   ...{ maxStates: 12, faults: ['eio'], runs: 3, timedRecoveries: 1 },

@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
-import { hasCode } from '../progress-store/durable-files.js';
-import { ProgressStore, type StoreOptions } from '../progress-store/progress-store.js';
-import type { Units } from '../progress-store/units.js';
-import type { WorkIdentity } from '../progress-store/work-identity.js';
-import { type Shard, shardText } from '../shards/shard.js';
-import { EXIT } from './exit-codes.js';
-import { OutputFolder } from './output-folder.js';
+import { OutputFolder } from '../runner/output-folder.js';
+import { hasCode } from '../runner/progress/durable-files.js';
+import { ProgressStore, type StoreOptions } from '../runner/progress/progress-store.js';
+import { type Shard, shardText } from '../runner/progress/shard.js';
+import type { Units } from '../runner/progress/units.js';
+import type { WorkIdentity } from '../runner/progress/work-identity.js';
+import { EXIT } from './command.js';
 import { Progress } from './progress.js';
 
 export interface Session {

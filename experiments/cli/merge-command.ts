@@ -1,15 +1,14 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { RealFileSystem } from '../../faultfs/real-file-system.js';
-import { loadModules } from '../extensions/load-modules.js';
-import { differenceOf, identify } from '../progress-store/work-identity.js';
-import { readShardSet } from '../shards/shard-set.js';
+import { RealFileSystem } from '../../faultfs/disk/real-file-system.js';
+import { loadModules } from '../plan/modules/load-modules.js';
+import { readShardSet } from '../runner/progress/shard-set.js';
+import { differenceOf, identify } from '../runner/progress/work-identity.js';
 import { UsageError } from '../usage-error.js';
 import { command } from './command.js';
 import { RESTART_OPTION } from './long-command.js';
 import { LONG_COMMANDS } from './long-commands.js';
 import { runLongWork } from './long-work.js';
-import { MODULE_OPTION } from './module-option.js';
-import { jobsOf, OUTPUT_OPTIONS } from './options.js';
+import { jobsOf, MODULE_OPTION, OUTPUT_OPTIONS } from './options.js';
 
 export const mergeCommand = command(
   'merge <dirs..>',

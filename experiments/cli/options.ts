@@ -1,11 +1,21 @@
 import { availableParallelism } from 'node:os';
 import type { Options } from 'yargs';
 import { ISOLATION_LEVELS } from '../../engine/relational/transaction.js';
-import { type Locate, parseWith } from '../document/parse-with.js';
-import { COUNT, readQuantity } from '../document/quantity.js';
-import { whole } from '../document/typed-values.js';
-import { schemeNames, workloadNames } from '../extensions/catalog.js';
+import { type Locate, parseWith } from '../plan/document/parse-with.js';
+import { COUNT, readQuantity } from '../plan/document/quantity.js';
+import { whole } from '../plan/document/typed-values.js';
+import { schemeNames, workloadNames } from '../plan/modules/catalog.js';
 import { DEFAULT_WRITE_BUFFER_SIZE } from '../plan/run-settings.js';
+
+/** A command with it calls `loadModules(flags.module)` before it reads any name. */
+export const MODULE_OPTION = {
+  module: {
+    type: 'string',
+    array: true,
+    requiresArg: true,
+    describe: 'A JavaScript file with your own schemes, workloads or models; may be repeated',
+  },
+} as const satisfies Record<string, Options>;
 
 export const DEFAULT_OUT = 'powercut-out';
 const MAX_JOBS = 256;

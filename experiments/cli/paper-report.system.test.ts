@@ -8,8 +8,8 @@ import { HOSTILE, hostilePaper, wholePaper } from '../../analysis/paper/paper.fi
 import { paperFileTexts } from '../../analysis/paper/raw-files.js';
 import { needs, scratchFolder } from '../../faultfs/testing.fixture.js';
 import { openChromium } from '../chromium.fixture.js';
+import { OutputFolder } from '../runner/output-folder.js';
 import { powercut } from '../search.fixture.js';
-import { OutputFolder } from './output-folder.js';
 
 function reported(context, files, ...flags) {
   const folder = scratchFolder(context);

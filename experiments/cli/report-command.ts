@@ -1,15 +1,12 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { readCheckFiles } from '../../analysis/check/check-files.js';
 import { isPaperFolder, readPaperFiles } from '../../analysis/paper/raw-files.js';
-import { isOfCheck, readResultFiles } from '../../analysis/result-files.js';
+import { readCheckFiles } from '../../analysis/results/check-files.js';
+import { isOfCheck, readResultFiles } from '../../analysis/results/result-files.js';
+import { OutputFolder } from '../runner/output-folder.js';
 import { UsageError } from '../usage-error.js';
-import { writeCheckReport } from './check-report.js';
-import { command } from './command.js';
-import { EXIT } from './exit-codes.js';
-import { OutputFolder } from './output-folder.js';
-import { writePaperReport } from './paper-report.js';
-import { writeReport } from './run-and-report.js';
+import { command, EXIT } from './command.js';
+import { writeCheckReport, writePaperReport, writeReport } from './write-reports.js';
 
 export const reportCommand = command(
   'report <dir>',
@@ -47,7 +44,7 @@ export const reportCommand = command(
 );
 
 async function writePngCharts(folder: OutputFolder): Promise<void> {
-  const { pngOf } = await import('../../analysis/chart-png.js');
+  const { pngOf } = await import('../../analysis/charts/chart-png.js');
   const charts = join(folder.path, 'charts');
   const specs = existsSync(charts) ? readdirSync(charts).filter((name) => name.endsWith('.vl.json')) : [];
   const pictures = specs

@@ -1,6 +1,6 @@
-import { asExpected } from '../../analysis/verdict.js';
+import { asExpected } from '../../analysis/results/verdict.js';
 import { BUILT_IN, experimentPath, loadExperiment } from '../plan/experiment-file.js';
-import { planListing } from '../plan/plan-listing.js';
+import { planListing } from '../runner/plan-listing.js';
 import { experimentWork } from './experiment-work.js';
 import { longCommand } from './long-command.js';
 import { DRY_RUN_OPTION } from './options.js';

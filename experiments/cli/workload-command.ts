@@ -1,17 +1,23 @@
 import { join } from 'node:path';
-import { FILE_KINDS } from '../../analysis/results.js';
+import { FILE_KINDS } from '../../analysis/results/results.js';
 import { DATABASE_DIRECTORY } from '../../engine/relational/store-recovery.js';
-import { RealFileSystem } from '../../faultfs/real-file-system.js';
-import { StoreHost } from '../driver/store-host.js';
-import { loadModules } from '../extensions/load-modules.js';
+import { RealFileSystem } from '../../faultfs/disk/real-file-system.js';
+import { loadModules } from '../plan/modules/load-modules.js';
 import { parsePlan } from '../plan/parse-plan.js';
 import { runSettings } from '../plan/run-settings.js';
+import { claimEmptyFolder } from '../runner/output-folder.js';
+import { StoreHost } from '../subjects/host/store-host.js';
 import { UsageError } from '../usage-error.js';
-import { command } from './command.js';
-import { EXIT } from './exit-codes.js';
-import { MODULE_OPTION } from './module-option.js';
-import { asFlag, listOf, SCHEME_HELP, STORE_OPTIONS, settingsFrom, textOption } from './options.js';
-import { claimEmptyFolder } from './output-folder.js';
+import { command, EXIT } from './command.js';
+import {
+  asFlag,
+  listOf,
+  MODULE_OPTION,
+  SCHEME_HELP,
+  STORE_OPTIONS,
+  settingsFrom,
+  textOption,
+} from './options.js';
 import { Progress } from './progress.js';
 
 const PLAN_OPTIONS = {

@@ -7,7 +7,7 @@ import {
   rowsAfter,
   type SeenItem,
 } from './history.js';
-import { itemName } from './item-name.js';
+import { itemName } from './row-text.js';
 import { rowName } from './table-shapes.js';
 
 /** The store did something that is wrong whatever becomes of the power. */

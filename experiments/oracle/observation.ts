@@ -3,8 +3,7 @@ import type { Store } from '../../engine/relational/store.js';
 import type { Index, Table } from '../../engine/relational/table.js';
 import { EntryMemo } from './entry-memo.js';
 import type { Change, Expectation, SeenItem } from './history.js';
-import { itemName } from './item-name.js';
-import { parseRowText, rowText } from './row-text.js';
+import { itemName, parseRowText, rowText } from './row-text.js';
 import { schemaRow, splitRowName, type TableShape, type TableShapes } from './table-shapes.js';
 
 export interface ObservedTable {

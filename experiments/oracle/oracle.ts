@@ -1,12 +1,17 @@
-import type { RowDifference, Violation, ViolationKind } from '../../analysis/results.js';
+import type { RowDifference, Violation, ViolationKind } from '../../analysis/results/results.js';
 import type { Workload } from '../../workloads/workload.js';
-import { ENGINE_WORKLOAD } from '../extensions/catalog.js';
+import { ENGINE_WORKLOAD } from '../plan/modules/catalog.js';
 import type { RunSettings } from '../plan/run-settings.js';
+import {
+  distancesToPrefixes,
+  firstUndone,
+  indexDifferences,
+  movedItems,
+  rowDifferences,
+  withRecoveredItems,
+} from './checks.js';
 import { type AskedTransaction, type Expectation, loadLength } from './history.js';
-import { indexDifferences } from './index-check.js';
-import { movedItems, withRecoveredItems } from './lsn-check.js';
 import type { Observation } from './observation.js';
-import { distancesToPrefixes, firstUndone, rowDifferences } from './prefix-check.js';
 import { type TableShape, type TableShapes, tableShapes } from './table-shapes.js';
 
 export interface Verdict {

@@ -1,5 +1,4 @@
-import type { IndexDefinition, TableDefinition } from '../../engine/relational/schema.js';
-import type { Workload } from '../../workloads/workload.js';
+import { secondaryIndexes, type Workload } from '../../workloads/workload.js';
 
 /** The oracle keeps the schema as rows of this table, so that schema changes are checked like any others. */
 export const SCHEMA_TABLE = '(schema)';
@@ -16,17 +15,6 @@ export interface TableShape {
 }
 
 export type TableShapes = ReadonlyMap<string, TableShape>;
-
-/** All that the table has at any time. */
-export function secondaryIndexes(
-  { schemaChanges = [] }: Workload,
-  table: TableDefinition,
-): IndexDefinition[] {
-  const later = schemaChanges.flatMap((it) =>
-    it.type === 'create index' && it.table === table.name ? it.definition : [],
-  );
-  return [...(table.indexes ?? []), ...later];
-}
 
 const shapesByWorkload = new WeakMap<Workload, TableShapes>();
 

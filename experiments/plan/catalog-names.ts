@@ -1,8 +1,8 @@
 /** Schemas for the names in the catalog. It grows as modules load, so they ask it at each parse. */
 
-import { folded, nameTyped, unknownName } from '../document/names.js';
-import { inAnyCase, nameForms, typedValue } from '../document/typed-values.js';
-import { findScheme, modelNames, schemeNames, workloadNames } from '../extensions/catalog.js';
+import { folded, nameTyped, unknownName } from './document/names.js';
+import { inAnyCase, nameForms, typedValue } from './document/typed-values.js';
+import { findScheme, modelNames, schemeNames, workloadNames } from './modules/catalog.js';
 
 const OWN_HINT = 'for one of your own, name its module with --module FILE or under "modules"';
 /** As in `act-N`, which stands for a family of schemes. */

@@ -1,4 +1,4 @@
-import type { Json } from '../../analysis/results.js';
+import type { Json } from '../../analysis/results/results.js';
 import { EngineError } from '../../engine/lsm/errors.js';
 import {
   type ColumnFamilyOptions,
@@ -6,7 +6,7 @@ import {
   DEFAULT_DATABASE_OPTIONS,
   resolveDatabaseOptions,
   resolveFamilyOptions,
-} from '../../engine/lsm/options.js';
+} from '../../engine/lsm/options/options.js';
 import type { Random } from '../../faultfs/random.js';
 import type { EngineOptions } from './engine-schema.js';
 import type { Plan } from './plan-schema.js';

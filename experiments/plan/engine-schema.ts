@@ -1,9 +1,9 @@
 /** The engine's options as people type them. The engine checks their ranges, and how they go together. */
 
 import { z } from 'zod';
-import type { Json } from '../../analysis/results.js';
-import type { CacheSettings } from '../../engine/lsm/cache/cache-choice.js';
-import { BUILT_IN_COMPACTION_FILTERS } from '../../engine/lsm/compaction-filter.js';
+import type { Json } from '../../analysis/results/results.js';
+import type { CacheSettings } from '../../engine/lsm/options/cache-choice.js';
+import { BUILT_IN_COMPACTION_FILTERS } from '../../engine/lsm/options/compaction-filter.js';
 import {
   COMPACTION_STYLES,
   type ColumnFamilyOptions,
@@ -13,12 +13,12 @@ import {
   type UniversalOptions,
   WAL_RECOVERY_MODES,
   WRITE_POLICIES,
-} from '../../engine/lsm/options.js';
+} from '../../engine/lsm/options/options.js';
 import { COMPRESSIONS } from '../../engine/lsm/table/table-options.js';
-import { shown } from '../document/names.js';
-import { unknownKey } from '../document/parse-with.js';
-import { MEBIBYTES, SECONDS } from '../document/quantity.js';
-import { amount, flag, inAnyCase, oneOf, size, typedValue, whole } from '../document/typed-values.js';
+import { shown } from './document/names.js';
+import { unknownKey } from './document/parse-with.js';
+import { MEBIBYTES, SECONDS } from './document/quantity.js';
+import { amount, flag, inAnyCase, oneOf, size, typedValue, whole } from './document/typed-values.js';
 
 /** The options of the database and those that its families share, in one record. */
 export type EngineOptions = Readonly<Record<string, Json>>;

@@ -72,7 +72,7 @@ test('an error gets the line of the value, in the part or around it', (context) 
 test('modules are found beside the file, and their names are typed like the rest', async (context) => {
   const path = written(context, 'scheme: wal\nmodel: My-Disk\nmodules: [disk.mjs]', 'a.yaml');
   await assert.rejects(loadExperiment(path), /a\.yaml:3: modules\[0\]: .*disk\.mjs: no such module/);
-  const models = new URL('../../faultfs/models.js', import.meta.url);
+  const models = new URL('../../faultfs/models/models.js', import.meta.url);
   writeFileSync(
     join(dirname(path), 'disk.mjs'),
     `import { MODELS } from '${models}'; export const models = [{ ...MODELS[2], name: 'my-disk' }];`,

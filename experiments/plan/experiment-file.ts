@@ -1,11 +1,11 @@
 import { dirname, isAbsolute, join, parse } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { readDocument } from '../document/document.js';
-import { dottedPath, type Locate, parseWith } from '../document/parse-with.js';
-import { loadModules } from '../extensions/load-modules.js';
 import { UsageError } from '../usage-error.js';
+import { readDocument } from './document/document.js';
+import { dottedPath, type Locate, parseWith } from './document/parse-with.js';
 import { fileSchema } from './file-schema.js';
 import { expandPlans, identityOf, MatrixLimit, type Settings } from './matrix.js';
+import { loadModules } from './modules/load-modules.js';
 import type { Plan } from './plan-schema.js';
 
 export interface Experiment {

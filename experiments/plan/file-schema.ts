@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { unknownKey } from '../document/parse-with.js';
-import { typedValue } from '../document/typed-values.js';
+import { unknownKey } from './document/parse-with.js';
+import { typedValue } from './document/typed-values.js';
 import { ENGINE_OPTION_NAMES } from './engine-schema.js';
 import { planSchema } from './plan-schema.js';
 

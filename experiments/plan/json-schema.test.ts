@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { Ajv } from 'ajv';
-import { parseDocument, readDocument } from '../document/document.js';
+import { parseDocument, readDocument } from './document/document.js';
 import { BUILT_IN, experimentFrom, experimentPath } from './experiment-file.js';
 import { settingsSchema } from './file-schema.js';
 import { experimentJsonSchema } from './json-schema.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { planListing } from '../runner/plan-listing.js';
 import { experimentFrom } from './experiment-file.js';
-import { planListing } from './plan-listing.js';
 
 const plansOf = (settings) => experimentFrom({ scheme: 'wal', workload: 'kv', ...settings }).plans;
 const partsOf = (settings) => plansOf(settings).map(({ part }) => part);

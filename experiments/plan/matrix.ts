@@ -1,8 +1,8 @@
 /** Any setting may be a list of values, at any depth. Each combination of them is one plan. */
 
-import { shown } from '../document/names.js';
-import { dottedPath, type Locate } from '../document/parse-with.js';
 import { UsageError } from '../usage-error.js';
+import { shown } from './document/names.js';
+import { dottedPath, type Locate } from './document/parse-with.js';
 import { parsePlan } from './parse-plan.js';
 import { type Plan, planSchema } from './plan-schema.js';
 

@@ -1,8 +1,8 @@
 import { EngineError } from '../../engine/lsm/errors.js';
 import { policyProblem } from '../../engine/relational/persistence-scheme.js';
-import { unknownName } from '../document/names.js';
-import { dottedPath, type Locate, parseWith } from '../document/parse-with.js';
 import { UsageError } from '../usage-error.js';
+import { unknownName } from './document/names.js';
+import { dottedPath, type Locate, parseWith } from './document/parse-with.js';
 import { problemWith } from './engine-options.js';
 import type { EngineOptions } from './engine-schema.js';
 import { ENGINE_WORKLOAD, type Plan, planSchema } from './plan-schema.js';

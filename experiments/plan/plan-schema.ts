@@ -2,14 +2,14 @@ import { z } from 'zod';
 import { MAX_SEGMENT_BYTES } from '../../engine/relational/store-options.js';
 import { ISOLATION_LEVELS } from '../../engine/relational/transaction.js';
 import { SYNC_FAILURES } from '../../faultfs/faults/fault-injector.js';
-import { folded, unknownName } from '../document/names.js';
-import { MILLISECONDS, NANOSECONDS } from '../document/quantity.js';
-import { amount, flag, nameForms, oneOf, size, whole } from '../document/typed-values.js';
-import { STORE_FILE_KINDS } from '../file-kinds.js';
 import { modelName, schemeName, workloadName } from './catalog-names.js';
+import { folded, unknownName } from './document/names.js';
+import { MILLISECONDS, NANOSECONDS } from './document/quantity.js';
+import { amount, flag, nameForms, oneOf, size, whole } from './document/typed-values.js';
 import { engineSchema, familySchema } from './engine-schema.js';
+import { STORE_FILE_KINDS } from './file-kinds.js';
 
-export { ENGINE_WORKLOAD } from '../extensions/catalog.js';
+export { ENGINE_WORKLOAD } from './modules/catalog.js';
 
 export const FAULT_KINDS = ['eio', 'enospc', 'fsync', 'kill', 'bitrot', 'slow'] as const;
 export type FaultKind = (typeof FAULT_KINDS)[number];

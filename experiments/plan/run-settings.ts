@@ -2,12 +2,11 @@ import type { SchemeDefinition } from '../../engine/relational/persistence-schem
 import { SYSTEM_FAMILY } from '../../engine/relational/system-family.js';
 import { ISOLATION_LEVELS } from '../../engine/relational/transaction.js';
 import { Random } from '../../faultfs/random.js';
-import type { Workload, WorkloadDefinition } from '../../workloads/workload.js';
-import { FAMILIES } from '../engine-workload/layout.js';
-import { ENGINE_WORKLOAD, findScheme, findWorkload } from '../extensions/catalog.js';
-import { secondaryIndexes } from '../oracle/table-shapes.js';
+import { secondaryIndexes, type Workload, type WorkloadDefinition } from '../../workloads/workload.js';
+import { FAMILIES } from './engine-families.js';
 import { variedOptions } from './engine-options.js';
 import type { EngineOptions } from './engine-schema.js';
+import { ENGINE_WORKLOAD, findScheme, findWorkload } from './modules/catalog.js';
 import type { Plan } from './plan-schema.js';
 
 /** What one recorded run uses. Run 0 has the plan's own settings, and later ones vary what it left open. */

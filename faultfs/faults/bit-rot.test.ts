@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { SimulatedFileSystem } from '../disk/simulated-file-system.js';
+import { bytesOf, diskOf, showDisk } from '../models/states.fixture.js';
 import { Random } from '../random.js';
-import { SimulatedFileSystem } from '../simulated-file-system.js';
-import { bytesOf, diskOf, showDisk } from '../states.fixture.js';
 import { randomRot, withRot } from './bit-rot.js';
 
 test('rot flips one bit under every name of a file, and leaves the original alone', () => {

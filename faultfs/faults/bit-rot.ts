@@ -1,4 +1,4 @@
-import { type DiskImage, ImageFile } from '../disk-image.js';
+import { type DiskImage, ImageFile } from '../disk/disk-image.js';
 import type { Random } from '../random.js';
 
 export interface Rot {

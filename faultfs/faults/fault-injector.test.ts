@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { NOTHING_LOST } from '../crash/crash-point.js';
-import { fingerprint } from '../disk-image.js';
-import { InterceptedFileSystem } from '../intercepted-file-system.js';
-import { MODEL_NAMES } from '../models.js';
+import { fingerprint } from '../disk/disk-image.js';
+import { InterceptedFileSystem } from '../disk/intercepted-file-system.js';
+import { RealFileSystem } from '../disk/real-file-system.js';
+import { SimulatedFileSystem } from '../disk/simulated-file-system.js';
+import { NOTHING_LOST } from '../models/crash-point.js';
+import { MODEL_NAMES } from '../models/models.js';
+import { runRandomProgram } from '../models/random-program.fixture.js';
+import { bytesOf, diskOf, pointOf, runScript, showDisk, statesOf } from '../models/states.fixture.js';
 import { Random } from '../random.js';
-import { runRandomProgram } from '../random-program.fixture.js';
-import { RealFileSystem } from '../real-file-system.js';
-import { SimulatedFileSystem } from '../simulated-file-system.js';
-import { bytesOf, diskOf, pointOf, runScript, showDisk, statesOf } from '../states.fixture.js';
 import { scratchFolder } from '../testing.fixture.js';
 import { FaultInjector, ProcessDeath } from './fault-injector.js';
 

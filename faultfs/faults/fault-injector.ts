@@ -1,8 +1,8 @@
-import { FileSystemError } from '../file-system.js';
-import type { Call, CallName, Interceptor } from '../intercepted-file-system.js';
-import { BLOCK_BYTES } from '../models.js';
+import { FileSystemError } from '../disk/file-system.js';
+import type { Call, CallName, Interceptor } from '../disk/intercepted-file-system.js';
+import { SimulatedFile } from '../disk/simulated-file.js';
+import { BLOCK_BYTES } from '../models/models.js';
 import type { Random } from '../random.js';
-import { SimulatedFile } from '../simulated-file.js';
 
 /**
  * What a failed sync does with the unsynced bytes.

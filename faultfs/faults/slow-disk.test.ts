@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { InterceptedFileSystem } from '../intercepted-file-system.js';
-import { SimulatedFileSystem } from '../simulated-file-system.js';
-import { runScript } from '../states.fixture.js';
+import { InterceptedFileSystem } from '../disk/intercepted-file-system.js';
+import { SimulatedFileSystem } from '../disk/simulated-file-system.js';
+import { runScript } from '../models/states.fixture.js';
 import { slowDisk } from './slow-disk.js';
 
 function waitsOf(slowness) {

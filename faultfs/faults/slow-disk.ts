@@ -1,4 +1,4 @@
-import type { Interceptor } from '../intercepted-file-system.js';
+import type { Interceptor } from '../disk/intercepted-file-system.js';
 
 export interface Slowness {
   readonly syncDelayMs: number;

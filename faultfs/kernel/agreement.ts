@@ -1,11 +1,11 @@
 /** Holds a model against what a kernel left. */
 
-import { fewChoices } from '../crash/choices.js';
-import type { CrashPoint } from '../crash/crash-point.js';
-import { choiceLeaving } from '../crash/matching-choice.js';
-import { PersistenceTracker } from '../crash/persistence-tracker.js';
-import { modelNamed, type PersistenceModel } from '../models.js';
-import { diskOf, recordScript, type Script, showDisk } from '../script.js';
+import { fewChoices } from '../models/choices.js';
+import type { CrashPoint } from '../models/crash-point.js';
+import { choiceLeaving } from '../models/matching-choice.js';
+import { modelNamed, type PersistenceModel } from '../models/models.js';
+import { PersistenceTracker } from '../models/persistence-tracker.js';
+import { diskOf, recordScript, type Script, showDisk } from '../models/script.js';
 import type { Observations, ObservedProgram } from './observations.js';
 
 export interface JudgedState extends Script {

@@ -1,6 +1,6 @@
 /** The guest's disk. It lives in our memory, so that we see each write and flush, and can show the guest any crash image. */
 
-import { BLOCK_BYTES } from '../models.js';
+import { BLOCK_BYTES } from '../models/models.js';
 
 /** What a block holds before it is first written. Zeros would hide a file system that shows such blocks. */
 export const STALE_BLOCK = Buffer.alloc(BLOCK_BYTES, 0xee);

@@ -1,7 +1,7 @@
 /** Observes many programs on one file system, in several guests at once. */
 
+import type { Script } from '../models/script.js';
 import { Random } from '../random.js';
-import type { Script } from '../script.js';
 import { seededProgram, shortPrograms } from './generated-programs.js';
 import { LITMUS_PROGRAMS } from './litmus-programs.js';
 import type { Observations, ObservedProgram } from './observations.js';

@@ -1,7 +1,7 @@
 /** Runs the host's shell commands in the guest. */
 
 import { constants } from 'node:fs';
-import { bytesOfName } from '../file-name.js';
+import { bytesOfName } from '../disk/file-name.js';
 import { type Guest, GuestCallError, O_CLOEXEC } from './guest.js';
 import { callFilter, LISTENER, receiveCall, type WatchedCall } from './watched-calls.js';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { showBytes } from '../models/script.js';
 import { Random } from '../random.js';
-import { showBytes } from '../script.js';
 import { BlockDisk, BlockImage } from './block-disk.js';
 import { FlushInterval, RecoveryMemo } from './crash-images.js';
 

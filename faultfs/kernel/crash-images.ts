@@ -1,6 +1,6 @@
 /** What a power cut can leave of a disk's log: all writes before some flush, and any of those up to the next. */
 
-import { SECTOR_BYTES } from '../models.js';
+import { SECTOR_BYTES } from '../models/models.js';
 import type { Random } from '../random.js';
 import { BlockImage, type DiskEvent, type Piece } from './block-disk.js';
 

@@ -1,8 +1,8 @@
 /** Programs that nobody chose, so that the models meet what we did not think of. */
 
-import { FileSystemError } from '../file-system.js';
+import { FileSystemError } from '../disk/file-system.js';
+import { recordScript, type Script } from '../models/script.js';
 import { Random } from '../random.js';
-import { recordScript, type Script } from '../script.js';
 
 const DISK = 'd/ d/g=a200 f=a5000';
 

@@ -1,4 +1,4 @@
-import type { Script } from '../script.js';
+import type { Script } from '../models/script.js';
 
 /** Programs that each ask one question of a file system. Those of litmus.fixture.ts are among them. */
 // biome-ignore format: a table

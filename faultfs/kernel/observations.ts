@@ -1,7 +1,7 @@
 /** What one kernel left on one file system, as a file holds it: a line about the run, and a line for each program. */
 
 import { z } from 'zod';
-import { checkedDisk, recordScript, type Script } from '../script.js';
+import { checkedDisk, recordScript, type Script } from '../models/script.js';
 import { KernelError } from './kernel-error.js';
 import type { Sightings } from './observe.js';
 import { REAL_FILE_SYSTEMS } from './rig.js';

@@ -2,8 +2,8 @@
 
 import { constants } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
+import { diskOf, type Script, type Step, showDisk, stepsOf } from '../models/script.js';
 import type { Random } from '../random.js';
-import { diskOf, type Script, type Step, showDisk, stepsOf } from '../script.js';
 import type { BlockImage, Piece } from './block-disk.js';
 import { type FlushInterval, RecoveryMemo } from './crash-images.js';
 import { GuestCallError } from './guest.js';

@@ -2,8 +2,8 @@
 
 import { constants } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
-import type { DiskImage } from '../disk-image.js';
-import { printableName } from '../file-name.js';
+import type { DiskImage } from '../disk/disk-image.js';
+import { printableName } from '../disk/file-name.js';
 import type { Random } from '../random.js';
 import type { BlockImage } from './block-disk.js';
 import { type GuestCommand, type GuestOutcome, runInGuest, unless } from './commands.js';

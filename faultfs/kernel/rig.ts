@@ -7,7 +7,7 @@
 
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { BLOCK_BYTES } from '../models.js';
+import { BLOCK_BYTES } from '../models/models.js';
 import { BlockDisk, BlockImage, type Delay, STALE_BLOCK } from './block-disk.js';
 import { FlushInterval } from './crash-images.js';
 import { Guest, GuestCallError } from './guest.js';

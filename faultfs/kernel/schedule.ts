@@ -1,6 +1,6 @@
 /** What else goes on while a program runs. On a quiet machine nothing reaches the disk for seconds, which hides most states. */
 
-import { BLOCK_BYTES } from '../models.js';
+import { BLOCK_BYTES } from '../models/models.js';
 import type { Random } from '../random.js';
 import type { Rig } from './rig.js';
 

@@ -1,7 +1,7 @@
 /** Stops a program in the guest before each call that may change a file, by a seccomp filter, and says what the call is. */
 
 import { posix } from 'node:path';
-import { nameOfBytes } from '../file-name.js';
+import { nameOfBytes } from '../disk/file-name.js';
 import { type Guest, GuestCallError } from './guest.js';
 import { SYSTEM_CALLS, type SystemCallName } from './system-calls.js';
 

@@ -1,7 +1,7 @@
 import { sum } from 'simple-statistics';
-import { BAR_PIXELS, type ChartRow, chartSpec, INK, shortened, valueAxis } from '../../chart-frame.js';
-import { stackedBars } from '../../chart-layers.js';
-import { FILE_KINDS } from '../../results.js';
+import { BAR_PIXELS, type ChartRow, chartSpec, INK, shortened, valueAxis } from '../../charts/chart-frame.js';
+import { stackedBars } from '../../charts/chart-layers.js';
+import { FILE_KINDS } from '../../results/results.js';
 import { counted } from '../../wording.js';
 import type { Chart } from '../document/document.js';
 import { capitalised, cellLabel, showValue, unitFor, withUnit } from '../figure-text.js';

@@ -1,7 +1,7 @@
 /** Drawn by hand, so that a name is only ever a value and reaches no scale. */
 
-import { INK, type Layer, shortened } from '../../chart-frame.js';
-import { printable } from '../../printable.js';
+import { INK, type Layer, shortened } from '../../charts/chart-frame.js';
+import { printable } from '../../wording.js';
 
 export interface Key {
   readonly label: string;

@@ -1,6 +1,6 @@
-import { INK, type Layer, sheet, shortened, valueAxis } from '../../chart-frame.js';
-import { groupBy } from '../../group-by.js';
-import { printable } from '../../printable.js';
+import { INK, type Layer, sheet, shortened, valueAxis } from '../../charts/chart-frame.js';
+import { groupBy } from '../../statistics/group-by.js';
+import { printable } from '../../wording.js';
 import { byLevel } from '../cell-choice.js';
 import { type Figure, isLike } from '../dataset.js';
 import type { Chart } from '../document/document.js';

@@ -1,8 +1,8 @@
 /** Our ratios with their intervals, each on one line with the paper's. */
 
-import { INK, type Layer, MUTED_INK, sheet, shortened } from '../../chart-frame.js';
-import type { SchemeColour } from '../../palette.js';
-import { printable } from '../../printable.js';
+import { INK, type Layer, MUTED_INK, sheet, shortened } from '../../charts/chart-frame.js';
+import type { SchemeColour } from '../../charts/palette.js';
+import { printable } from '../../wording.js';
 import type { Figure } from '../dataset.js';
 import type { Chart } from '../document/document.js';
 import { intervalNote } from './interval-note.js';

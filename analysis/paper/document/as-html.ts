@@ -1,8 +1,8 @@
-import { type Content, type Html, html } from '../../html.js';
-import { htmlTable, notes } from '../../html-table.js';
-import { answerBox, chartGrid, framedPage, type Section } from '../../page-frame.js';
-import type { SchemeColour } from '../../palette.js';
-import { schemeLabel } from '../../scheme-html.js';
+import type { SchemeColour } from '../../charts/palette.js';
+import { type Content, type Html, html } from '../../report/document/html.js';
+import { htmlTable, notes } from '../../report/document/html-table.js';
+import { answerBox, chartGrid, framedPage, type Section } from '../../report/document/page-frame.js';
+import { schemeLabel } from '../../report/search/scheme-html.js';
 import { type Block, type Chart, captionOf, type Document, type Table, type TableCell } from './document.js';
 
 const STYLE = `

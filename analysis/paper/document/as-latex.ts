@@ -1,5 +1,5 @@
 import { chunk, sum } from 'simple-statistics';
-import { printable } from '../../printable.js';
+import { printable } from '../../wording.js';
 import { captionOf, type Table, type TableCell } from './document.js';
 
 /** A float cannot break across pages. */

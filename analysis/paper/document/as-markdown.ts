@@ -1,4 +1,4 @@
-import { printable } from '../../printable.js';
+import { printable } from '../../wording.js';
 import { inline } from '../figure-text.js';
 import { type Block, captionOf, type Document, type Table } from './document.js';
 

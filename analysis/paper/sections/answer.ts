@@ -1,11 +1,11 @@
 /** The top of the report: the verdicts counted, any failed check, and what limits the run. */
 
-import { groupBy } from '../../group-by.js';
+import { rangeCoverage } from '../../statistics/bootstrap.js';
+import { groupBy } from '../../statistics/group-by.js';
 import { counted, listed } from '../../wording.js';
 import type { Document } from '../document/document.js';
 import { cellName } from '../exact-differences.js';
 import { HOSTS_MARK } from '../figure-text.js';
-import { rangeCoverage } from '../statistics.js';
 import { FEWEST_REPETITIONS, VERDICTS } from '../verdict-rule.js';
 import type { Study } from './study.js';
 

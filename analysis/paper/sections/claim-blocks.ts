@@ -1,4 +1,4 @@
-import { groupBy } from '../../group-by.js';
+import { groupBy } from '../../statistics/group-by.js';
 import { counted, listed } from '../../wording.js';
 import { ratioChart } from '../charts/ratio-chart.js';
 import {

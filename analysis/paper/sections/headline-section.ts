@@ -1,6 +1,6 @@
 /** The paper's main results in one table and one chart, with the cheapest fair baseline beside them. */
 
-import { shortened } from '../../chart-frame.js';
+import { shortened } from '../../charts/chart-frame.js';
 import { intervalNote } from '../charts/interval-note.js';
 import { ratioChart } from '../charts/ratio-chart.js';
 import type { Chart, Table } from '../document/document.js';

@@ -1,4 +1,4 @@
-import { type SchemeColour, schemeColours } from '../../palette.js';
+import { type SchemeColour, schemeColours } from '../../charts/palette.js';
 import { Dataset } from '../dataset.js';
 import { type Block, note, paragraph } from '../document/document.js';
 import { cellKey } from '../exact-differences.js';

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import type { CrashTest } from '../../../faultfs/crash/crash-test.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { ProcessDeath } from '../../../faultfs/faults/fault-injector.js';
-import type { FileSystem } from '../../../faultfs/file-system.js';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
+import type { CrashTest } from '../../../faultfs/search/crash-test.js';
 import { open, write } from '../database.fixture.js';
 import { backUp, idsIn, restored } from './backup.fixture.js';
 import { BackupEngine } from './backup-engine.js';

@@ -1,8 +1,8 @@
-import type { FileSystem } from '../../../faultfs/file-system.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import { type Clock, nowSeconds } from '../clock.js';
 import type { Database } from '../database.js';
 import { EngineError } from '../errors.js';
-import { DatabaseFolder } from '../folder.js';
+import { DatabaseFolder } from '../files/folder.js';
 import { BackupFolder, type CorruptedBackup } from './backup-folder.js';
 import { restoreBackup, verifyContents } from './backup-restore.js';
 import { writeBackupFiles } from './backup-writer.js';

@@ -1,6 +1,6 @@
-import type { FileSystem } from '../../../faultfs/file-system.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import { corruption, EngineError } from '../errors.js';
-import { DatabaseFolder } from '../folder.js';
+import { DatabaseFolder } from '../files/folder.js';
 import { type BackupFile, type BackupMeta, decodeMeta, encodeMeta } from './backup-meta.js';
 import { type FileSummary, writeNewFile } from './file-copy.js';
 import { checkPlace, isLockName, isOwnName, removeFiles, removeIfEmpty, whileLocked } from './own-files.js';

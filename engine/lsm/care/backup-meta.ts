@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { text, utf8 } from '../encoding/coding.js';
 import { corruption, EngineError } from '../errors.js';
-import { CURRENT } from '../file-names.js';
+import { CURRENT } from '../files/file-names.js';
 
 export interface BackupFile {
   /** From the backup folder. */

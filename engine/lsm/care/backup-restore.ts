@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { EngineError } from '../errors.js';
-import { CURRENT } from '../file-names.js';
-import { DatabaseFolder } from '../folder.js';
+import { CURRENT } from '../files/file-names.js';
+import { DatabaseFolder } from '../files/folder.js';
 import type { BackupFolder, StoredBackup } from './backup-folder.js';
 import { type BackupFile, restoredName } from './backup-meta.js';
 import { chunksOf, summarize, writeNewFile } from './file-copy.js';

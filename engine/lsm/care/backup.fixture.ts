@@ -1,4 +1,4 @@
-import type { FileSystem } from '../../../faultfs/file-system.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import { BackupEngine } from './backup-engine.js';
 import { readOnly, stateOf } from './care.fixture.js';
 

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { ImageFile } from '../../../faultfs/disk-image.js';
+import { ImageFile } from '../../../faultfs/disk/disk-image.js';
+import { RealFileSystem } from '../../../faultfs/disk/real-file-system.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { withRot } from '../../../faultfs/faults/bit-rot.js';
-import { RealFileSystem } from '../../../faultfs/real-file-system.js';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
 import { needs, scratchFolder } from '../../../faultfs/testing.fixture.js';
 import { assertFails, filesOf, open, write } from '../database.fixture.js';
 import { utf8 } from '../encoding/coding.js';

@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { type CrashTest, crashTest } from '../../../faultfs/crash/crash-test.js';
-import type { DiskImage } from '../../../faultfs/disk-image.js';
+import type { DiskImage } from '../../../faultfs/disk/disk-image.js';
+import { type FileSystem, FileSystemError } from '../../../faultfs/disk/file-system.js';
+import { type Call, InterceptedFileSystem } from '../../../faultfs/disk/intercepted-file-system.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { withRot } from '../../../faultfs/faults/bit-rot.js';
 import { type Fault, FaultInjector, ProcessDeath } from '../../../faultfs/faults/fault-injector.js';
-import { type FileSystem, FileSystemError } from '../../../faultfs/file-system.js';
-import { type Call, InterceptedFileSystem } from '../../../faultfs/intercepted-file-system.js';
 import { Random } from '../../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
+import { type CrashTest, crashTest } from '../../../faultfs/search/crash-test.js';
 import { batchOf, open, scanAll, write } from '../database.fixture.js';
 import type { Database } from '../database.js';
 import { EngineError } from '../errors.js';

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { statSync } from 'node:fs';
 import { test } from 'node:test';
-import type { CrashTest } from '../../../faultfs/crash/crash-test.js';
-import { type FileSystem, FileSystemError } from '../../../faultfs/file-system.js';
-import { InterceptedFileSystem } from '../../../faultfs/intercepted-file-system.js';
-import { RealFileSystem } from '../../../faultfs/real-file-system.js';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
+import { type FileSystem, FileSystemError } from '../../../faultfs/disk/file-system.js';
+import { InterceptedFileSystem } from '../../../faultfs/disk/intercepted-file-system.js';
+import { RealFileSystem } from '../../../faultfs/disk/real-file-system.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
+import type { CrashTest } from '../../../faultfs/search/crash-test.js';
 import { needs, scratchFolder } from '../../../faultfs/testing.fixture.js';
 import { assertFails, open, scan, seededScheduler, TINY, write } from '../database.fixture.js';
 import {

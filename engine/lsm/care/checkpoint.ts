@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
-import { type FileSystem, FileSystemError } from '../../../faultfs/file-system.js';
+import { type FileSystem, FileSystemError } from '../../../faultfs/disk/file-system.js';
 import type { Database } from '../database.js';
 import { EngineError } from '../errors.js';
-import { DatabaseFolder } from '../folder.js';
+import { DatabaseFolder } from '../files/folder.js';
 import { linkOrCopy, writeNewFile } from './file-copy.js';
 import { type LiveFile, withLiveSet } from './live-set.js';
 import { checkPlace, isOwnName, removeFiles } from './own-files.js';

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import type { CrashTest } from '../../../faultfs/crash/crash-test.js';
-import type { FileSystem } from '../../../faultfs/file-system.js';
-import { RealFileSystem } from '../../../faultfs/real-file-system.js';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
+import { RealFileSystem } from '../../../faultfs/disk/real-file-system.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
+import type { CrashTest } from '../../../faultfs/search/crash-test.js';
 import { needs, scratchFolder } from '../../../faultfs/testing.fixture.js';
 import { assertFails, open } from '../database.fixture.js';
 import {

@@ -1,7 +1,7 @@
-import type { FileSystem } from '../../../faultfs/file-system.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import { EngineError } from '../errors.js';
-import { CURRENT } from '../file-names.js';
-import { DatabaseFolder } from '../folder.js';
+import { CURRENT } from '../files/file-names.js';
+import { DatabaseFolder } from '../files/folder.js';
 import { barOpening, holdsDatabase, isVacant, removeOwnFiles, whileLocked } from './own-files.js';
 
 /**

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import type { FileSystem } from '../../../faultfs/file-system.js';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { assertFails, familyOf, filesOf, open, write } from '../database.fixture.js';
 import { utf8 } from '../encoding/coding.js';
 import { REVERSE_BYTEWISE } from '../encoding/comparator.js';
-import type { ColumnFamilyOptions } from '../options.js';
+import type { ColumnFamilyOptions } from '../options/options.js';
 import { SstFileWriter } from '../table/sst-file-writer.js';
 import { BackupEngine } from './backup-engine.js';
 import { contentsOf, rotted, without } from './care.fixture.js';

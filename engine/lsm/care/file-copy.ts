@@ -1,4 +1,4 @@
-import { type FileSystem, FileSystemError } from '../../../faultfs/file-system.js';
+import { type FileSystem, FileSystemError } from '../../../faultfs/disk/file-system.js';
 import { compareBytes } from '../encoding/comparator.js';
 import { crc32c } from '../encoding/crc32c.js';
 import { corruption } from '../errors.js';

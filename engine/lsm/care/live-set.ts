@@ -1,8 +1,8 @@
 import type { Database } from '../database.js';
 import { utf8 } from '../encoding/coding.js';
 import { EngineError } from '../errors.js';
-import { CURRENT, parseFileName, walName } from '../file-names.js';
-import type { DatabaseFolder } from '../folder.js';
+import { CURRENT, parseFileName, walName } from '../files/file-names.js';
+import type { DatabaseFolder } from '../files/folder.js';
 import { chunksOf } from './file-copy.js';
 
 export interface LiveFile {

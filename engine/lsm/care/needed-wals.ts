@@ -1,4 +1,4 @@
-import type { NumberedFile } from '../file-names.js';
+import type { NumberedFile } from '../files/file-names.js';
 import type { StoredState } from '../version/manifest-reader.js';
 
 /** The WALs that recovery would replay, oldest first. */

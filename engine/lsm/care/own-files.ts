@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
-import type { FileSystem } from '../../../faultfs/file-system.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import { text, utf8 } from '../encoding/coding.js';
 import { EngineError } from '../errors.js';
-import { ARCHIVE, CURRENT, parseFileName, temporaryName } from '../file-names.js';
-import type { DatabaseFolder } from '../folder.js';
-import { TIME_MARK } from '../log/wal-archive.js';
+import { ARCHIVE, CURRENT, parseFileName, temporaryName } from '../files/file-names.js';
+import type { DatabaseFolder } from '../files/folder.js';
+import { TIME_MARK } from '../state/wal-archive.js';
 import { writeNewFile } from './file-copy.js';
 
 const ROCKSDB_EXTRA = /^(IDENTITY|LOCK|LOG|LOG\.old\.\d+|\d{6,}\.blob)$/;

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import type { CrashTest } from '../../../faultfs/crash/crash-test.js';
-import { writeImage } from '../../../faultfs/disk-image.js';
-import type { FileSystem } from '../../../faultfs/file-system.js';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
+import { writeImage } from '../../../faultfs/disk/disk-image.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
+import type { CrashTest } from '../../../faultfs/search/crash-test.js';
 import { filesOf, open, TINY, write } from '../database.fixture.js';
 import {
   assertNoViolation,

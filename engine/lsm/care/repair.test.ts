@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { fingerprint } from '../../../faultfs/disk-image.js';
+import { fingerprint } from '../../../faultfs/disk/disk-image.js';
+import { RealFileSystem } from '../../../faultfs/disk/real-file-system.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { withChangedFile } from '../../../faultfs/faults/bit-rot.js';
 import { Random } from '../../../faultfs/random.js';
-import { RealFileSystem } from '../../../faultfs/real-file-system.js';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
 import { needs, scratchFolder } from '../../../faultfs/testing.fixture.js';
 import {
   assertFails,
@@ -16,7 +16,7 @@ import {
   TINY,
   write,
 } from '../database.fixture.js';
-import { DatabaseFolder } from '../folder.js';
+import { DatabaseFolder } from '../files/folder.js';
 import { contentsOf, createFilled, ldb, readOnly, rotted, stateOf, without } from './care.fixture.js';
 import { barOpening } from './own-files.js';
 import { repairDatabase } from './repair.js';

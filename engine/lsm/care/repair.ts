@@ -1,8 +1,8 @@
-import type { FileSystem } from '../../../faultfs/file-system.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import type { Comparator } from '../encoding/comparator.js';
 import { EngineError } from '../errors.js';
-import { tableName } from '../file-names.js';
-import { DatabaseFolder } from '../folder.js';
+import { tableName } from '../files/file-names.js';
+import { DatabaseFolder } from '../files/folder.js';
 import { holdsDatabase, unfinishedWork, whileLocked } from './own-files.js';
 import { type FamilyIdentity, identifyFamilies } from './repair/family-identities.js';
 import { type RebuiltFamily, rebuildFamily } from './repair/family-rebuild.js';

@@ -1,4 +1,4 @@
-import type { FileSystem } from '../../../faultfs/file-system.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import { ByteWriter, EMPTY } from '../encoding/coding.js';
 import { BUILT_IN_COMPARATORS, BYTEWISE, type Comparator } from '../encoding/comparator.js';
 import { compareInternal, MAX_SEQUENCE, sequenceOf, typeOf, userKeyOf } from '../encoding/internal-key.js';

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { test } from 'node:test';
+import { RealFileSystem } from '../../../faultfs/disk/real-file-system.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { withRot } from '../../../faultfs/faults/bit-rot.js';
-import { RealFileSystem } from '../../../faultfs/real-file-system.js';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
 import { needs, scratchFolder } from '../../../faultfs/testing.fixture.js';
 import { filesOf, open, write } from '../database.fixture.js';
 import { utf8 } from '../encoding/coding.js';

@@ -1,12 +1,12 @@
-import type { FileSystem } from '../../../faultfs/file-system.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import { BYTEWISE, type Comparator, compareBytes } from '../encoding/comparator.js';
 import { compareInternal, sequenceOf, userKeyOf } from '../encoding/internal-key.js';
 import { corruption, EngineError } from '../errors.js';
-import { tableName } from '../file-names.js';
-import { DatabaseFolder } from '../folder.js';
+import { tableName } from '../files/file-names.js';
+import { DatabaseFolder } from '../files/folder.js';
 import { decodeRecord } from '../log/batch-format.js';
-import { OptionsFile } from '../options-file.js';
 import { checkForDatabase } from '../recovery/stored-state.js';
+import { OptionsFile } from '../state/options-file.js';
 import { CurrentFile } from '../version/current-file.js';
 import { ManifestReader, type StoredFamily } from '../version/manifest-reader.js';
 import { Version } from '../version/version.js';

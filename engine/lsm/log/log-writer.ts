@@ -1,4 +1,4 @@
-import type { WritableFile } from '../../../faultfs/file-system.js';
+import type { WritableFile } from '../../../faultfs/disk/file-system.js';
 import { ByteWriter, writeFixed32 } from '../encoding/coding.js';
 import { crc32c, maskCrc } from '../encoding/crc32c.js';
 import { FRAGMENT_HEADER_LENGTH, FragmentType, LOG_BLOCK_SIZE } from './log-format.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { Random } from '../../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
 import { FRAGMENT_HEADER_LENGTH, LOG_BLOCK_SIZE } from './log-format.js';
 import { LogReader } from './log-reader.js';
 import { LogWriter } from './log-writer.js';

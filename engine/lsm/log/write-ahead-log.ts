@@ -1,9 +1,9 @@
 import { ByteWriter } from '../encoding/coding.js';
-import { stagedWalName, walName } from '../file-names.js';
-import type { DatabaseFolder } from '../folder.js';
-import type { Health } from '../health.js';
+import { stagedWalName, walName } from '../files/file-names.js';
+import type { DatabaseFolder } from '../files/folder.js';
+import type { Health } from '../files/health.js';
 import type { DatabaseObserver } from '../hooks.js';
-import type { SequenceRange } from '../read/view.js';
+import type { SequenceRange } from '../snapshots.js';
 import type { Counters } from '../statistics.js';
 import { encodeRecord, type Items, type Operation } from './batch-format.js';
 import { LogWriter } from './log-writer.js';

@@ -2,7 +2,7 @@ import type { Comparator } from '../encoding/comparator.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';
 import { TRAILER_LENGTH, ValueType } from '../encoding/internal-key.js';
 import type { KeyValue } from '../hooks.js';
-import type { MemtableFactory } from '../options.js';
+import type { MemtableFactory } from '../options/options.js';
 import type { TableMetadata } from '../version/version-edit.js';
 import { weighArena } from './arena.js';
 import type { ItemRanges } from './item-arena.js';

@@ -1,6 +1,6 @@
 import { compareInternal, MAX_SEQUENCE, seekKey } from '../encoding/internal-key.js';
-import type { Family } from '../family.js';
-import { checkKey } from '../limits.js';
+import { checkKey } from '../encoding/limits.js';
+import type { Family } from '../state/family.js';
 import type { TableCache } from '../version/table-cache.js';
 import { compareUserKeys } from '../version/version.js';
 import type { TableMetadata } from '../version/version-edit.js';

@@ -9,16 +9,16 @@ import {
   typeOf,
   ValueType,
 } from '../encoding/internal-key.js';
+import { checkKey } from '../encoding/limits.js';
 import { EngineError } from '../errors.js';
-import type { Family } from '../family.js';
-import type { Health } from '../health.js';
-import { checkKey } from '../limits.js';
-import { withoutStamp } from '../value-ttl.js';
+import type { Health } from '../files/health.js';
+import { withoutStamp } from '../options/value-ttl.js';
+import { sees, type View } from '../snapshots.js';
+import type { Family } from '../state/family.js';
 import { HeldKey } from './held-key.js';
 import { foldMerges, isDeletion } from './item-meaning.js';
 import { MergingIterator } from './merging-iterator.js';
 import type { PrefixScope } from './prefix-scope.js';
-import { sees, type View } from './view.js';
 
 export interface IteratorSource {
   readonly family: Family;

@@ -1,6 +1,6 @@
 import { ValueType } from '../encoding/internal-key.js';
 import { EngineError } from '../errors.js';
-import type { Family } from '../family.js';
+import type { Family } from '../state/family.js';
 
 const FOREIGN_TYPES: Readonly<Record<number, string>> = {
   17: 'a blob reference',

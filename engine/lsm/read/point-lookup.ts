@@ -1,15 +1,15 @@
 import { copyOf } from '../encoding/coding.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';
 import { seekKey, sequenceOf, typeOf, ValueType } from '../encoding/internal-key.js';
-import type { EngineParts } from '../engine-parts.js';
-import type { Family } from '../family.js';
 import type { Memtable } from '../memtable/memtable.js';
+import { sees, type View } from '../snapshots.js';
+import type { EngineParts } from '../state/engine-parts.js';
+import type { Family } from '../state/family.js';
 import { fileIndexOf } from '../version/file-index.js';
 import { compareUserKeys, firstTableReaching } from '../version/version.js';
 import type { TableMetadata } from '../version/version-edit.js';
 import { hasUserKey } from './held-key.js';
 import { foldMerges, isDeletion } from './item-meaning.js';
-import { sees, type View } from './view.js';
 
 /** One `get`. It searches from the newest source to the oldest; a search says whether it ended the hunt. */
 export class PointLookup {

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { InterceptedFileSystem } from '../../../faultfs/intercepted-file-system.js';
-import { IoCounter } from '../../../faultfs/io-counter.js';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
+import { InterceptedFileSystem } from '../../../faultfs/disk/intercepted-file-system.js';
+import { IoCounter } from '../../../faultfs/disk/io-counter.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import {
   assertFails,
   externalFile,

@@ -1,17 +1,17 @@
 import { copyOf } from '../encoding/coding.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';
-import type { EngineParts } from '../engine-parts.js';
+import { checkKey } from '../encoding/limits.js';
 import { EngineError } from '../errors.js';
-import type { Family } from '../family.js';
-import { checkKey } from '../limits.js';
-import { withoutStamp } from '../value-ttl.js';
+import { withoutStamp } from '../options/value-ttl.js';
+import type { Snapshot } from '../snapshots.js';
+import { sees, type View } from '../snapshots.js';
+import type { EngineParts } from '../state/engine-parts.js';
+import type { Family } from '../state/family.js';
 import { DatabaseIterator } from './database-iterator.js';
 import { MergingIterator } from './merging-iterator.js';
 import { PointLookup } from './point-lookup.js';
 import { PrefixScope } from './prefix-scope.js';
-import type { Snapshot } from './snapshots.js';
 import { TableRuns } from './table-runs.js';
-import { sees, type View } from './view.js';
 
 export interface ReadOptions {
   readonly snapshot?: Snapshot;

@@ -1,5 +1,5 @@
 import type { InternalIterator } from '../encoding/internal-iterator.js';
-import type { Family } from '../family.js';
+import type { Family } from '../state/family.js';
 import type { TableReader } from '../table/table-reader.js';
 import type { TableCache } from '../version/table-cache.js';
 import type { Level } from '../version/version.js';

@@ -1,9 +1,9 @@
 import { BUILT_IN_COMPARATORS, type Comparator } from '../encoding/comparator.js';
-import type { EngineParts } from '../engine-parts.js';
 import { EngineError } from '../errors.js';
-import { Family } from '../family.js';
 import type { ColumnFamily } from '../hooks.js';
-import { type ResolvedFamilyOptions, resolveFamilyOptions } from '../options.js';
+import { type ResolvedFamilyOptions, resolveFamilyOptions } from '../options/options.js';
+import type { EngineParts } from '../state/engine-parts.js';
+import { Family } from '../state/family.js';
 import type { StoredFamily } from '../version/manifest-reader.js';
 import type { OpenSettings } from './open-settings.js';
 

@@ -1,8 +1,8 @@
-import type { FileSystem } from '../../../faultfs/file-system.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import type { Clock } from '../clock.js';
 import type { DatabaseHooks, DatabaseObserver } from '../hooks.js';
-import type { ColumnFamilyOptions, DatabaseOptions } from '../options.js';
-import type { Scheduler } from '../scheduler.js';
+import type { ColumnFamilyOptions, DatabaseOptions } from '../options/options.js';
+import type { Scheduler } from '../scheduling/scheduler.js';
 
 export interface OpenSettings {
   readonly fs: FileSystem;

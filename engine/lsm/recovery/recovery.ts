@@ -1,13 +1,13 @@
-import { flushEdit } from '../compaction/flush-job.js';
-import { writeTables } from '../compaction/table-output.js';
-import { flushPlan } from '../compaction/table-plan.js';
-import type { EngineParts } from '../engine-parts.js';
-import type { Family } from '../family.js';
-import type { NumberedFile } from '../file-names.js';
+import { flushEdit } from '../background/flush-job.js';
+import { writeTables } from '../background/table-output.js';
+import { flushPlan } from '../background/table-plan.js';
+import type { NumberedFile } from '../files/file-names.js';
 import type { Memtable } from '../memtable/memtable.js';
-import { MemtableWriter } from '../memtable/memtable-writer.js';
+import type { EngineParts } from '../state/engine-parts.js';
+import type { Family } from '../state/family.js';
 import { CurrentFile } from '../version/current-file.js';
 import { ManifestWriter } from '../version/manifest-writer.js';
+import { MemtableWriter } from '../write/memtable-writer.js';
 
 interface Flushed {
   readonly family: Family;

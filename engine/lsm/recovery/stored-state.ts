@@ -1,6 +1,6 @@
 import { corruption, EngineError } from '../errors.js';
-import { CURRENT, type NumberedFile, parseFileName, tableName, walName } from '../file-names.js';
-import type { DatabaseFolder } from '../folder.js';
+import { CURRENT, type NumberedFile, parseFileName, tableName, walName } from '../files/file-names.js';
+import type { DatabaseFolder } from '../files/folder.js';
 import { CurrentFile } from '../version/current-file.js';
 import { emptyState, ManifestReader, type StoredState } from '../version/manifest-reader.js';
 

@@ -1,11 +1,11 @@
-import type { EngineParts } from '../engine-parts.js';
 import { corruption, EngineError } from '../errors.js';
-import type { NumberedFile } from '../file-names.js';
+import type { NumberedFile } from '../files/file-names.js';
 import { decodeRecord, ItemCursor, type Items, type Operation } from '../log/batch-format.js';
 import { type LogDamage, LogReader } from '../log/log-reader.js';
 import { NO_LOG } from '../memtable/memtable.js';
-import { type ItemOrigin, MemtableWriter } from '../memtable/memtable-writer.js';
+import type { EngineParts } from '../state/engine-parts.js';
 import type { StoredState } from '../version/manifest-reader.js';
+import { type ItemOrigin, MemtableWriter } from '../write/memtable-writer.js';
 
 /** Rebuilds the memtables and the undecided prepares from the WALs. It changes no file. */
 export class WalReplay {

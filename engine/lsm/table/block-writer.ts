@@ -1,4 +1,4 @@
-import type { WritableFile } from '../../../faultfs/file-system.js';
+import type { WritableFile } from '../../../faultfs/disk/file-system.js';
 import { ByteWriter } from '../encoding/coding.js';
 import { blockChecksum, ChecksumType } from './block-checksum.js';
 import type { BlockHandle } from './block-handle.js';

@@ -1,4 +1,4 @@
-import type { FileSystem } from '../../../faultfs/file-system.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import { ByteWriter } from '../encoding/coding.js';
 import { sequenceOf, TRAILER_LENGTH, typeOf, ValueType } from '../encoding/internal-key.js';
 import { corruption, EngineError } from '../errors.js';

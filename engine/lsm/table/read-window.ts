@@ -1,4 +1,4 @@
-import type { ReadableFile } from '../../../faultfs/file-system.js';
+import type { ReadableFile } from '../../../faultfs/disk/file-system.js';
 import { EMPTY } from '../encoding/coding.js';
 
 export type ByteSource = Pick<ReadableFile, 'read'>;

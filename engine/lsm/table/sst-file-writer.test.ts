@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { EMPTY, utf8 } from '../encoding/coding.js';
 import { REVERSE_BYTEWISE } from '../encoding/comparator.js';
 import { internalKey, ValueType } from '../encoding/internal-key.js';

@@ -1,9 +1,9 @@
-import type { FileSystem, WritableFile } from '../../../faultfs/file-system.js';
+import type { FileSystem, WritableFile } from '../../../faultfs/disk/file-system.js';
 import { ByteWriter, EMPTY } from '../encoding/coding.js';
 import type { Comparator } from '../encoding/comparator.js';
 import { TRAILER_LENGTH, ValueType } from '../encoding/internal-key.js';
+import { checkKey, checkValue } from '../encoding/limits.js';
 import { EngineError } from '../errors.js';
-import { checkKey, checkValue } from '../limits.js';
 import { TableBuilder, type TableOrigin } from './table-builder.js';
 import { checkTableOptions, DEFAULT_TABLE_OPTIONS, type TableOptions } from './table-options.js';
 

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import type { WritableFile } from '../../../faultfs/file-system.js';
+import type { WritableFile } from '../../../faultfs/disk/file-system.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { Random } from '../../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
 import { EMPTY, utf8 } from '../encoding/coding.js';
 import { internalKey, ValueType } from '../encoding/internal-key.js';
 import { TableBuilder } from './table-builder.js';

@@ -1,4 +1,4 @@
-import type { WritableFile } from '../../../faultfs/file-system.js';
+import type { WritableFile } from '../../../faultfs/disk/file-system.js';
 import { copyOf } from '../encoding/coding.js';
 import { compareTrailers, TRAILER_LENGTH, typeOf, ValueType } from '../encoding/internal-key.js';
 import { EngineError } from '../errors.js';

@@ -1,4 +1,4 @@
-import type { ReadableFile } from '../../../faultfs/file-system.js';
+import type { ReadableFile } from '../../../faultfs/disk/file-system.js';
 import { readFixed32 } from '../encoding/coding.js';
 import { corruption, EngineError } from '../errors.js';
 import type { DirectSource } from './block-buffer.js';

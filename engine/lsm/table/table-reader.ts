@@ -1,4 +1,4 @@
-import type { ReadableFile } from '../../../faultfs/file-system.js';
+import type { ReadableFile } from '../../../faultfs/disk/file-system.js';
 import { BYTEWISE } from '../encoding/comparator.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';
 import { corruption, EngineError } from '../errors.js';

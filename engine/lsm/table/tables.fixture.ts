@@ -1,6 +1,6 @@
-import type { ReadableFile } from '../../../faultfs/file-system.js';
+import type { ReadableFile } from '../../../faultfs/disk/file-system.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import type { Random } from '../../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
 import { utf8 } from '../encoding/coding.js';
 import { BYTEWISE, type Comparator } from '../encoding/comparator.js';
 import type { InternalIterator } from '../encoding/internal-iterator.js';

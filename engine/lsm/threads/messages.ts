@@ -1,8 +1,8 @@
 import type { MessagePort } from 'node:worker_threads';
-import { FileSystemError } from '../../../faultfs/file-system.js';
-import type { TableTask, TaskResult } from '../compaction/table-task.js';
+import { FileSystemError } from '../../../faultfs/disk/file-system.js';
 import { EngineError, type EngineErrorCode } from '../errors.js';
-import type { JobKind } from '../scheduler.js';
+import type { JobKind } from '../scheduling/scheduler.js';
+import type { TableTask, TaskResult } from '../scheduling/table-task.js';
 
 /** The words that all threads of one scheduler share. `news` rises after each message to the main thread. */
 export const Signal = { news: 0, supervisorIsUp: 1, count: 2 } as const;

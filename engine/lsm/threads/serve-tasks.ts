@@ -1,6 +1,6 @@
 import { getPriority, setPriority } from 'node:os';
 import { workerData } from 'node:worker_threads';
-import type { FileSystem } from '../../../faultfs/file-system.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import { plainError, type Reply, type Request, sendReply, TaskState, type WorkerSetup } from './messages.js';
 import { taskSteps } from './task-steps.js';
 

@@ -1,17 +1,21 @@
-import type { FileSystem } from '../../../faultfs/file-system.js';
-import { FilterPass } from '../compaction/filter-pass.js';
-import type { TablePlan } from '../compaction/table-output.js';
-import type { TableTask, TaskResult } from '../compaction/table-task.js';
-import { flushItems, mergeTables } from '../compaction/table-work.js';
-import { BUILT_IN_COMPACTION_FILTERS } from '../compaction-filter.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
+import { FilterPass } from '../background/filter-pass.js';
+import type { TablePlan } from '../background/table-output.js';
+import { flushItems, mergeTables } from '../background/table-work.js';
 import { BUILT_IN_COMPARATORS } from '../encoding/comparator.js';
 import { EngineError } from '../errors.js';
-import { DatabaseFolder } from '../folder.js';
+import { DatabaseFolder } from '../files/folder.js';
 import { imageIterator } from '../memtable/memtable.js';
-import { BUILT_IN_MERGE_OPERATORS, type MergeOperator, StringAppendOperator } from '../merge-operator.js';
+import { BUILT_IN_COMPACTION_FILTERS } from '../options/compaction-filter.js';
+import {
+  BUILT_IN_MERGE_OPERATORS,
+  type MergeOperator,
+  StringAppendOperator,
+} from '../options/merge-operator.js';
+import { stampedOperator } from '../options/value-ttl.js';
+import type { TableTask, TaskResult } from '../scheduling/table-task.js';
 import { Counters } from '../statistics.js';
 import { prefixExtractorNamed } from '../table/prefix-extractor.js';
-import { stampedOperator } from '../value-ttl.js';
 import { takeSharedNumber } from '../version/file-numbers.js';
 import { TableCache } from '../version/table-cache.js';
 

@@ -3,15 +3,15 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, type TestContext, test } from 'node:test';
-import { FileSystemError } from '../../../faultfs/file-system.js';
+import { FileSystemError } from '../../../faultfs/disk/file-system.js';
+import { RealFileSystem } from '../../../faultfs/disk/real-file-system.js';
 import { Random } from '../../../faultfs/random.js';
-import { RealFileSystem } from '../../../faultfs/real-file-system.js';
 import { needs, scratchFolder } from '../../../faultfs/testing.fixture.js';
 import { assertFails, familyOf, open, scan, scanAll, TestClock, TINY, write } from '../database.fixture.js';
 import type { Database } from '../database.js';
 import { BYTEWISE } from '../encoding/comparator.js';
 import { Model, randomChanges } from '../model.fixture.js';
-import type { ColumnFamilyOptions } from '../options.js';
+import type { ColumnFamilyOptions } from '../options/options.js';
 import type { OpenSettings } from '../recovery/open-settings.js';
 import { Mischief, Word } from './mischief.fixture.js';
 import { ThreadedScheduler } from './threaded-scheduler.js';
@@ -173,7 +173,7 @@ test('idle workers let the process end', (context) => {
   const moduleAt = (path: string) => JSON.stringify(new URL(path, import.meta.url));
   const script = `
     import { open, write } from ${moduleAt('../database.fixture.js')};
-    import { RealFileSystem } from ${moduleAt('../../../faultfs/real-file-system.js')};
+    import { RealFileSystem } from ${moduleAt('../../../faultfs/disk/real-file-system.js')};
     import { ThreadedScheduler } from ${moduleAt('./threaded-scheduler.js')};
     const data = new Int32Array(new SharedArrayBuffer(${shared.byteLength}));
     const program = new URL(${JSON.stringify(program)});

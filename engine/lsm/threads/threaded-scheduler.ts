@@ -1,6 +1,6 @@
-import type { TableTask, TableWorkers, TaskResult } from '../compaction/table-task.js';
 import { EngineError } from '../errors.js';
-import type { Job, JobKind, Scheduler } from '../scheduler.js';
+import type { Job, JobKind, Scheduler } from '../scheduling/scheduler.js';
+import type { TableTask, TableWorkers, TaskResult } from '../scheduling/table-task.js';
 import { revivedError } from './messages.js';
 import { type Assignment, type PoolSettings, WorkerPools } from './worker-pools.js';
 

@@ -1,6 +1,6 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
-import type { TableTask } from '../compaction/table-task.js';
-import type { JobKind } from '../scheduler.js';
+import type { JobKind } from '../scheduling/scheduler.js';
+import type { TableTask } from '../scheduling/table-task.js';
 import { type Reply, type Request, Signal, TaskState, type WorkerOrder } from './messages.js';
 
 const SUPERVISOR = new URL('./supervisor.js', import.meta.url);

@@ -1,7 +1,7 @@
 /** The program of the tests' workers, whose disk does what the test says. */
-import { FileSystemError } from '../../../faultfs/file-system.js';
-import { InterceptedFileSystem } from '../../../faultfs/intercepted-file-system.js';
-import { RealFileSystem } from '../../../faultfs/real-file-system.js';
+import { FileSystemError } from '../../../faultfs/disk/file-system.js';
+import { InterceptedFileSystem } from '../../../faultfs/disk/intercepted-file-system.js';
+import { RealFileSystem } from '../../../faultfs/disk/real-file-system.js';
 import { Mischief, Word } from './mischief.fixture.js';
 import { serveTasks } from './serve-tasks.js';
 

@@ -1,7 +1,7 @@
 import { text, utf8 } from '../encoding/coding.js';
 import { corruption } from '../errors.js';
-import { CURRENT, manifestName, parseFileName, temporaryName } from '../file-names.js';
-import type { DatabaseFolder } from '../folder.js';
+import { CURRENT, manifestName, parseFileName, temporaryName } from '../files/file-names.js';
+import type { DatabaseFolder } from '../files/folder.js';
 
 /** The file that says which MANIFEST counts. */
 export class CurrentFile {

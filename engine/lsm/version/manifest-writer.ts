@@ -1,6 +1,6 @@
-import { manifestName } from '../file-names.js';
-import type { DatabaseFolder } from '../folder.js';
-import type { Health } from '../health.js';
+import { manifestName } from '../files/file-names.js';
+import type { DatabaseFolder } from '../files/folder.js';
+import type { Health } from '../files/health.js';
 import { LogWriter } from '../log/log-writer.js';
 import { CurrentFile } from './current-file.js';
 import { encodeEdit, type VersionEdit } from './version-edit.js';

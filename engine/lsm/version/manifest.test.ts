@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { Random } from '../../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
 import { assertFails, seededScheduler } from '../database.fixture.js';
 import { utf8 } from '../encoding/coding.js';
 import { internalKey } from '../encoding/internal-key.js';
 import { EngineError } from '../errors.js';
-import { DatabaseFolder } from '../folder.js';
-import { Health } from '../health.js';
+import { DatabaseFolder } from '../files/folder.js';
+import { Health } from '../files/health.js';
 import { ManifestReader } from './manifest-reader.js';
 import { ManifestWriter } from './manifest-writer.js';
 import { decodeEdit, encodeEdit, type VersionEdit } from './version-edit.js';

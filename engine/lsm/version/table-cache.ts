@@ -1,7 +1,7 @@
-import { FileSystemError, type ReadableFile } from '../../../faultfs/file-system.js';
+import { FileSystemError, type ReadableFile } from '../../../faultfs/disk/file-system.js';
 import { corruption } from '../errors.js';
-import { tableName } from '../file-names.js';
-import type { DatabaseFolder } from '../folder.js';
+import { tableName } from '../files/file-names.js';
+import type { DatabaseFolder } from '../files/folder.js';
 import type { Counters } from '../statistics.js';
 import type { TableReaderOptions } from '../table/table-options.js';
 import { TableReader } from '../table/table-reader.js';

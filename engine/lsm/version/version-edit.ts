@@ -1,7 +1,7 @@
 import { ByteReader, ByteWriter, text, utf8 } from '../encoding/coding.js';
 import { TRAILER_LENGTH } from '../encoding/internal-key.js';
 import { corruption, EngineError } from '../errors.js';
-import { MAX_LEVELS } from '../options.js';
+import { MAX_LEVELS } from '../options/options.js';
 
 export interface TableMetadata {
   readonly number: number;

@@ -1,4 +1,4 @@
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { Binlog } from './binlog.js';
 import { SegmentDirectory } from './segment-directory.js';
 

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { InterceptedFileSystem } from '../../../faultfs/intercepted-file-system.js';
+import { InterceptedFileSystem } from '../../../faultfs/disk/intercepted-file-system.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { Random } from '../../../faultfs/random.js';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
 import { text, utf8 } from '../../lsm/encoding/coding.js';
 import { newBinlog, readBinlog } from './binlog.fixture.js';
 import { decodeSegment } from './segment-format.js';

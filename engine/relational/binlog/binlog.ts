@@ -1,4 +1,4 @@
-import type { FileSystem, WritableFile } from '../../../faultfs/file-system.js';
+import type { FileSystem, WritableFile } from '../../../faultfs/disk/file-system.js';
 import { ByteWriter, EMPTY } from '../../lsm/encoding/coding.js';
 import { EngineError } from '../../lsm/errors.js';
 import type { BinlogEntry, LoadedSegment, SegmentDirectory } from './segment-directory.js';

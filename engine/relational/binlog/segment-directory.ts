@@ -1,4 +1,4 @@
-import type { FileSystem } from '../../../faultfs/file-system.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import { compareBytes } from '../../lsm/encoding/comparator.js';
 import { corruption, EngineError } from '../../lsm/errors.js';
 import {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { crashTest } from '../../../faultfs/crash/crash-test.js';
+import { crashTest } from '../../../faultfs/search/crash-test.js';
 import { runAlone } from '../../transactions/steps.js';
 import {
   ACCOUNTS,

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { commit } from '../store.fixture.js';
 import { put, Scene } from './scene.fixture.js';
 

@@ -1,4 +1,4 @@
-import { SimulatedFileSystem } from '../../../faultfs/simulated-file-system.js';
+import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { afterPowerCut, openStore } from '../store.fixture.js';
 import { decodeFlushFlag, flushFlagKey } from './flush-flag.js';
 

@@ -5,14 +5,14 @@
  */
 
 import { writeSync } from 'node:fs';
-import { RealFileSystem } from '../../../faultfs/real-file-system.js';
-import { expectationOf, type JournalEntry, readJournal } from '../../disk/kill-journal.js';
-import { StoreHost } from '../../driver/store-host.js';
+import { RealFileSystem } from '../../../faultfs/disk/real-file-system.js';
 import { Ledger } from '../../oracle/ledger.js';
 import { oracleFor } from '../../oracle/oracle.js';
 import { parsePlan } from '../../plan/parse-plan.js';
 import { runSettings } from '../../plan/run-settings.js';
-import { checkRecovery } from '../../search/recovery-check.js';
+import { expectationOf, type JournalEntry, readJournal } from '../../subjects/crashes/kill-journal.js';
+import { checkRecovery } from '../../subjects/crashes/recovery-check.js';
+import { StoreHost } from '../../subjects/host/store-host.js';
 
 const [step, scheme] = process.argv.slice(2);
 const settings = runSettings(parsePlan({ scheme, workload: 'kv', load: 6, transactions: 12 }), 0);

@@ -1,9 +1,46 @@
-import { command } from '../command.js';
-import { EXIT } from '../exit-codes.js';
+import { resolve } from 'node:path';
+import { BackupEngine } from '../../../engine/lsm/care/backup-engine.js';
+import { createCheckpoint } from '../../../engine/lsm/care/checkpoint.js';
+import { UsageError } from '../../usage-error.js';
+import { command, EXIT } from '../command.js';
 import { numberOption } from '../options.js';
-import { backupLines, checkpointLines, restoreLines } from './copies.js';
+import { counted } from './byte-text.js';
 import { withDirectory, word } from './db-options.js';
+import { disk, readStillDatabase, wallClock, warnIfInStore } from './open-database.js';
 import { printLines } from './standard-output.js';
+
+const WITHOUT_BINLOG = 'its binlog is not copied: commits that only the binlog holds are left out';
+
+export function checkpointLines(directory: string, target: string): string[] {
+  readStillDatabase(directory, (database) => createCheckpoint(database, disk, directory, target));
+  warnIfInStore(directory, WITHOUT_BINLOG);
+  return [`The checkpoint is in ${target}`];
+}
+
+export function backupLines(directory: string, backups: string, keep?: number | string): string[] {
+  const kept = keep === undefined ? undefined : positive('--keep', keep);
+  if (resolve(directory) === resolve(backups)) throw new UsageError('a backup needs a folder of its own');
+  const engine = new BackupEngine(disk, backups, { clock: wallClock });
+  const id = readStillDatabase(directory, (database) => engine.createNewBackup(database, directory));
+  warnIfInStore(directory, WITHOUT_BINLOG);
+  if (kept !== undefined) engine.purgeOldBackups(kept);
+  const ids = engine.getBackupInfo().map(({ backupId }) => backupId);
+  return [`Made backup ${id}. ${backups} holds ${counted(ids.length, 'backup')}: ${ids.join(', ')}`];
+}
+
+export function restoreLines(backups: string, directory: string, id?: number | string): string[] {
+  const chosen = id === undefined ? undefined : positive('--id', id);
+  const engine = new BackupEngine(disk, backups);
+  if (chosen !== undefined) engine.restoreFromBackup(chosen, directory);
+  const restored = chosen ?? engine.restoreFromLatestBackup(directory);
+  warnIfInStore(directory, 'its binlog is not restored: the store may replay it or refuse to open');
+  return [`Restored backup ${restored} to ${directory}`];
+}
+
+function positive(flag: string, given: number | string): number {
+  if (typeof given === 'number' && Number.isSafeInteger(given) && given >= 1) return given;
+  throw new UsageError(`${flag}: must be a whole number of at least 1, not ${given}`);
+}
 
 export const checkpointCommand = command(
   'checkpoint <dir> <target>',

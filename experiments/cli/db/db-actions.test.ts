@@ -5,19 +5,18 @@ import { createFilled, stateOf } from '../../../engine/lsm/care/care.fixture.js'
 import { barOpening } from '../../../engine/lsm/care/own-files.js';
 import { open } from '../../../engine/lsm/database.fixture.js';
 import { text, utf8 } from '../../../engine/lsm/encoding/coding.js';
-import { DatabaseFolder } from '../../../engine/lsm/folder.js';
-import { WriteBatch } from '../../../engine/lsm/write-batch.js';
-import { fingerprint, readImage } from '../../../faultfs/disk-image.js';
+import { DatabaseFolder } from '../../../engine/lsm/files/folder.js';
+import { WriteBatch } from '../../../engine/lsm/write/write-batch.js';
+import { fingerprint, readImage } from '../../../faultfs/disk/disk-image.js';
 import { scratchFolder } from '../../../faultfs/testing.fixture.js';
 import { dumpBinlog } from './binlog-dump.js';
 import { bytesOf, shown } from './byte-text.js';
-import { backupLines, checkpointLines, restoreLines } from './copies.js';
-import { statsLines } from './database-stats.js';
+import { backupLines, checkpointLines, restoreLines } from './copy-commands.js';
 import { flipBit, linesAndError } from './db.fixture.js';
 import { dumpManifest, dumpTable, dumpWal } from './file-dumps.js';
-import { changeValue, getValue } from './key-access.js';
+import { changeValue, getValue } from './key-commands.js';
 import { disk, readDatabase } from './open-database.js';
-import { verifyLines } from './upkeep.js';
+import { statsLines, verifyLines } from './upkeep-commands.js';
 
 function filled(context: TestContext) {
   const root = scratchFolder(context);

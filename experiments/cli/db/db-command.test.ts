@@ -2,16 +2,15 @@ import assert from 'node:assert/strict';
 import { cpSync, readdirSync, rmSync } from 'node:fs';
 import { test } from 'node:test';
 import { ldb, stateOf } from '../../../engine/lsm/care/care.fixture.js';
-import { fingerprint, readImage } from '../../../faultfs/disk-image.js';
+import { fingerprint, readImage } from '../../../faultfs/disk/disk-image.js';
 import { needs, scratchFolder } from '../../../faultfs/testing.fixture.js';
 import { dumpBinlog } from './binlog-dump.js';
-import { backupLines, checkpointLines } from './copies.js';
-import { statsLines } from './database-stats.js';
+import { backupLines, checkpointLines } from './copy-commands.js';
 import { assertBadInput, flipBit, linesAndError, output, powercut } from './db.fixture.js';
 import { dumpManifest, dumpTable, dumpWal } from './file-dumps.js';
-import { changeValue } from './key-access.js';
+import { changeValue } from './key-commands.js';
 import { disk } from './open-database.js';
-import { compactLines, repairLines, verifyLines } from './upkeep.js';
+import { compactLines, repairLines, statsLines, verifyLines } from './upkeep-commands.js';
 
 test('arguments stay text, and a key that is not there is bad input', (context) => {
   const root = scratchFolder(context);

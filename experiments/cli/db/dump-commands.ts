@@ -1,5 +1,4 @@
-import { command } from '../command.js';
-import { EXIT } from '../exit-codes.js';
+import { command, EXIT } from '../command.js';
 import { dumpBinlog } from './binlog-dump.js';
 import { hexOption, word } from './db-options.js';
 import { dumpManifest, dumpTable, dumpWal } from './file-dumps.js';

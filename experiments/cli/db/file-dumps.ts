@@ -1,7 +1,7 @@
 import { soundRecords } from '../../../engine/lsm/care/sound-records.js';
 import { itemsOf, unorderedSource, withTable } from '../../../engine/lsm/care/table-scan.js';
 import { sequenceOf, userKeyOf } from '../../../engine/lsm/encoding/internal-key.js';
-import { parseFileName, tableName } from '../../../engine/lsm/file-names.js';
+import { parseFileName, tableName } from '../../../engine/lsm/files/file-names.js';
 import { decodeRecord, ItemCursor, type Items } from '../../../engine/lsm/log/batch-format.js';
 import { CurrentFile } from '../../../engine/lsm/version/current-file.js';
 import { ManifestReader } from '../../../engine/lsm/version/manifest-reader.js';

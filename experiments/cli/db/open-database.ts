@@ -9,13 +9,13 @@ import {
 import type { Clock } from '../../../engine/lsm/clock.js';
 import { Database } from '../../../engine/lsm/database.js';
 import { EngineError } from '../../../engine/lsm/errors.js';
-import { DatabaseFolder } from '../../../engine/lsm/folder.js';
+import { DatabaseFolder } from '../../../engine/lsm/files/folder.js';
 import type { ColumnFamily } from '../../../engine/lsm/hooks.js';
-import type { DatabaseOptions } from '../../../engine/lsm/options.js';
-import { loadLatestOptions, type StoredOptions } from '../../../engine/lsm/options-file.js';
-import { SeededScheduler } from '../../../engine/lsm/seeded-scheduler.js';
+import type { DatabaseOptions } from '../../../engine/lsm/options/options.js';
+import { SeededScheduler } from '../../../engine/lsm/scheduling/seeded-scheduler.js';
+import { loadLatestOptions, type StoredOptions } from '../../../engine/lsm/state/options-file.js';
 import { BINLOG_DIRECTORY, DATABASE_DIRECTORY } from '../../../engine/relational/store-recovery.js';
-import { RealFileSystem } from '../../../faultfs/real-file-system.js';
+import { RealFileSystem } from '../../../faultfs/disk/real-file-system.js';
 import { UsageError } from '../../usage-error.js';
 import { warn } from './standard-output.js';
 

@@ -1,6 +1,5 @@
 import type { DatabaseIterator } from '../../../engine/lsm/read/database-iterator.js';
-import { command } from '../command.js';
-import { EXIT } from '../exit-codes.js';
+import { command, EXIT } from '../command.js';
 import { hexOf } from './byte-text.js';
 import { FAMILY_OPTION, hexOption, withDirectory } from './db-options.js';
 import { familyNamed, readDatabase } from './open-database.js';

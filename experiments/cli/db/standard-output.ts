@@ -1,5 +1,5 @@
 import { writeSync } from 'node:fs';
-import { printable } from '../../../analysis/printable.js';
+import { printable } from '../../../analysis/wording.js';
 import { ByteWriter, utf8 } from '../../../engine/lsm/encoding/coding.js';
 import { sleep } from '../../../faultfs/faults/slow-disk.js';
 

@@ -1,4 +1,4 @@
-import type { DatabaseFolder } from '../../folder.js';
+import type { DatabaseFolder } from '../../files/folder.js';
 import { haveSameContents, linkOrCopy } from '../file-copy.js';
 
 /** For files that cannot be read, in whole or in part. */

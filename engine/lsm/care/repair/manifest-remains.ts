@@ -1,7 +1,7 @@
 import { text } from '../../encoding/coding.js';
 import { EngineError } from '../../errors.js';
-import { CURRENT, type NumberedFile, parseFileName } from '../../file-names.js';
-import type { DatabaseFolder } from '../../folder.js';
+import { CURRENT, type NumberedFile, parseFileName } from '../../files/file-names.js';
+import type { DatabaseFolder } from '../../files/folder.js';
 import { LogReader } from '../../log/log-reader.js';
 import { ManifestReader, type StoredState } from '../../version/manifest-reader.js';
 import { decodeEdit, type VersionEdit } from '../../version/version-edit.js';

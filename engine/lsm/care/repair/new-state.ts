@@ -1,6 +1,6 @@
 import { ByteWriter, utf8 } from '../../encoding/coding.js';
-import { manifestName, optionsName, stagedWalName, temporaryName, walName } from '../../file-names.js';
-import type { DatabaseFolder } from '../../folder.js';
+import { manifestName, optionsName, stagedWalName, temporaryName, walName } from '../../files/file-names.js';
+import type { DatabaseFolder } from '../../files/folder.js';
 import { encodeRecord, type Items } from '../../log/batch-format.js';
 import { LogWriter } from '../../log/log-writer.js';
 import { encodeEdit, type VersionEdit } from '../../version/version-edit.js';

@@ -1,8 +1,8 @@
 import { text, utf8 } from '../../encoding/coding.js';
 import { EngineError } from '../../errors.js';
-import type { NumberedFile } from '../../file-names.js';
-import type { DatabaseFolder } from '../../folder.js';
-import { OptionsFile } from '../../options-file.js';
+import type { NumberedFile } from '../../files/file-names.js';
+import type { DatabaseFolder } from '../../files/folder.js';
+import { OptionsFile } from '../../state/options-file.js';
 
 export interface DescribedFamily {
   readonly name: string;

@@ -1,6 +1,6 @@
 import type { Comparator } from '../../encoding/comparator.js';
-import { manifestName, type NumberedFile, tableName } from '../../file-names.js';
-import type { DatabaseFolder } from '../../folder.js';
+import { manifestName, type NumberedFile, tableName } from '../../files/file-names.js';
+import type { DatabaseFolder } from '../../files/folder.js';
 import { neededWals } from '../needed-wals.js';
 import { type ManifestRemains, readManifestRemains } from './manifest-remains.js';
 import { type OptionsRemains, readOptionsRemains } from './options-remains.js';

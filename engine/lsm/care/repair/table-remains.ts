@@ -1,7 +1,7 @@
 import { type Comparator, compareBytes } from '../../encoding/comparator.js';
 import { corruption, EngineError } from '../../errors.js';
-import { type NumberedFile, tableName } from '../../file-names.js';
-import type { DatabaseFolder } from '../../folder.js';
+import { type NumberedFile, tableName } from '../../files/file-names.js';
+import type { DatabaseFolder } from '../../files/folder.js';
 import { type TableProperties, UNKNOWN_COLUMN_FAMILY } from '../../table/table-properties.js';
 import type { TableMetadata } from '../../version/version-edit.js';
 import { comparatorNamed, propertiesOf, scanTable, type TableSource } from '../table-scan.js';

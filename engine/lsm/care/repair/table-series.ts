@@ -1,8 +1,8 @@
-import type { WritableFile } from '../../../../faultfs/file-system.js';
+import type { WritableFile } from '../../../../faultfs/disk/file-system.js';
 import type { Comparator } from '../../encoding/comparator.js';
 import { sequenceOf } from '../../encoding/internal-key.js';
-import { tableName } from '../../file-names.js';
-import type { DatabaseFolder } from '../../folder.js';
+import { tableName } from '../../files/file-names.js';
+import type { DatabaseFolder } from '../../files/folder.js';
 import { TableBuilder } from '../../table/table-builder.js';
 import { DEFAULT_TABLE_OPTIONS } from '../../table/table-options.js';
 import type { TableMetadata } from '../../version/version-edit.js';

@@ -1,7 +1,7 @@
 import { internalKey } from '../../encoding/internal-key.js';
 import { EngineError } from '../../errors.js';
-import type { NumberedFile } from '../../file-names.js';
-import type { DatabaseFolder } from '../../folder.js';
+import type { NumberedFile } from '../../files/file-names.js';
+import type { DatabaseFolder } from '../../files/folder.js';
 import { decodeRecord, ItemCursor, type Items } from '../../log/batch-format.js';
 import { LogReader } from '../../log/log-reader.js';
 import { refuseForeignFormat, tornOrDamaged } from '../sound-records.js';

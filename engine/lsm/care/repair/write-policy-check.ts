@@ -1,6 +1,6 @@
 import { text } from '../../encoding/coding.js';
 import { EngineError } from '../../errors.js';
-import type { DatabaseFolder } from '../../folder.js';
+import type { DatabaseFolder } from '../../files/folder.js';
 import type { Survey } from './survey.js';
 
 /**

@@ -1,0 +1,130 @@
+import { sum } from 'simple-statistics';
+import { PHASES, type Result } from '../../results/results.js';
+import { countAt, keysOf } from '../../statistics/figures.js';
+import { formatCount, formatPowerOfTen, NOT_MEASURED } from '../../wording.js';
+import { type Content, type Html, html } from '../document/html.js';
+import { type HtmlColumn, htmlTable, notes } from '../document/html-table.js';
+
+/** One result, or all of one scheme's. Every figure here is a count, so it adds up. */
+export interface CoverageRow {
+  readonly label: Content;
+  readonly results: readonly Result[];
+}
+
+type Column = HtmlColumn<CoverageRow>;
+
+const SCHEME: Column = { heading: 'scheme', cell: (row) => row.label };
+
+const COVERAGE_NOTES = {
+  points: 'A crash point follows a file operation; its phase is what the store was doing in that operation.',
+  search:
+    'At an exhaustive point every state that the model allows was checked. At a sampled point only some were: ' +
+    'the extremes, single effects and seeded samples. A choice is one way to pick the unsynced effects that ' +
+    'survive, and several may give one state. Nested states come from a crash during recovery and are among ' +
+    'the states. A follow-up round is more commits, another crash and another recovery, and is not among them.',
+  damage:
+    'Synced data was damaged on purpose. Harmless: recovery gave the right answer. Detected: it was refused ' +
+    'with a corruption error that names the file. Undecidable: the damage lay in the last synced write of the ' +
+    'binlog, which the format cannot tell from a torn tail, so the commits in it are lost without an error; such ' +
+    'states are counted apart and are not violations. Any other outcome is a violation.',
+} as const;
+
+/** A campaign explains the terms once, under its totals, and not again for each comparison. */
+export function coverageSection(rows: readonly CoverageRow[], explained: boolean): Html {
+  const note = (topic: keyof typeof COVERAGE_NOTES) => explained && notes([COVERAGE_NOTES[topic]]);
+  const points = [
+    total('checked', (result) => result.crashPoints),
+    total('possible', (result) => result.coverage.possiblePoints),
+    total('exhaustive', (result) => result.coverage.exhaustivePoints),
+    total('sampled', (result) => result.coverage.sampledPoints),
+  ];
+  const choices = [
+    total('tried', (result) => result.coverage.choicesTried),
+    { heading: 'possible, at most about', cell: possibleChoices },
+  ];
+  const depth = [
+    total('states', (result) => result.states),
+    total('nested states', (result) => result.coverage.nestedStates),
+    total('follow-up rounds', (result) => result.coverage.followUpRounds),
+    total('recorded runs', (result) => result.coverage.runs),
+  ];
+  return html`<h3>Crash points</h3>
+${htmlTable(rows, SCHEME, [
+  { heading: 'crash points', columns: points },
+  { heading: 'checked, by phase', columns: totalsByKey(rows, PHASES, (result) => result.crashPointsByPhase) },
+])}${note('points')}
+<h3>Search</h3>
+${htmlTable(rows, SCHEME, [
+  { heading: 'choices of surviving effects', columns: choices },
+  { heading: '', columns: depth },
+])}${note('search')}
+<h3>Flushes and compactions</h3>
+${htmlTable(rows, SCHEME, [
+  { heading: 'flushes by column family', columns: totalsByKey(rows, [], (result) => result.flushes) },
+  {
+    heading: '',
+    columns: [
+      total('all flushes', (result) => sum(Object.values(result.flushes))),
+      total('compactions', (result) => result.compactions),
+    ],
+  },
+])}
+${contention(rows)}${faults(rows, explained)}`;
+}
+
+function contention(rows: readonly CoverageRow[]): Content {
+  if (rows.every(({ results }) => results.every((result) => sum(Object.values(result.contention)) === 0)))
+    return false;
+  const columns = [
+    total('waits for a lock', (result) => result.contention.lockWaits),
+    total('retries after a deadlock', (result) => result.contention.deadlocks),
+    total('retries after a write conflict', (result) => result.contention.conflicts),
+    total('rollbacks by the workload', (result) => result.contention.rollbacks),
+  ];
+  return html`<h3>Concurrency</h3>
+${htmlTable(rows, SCHEME, [{ heading: 'in the first run', columns }])}`;
+}
+
+function faults(rows: readonly CoverageRow[], explained: boolean): Content {
+  const struck = totalsByKey(rows, [], (result) => result.faults);
+  const damaged = rows.some(({ results }) => results.some(({ damage }) => sum(Object.values(damage)) > 0));
+  if (struck.length === 0 && !damaged) {
+    return explained && html`<h3>Faults</h3>${notes(['None were asked for: no I/O error was injected.'])}`;
+  }
+  const outcomes = damaged
+    ? totalsByKey(rows, ['harmless', 'detected', 'undecidable'], ({ damage }) => damage)
+    : [];
+  return html`<h3>Faults</h3>
+${htmlTable(rows, SCHEME, [
+  { heading: 'faults struck', columns: struck },
+  { heading: 'damaged states', columns: outcomes },
+])}${damaged && explained && notes([COVERAGE_NOTES.damage])}`;
+}
+
+function total(heading: string, count: (result: Result) => number): Column {
+  return { heading, cell: ({ results }) => formatCount(sum(results.map(count))) };
+}
+
+function totalsByKey(
+  rows: readonly CoverageRow[],
+  known: readonly string[],
+  counts: (result: Result) => Readonly<Record<string, number>>,
+): Column[] {
+  const keys = keysOf(
+    known,
+    rows.flatMap(({ results }) => results.map(counts)),
+  );
+  return keys.map((key) => total(key, (result) => countAt(counts(result), key)));
+}
+
+/** The sum is taken relative to its largest term, as the terms may not fit a double. */
+function possibleChoices({ results }: CoverageRow): string {
+  const logarithms = results
+    .filter(({ coverage }) => coverage.choicesTried > 0 || coverage.choicesPossibleLog10 > 0)
+    .map(({ coverage }) => coverage.choicesPossibleLog10);
+  if (logarithms.length === 0) return NOT_MEASURED;
+  const largest = Math.max(...logarithms);
+  return formatPowerOfTen(
+    largest + Math.log10(sum(logarithms.map((logarithm) => 10 ** (logarithm - largest)))),
+  );
+}

@@ -1,0 +1,33 @@
+import type { Plan } from '../../plan/plan-schema.js';
+import { runExperiment } from '../../runner/runner.js';
+import { batchesOf, STATES_PER_BATCH } from '../../subjects/crashes/batches.js';
+import { RunSearch } from '../../subjects/crashes/run-search.js';
+import { type Rate, timed } from './rate.js';
+
+/** The search as `crash` runs it, from the start of its threads to its tally. Counts distinct states. */
+export function searchRate(plan: Plan, jobs: number, scratch: string): Promise<Rate> {
+  return timed(async () => {
+    const { summary } = await runExperiment({ name: '', description: '', plans: [plan] }, { jobs, scratch });
+    const [{ states, violations }] = summary.results;
+    if (violations > 0) throw new Error(`${violations} crash states failed under ${plan.scheme}`);
+    return states;
+  });
+}
+
+/** Records the run, and builds, recovers and judges the same states, but does no more work on them. */
+export function recoveryRate(plan: Plan): Promise<Rate> {
+  return timed(() => {
+    const run = new RunSearch(plan, 0);
+    const { moments } = run.recorded.trace;
+    let states = 0;
+    for (const batch of batchesOf(run.search(plan.maxStates).states(), STATES_PER_BATCH)) {
+      const findings = run.checker.judgeEach(
+        batch.map(({ point, image }) => ({ image, expectation: moments[point.cut].expectation })),
+      );
+      if (findings.some((finding) => finding !== undefined))
+        throw new Error(`a crash state failed under ${plan.scheme}`);
+      states += batch.length;
+    }
+    return states;
+  });
+}

@@ -1,0 +1,243 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type DiskImage, fingerprint } from '../../../faultfs/disk/disk-image.js';
+import { withChangedFile, withRot } from '../../../faultfs/faults/bit-rot.js';
+import { extremeChoices, randomChoice, singleEffectChoices } from '../../../faultfs/models/choices.js';
+import type { Choice, CrashPoint } from '../../../faultfs/models/crash-point.js';
+import { Random } from '../../../faultfs/random.js';
+import type { AskedTransaction, Expectation } from '../../oracle/history.js';
+import { failedVerdict, type Oracle, type Verdict } from '../../oracle/oracle.js';
+import type { RunSettings } from '../../plan/run-settings.js';
+import type { RecoveryCost } from '../host/store-host.js';
+import { type Damage, reportsDamage } from './damage.js';
+import { type CheckedRecovery, checkRecovery, errorText, HUNG_VERDICT } from './recovery-check.js';
+import { Trace } from './trace.js';
+import { Watchdog } from './watchdog.js';
+
+/** One power cut: where it fell in what a store did, and what it lost. */
+export interface Crash {
+  readonly during: 'run' | 'recovery' | 'more work';
+  readonly trace: Trace;
+  readonly point: CrashPoint;
+  readonly choice: Choice;
+}
+
+/** A disk to recover, with all that is needed to judge the outcome. */
+export interface State {
+  readonly image: DiskImage;
+  readonly expectation: Expectation;
+  readonly damage?: Damage;
+}
+
+export interface Finding {
+  readonly verdict: Verdict;
+  /** The crashes after the one that gave the state, up to the one whose recovery failed. */
+  readonly laterCrashes: readonly Crash[];
+  readonly hung?: boolean;
+  /** Every recovery passed, and a commit after the last one failed. */
+  readonly inCommit?: boolean;
+}
+
+export type DamageOutcome = 'harmless' | 'detected' | 'undecidable';
+
+export interface Outcome {
+  readonly fingerprint: string;
+  readonly nested: boolean;
+  readonly rounds: number;
+  readonly damage?: DamageOutcome;
+  readonly finding?: Finding;
+}
+
+interface Recovered extends CheckedRecovery {
+  readonly trace: Trace;
+  readonly random: Random;
+}
+
+/** Far above those of a run with faults, so that keys generated after a crash are new. */
+const FIRST_LATER_GENERATION = 1000;
+const RECOVERIES_PER_TIMEOUT = 20;
+const TRANSACTIONS_PER_RECOVERY = 20;
+export const HUNG: Finding = { verdict: HUNG_VERDICT, laterCrashes: [], hung: true };
+
+export function stateAfter({ trace, point, choice }: Crash): State {
+  return { image: point.image(choice), expectation: trace.moments[point.cut].expectation };
+}
+
+export function promisesOf({ promised }: Expectation): string {
+  return `${promised}`;
+}
+
+/**
+ * Recovers a state and judges it; crashes that recovery; then works on, crashes and recovers again. All
+ * its random choices follow from the state's contents, so the order of the states changes no outcome.
+ */
+export class StateChecker {
+  readonly #settings: RunSettings;
+  readonly #oracle: Oracle;
+  readonly #watchdog: Watchdog;
+
+  constructor(settings: RunSettings, oracle: Oracle) {
+    this.#settings = settings;
+    this.#oracle = oracle;
+    this.#watchdog = new Watchdog(settings.plan.timeoutMs);
+  }
+
+  /** The state's own outcome, then those of the states nested in its recovery. */
+  check(state: State): Outcome[] {
+    return this.checkEach([state])[0];
+  }
+
+  checkEach(states: readonly State[]): Outcome[][] {
+    const { rounds, roundTransactions, nested, nestedStates } = this.#settings.plan;
+    const work = rounds * (1 + roundTransactions / TRANSACTIONS_PER_RECOVERY) + nestedStates ** nested;
+    return this.#watchdog
+      .guardEach(states, (state) => this.#check(state), Math.ceil(work / RECOVERIES_PER_TIMEOUT))
+      .map(
+        (outcomes, at) =>
+          outcomes ?? [{ fingerprint: identify(states[at]), nested: false, rounds: 0, finding: HUNG }],
+      );
+  }
+
+  /** Undefined if the store does not open. */
+  costOf(state: State): RecoveryCost | undefined {
+    return this.#watchdog.guard(() => this.#recover(state))?.cost;
+  }
+
+  /** One recovery and no more. */
+  judge(state: State): Finding | undefined {
+    return this.judgeEach([state])[0];
+  }
+
+  judgeEach(states: readonly State[]): (Finding | undefined)[] {
+    const judgeOne = (state: State) => {
+      const recovered = this.#recover(state);
+      const passed = recovered.history !== undefined || this.#excuse(state, recovered) !== undefined;
+      return { finding: passed ? undefined : findingOf(recovered, []) };
+    };
+    return this.#watchdog
+      .guardEach(states, judgeOne)
+      .map((judged) => (judged === undefined ? HUNG : judged.finding));
+  }
+
+  #check(state: State): Outcome[] {
+    const own = { fingerprint: identify(state), nested: false, rounds: 0 };
+    const first = this.#recover(state, own.fingerprint);
+    if (first.history === undefined) {
+      const damage = this.#excuse(state, first);
+      return [damage === undefined ? { ...own, finding: findingOf(first, []) } : { ...own, damage }];
+    }
+    const depth = state.damage === undefined ? this.#settings.plan.nested : 0;
+    const nested = this.#crashRecovery(first, depth, [], new Set([own.fingerprint]));
+    return [{ ...own, ...this.#workOn(first, state.damage) }, ...nested];
+  }
+
+  #recover(state: State, identity = identify(state)): Recovered {
+    const random = new Random(identity);
+    const trace = new Trace(this.#settings, state.image, state.expectation, random.fork('scheduler'));
+    return { trace, random, ...checkRecovery(trace.host, this.#oracle, state.expectation) };
+  }
+
+  /**
+   * Damage may end in an error that names the file. In the binlog's last write it may also cost the commits
+   * in that write, just as a torn tail would, and nothing else.
+   */
+  #excuse(
+    { image, expectation, damage }: State,
+    { error, verdict }: CheckedRecovery,
+  ): DamageOutcome | undefined {
+    if (damage === undefined) return undefined;
+    if (reportsDamage(error, damage.path)) return 'detected';
+    // With no other violation, the rows are whole and end where the binlog now does.
+    if (!damage.inLogTail || verdict.violations.some(({ kind }) => kind !== 'lost-commit')) return undefined;
+    const torn = withChangedFile(image, damage.path, (bytes) => bytes.subarray(0, damage.offset));
+    if (!isDeepStrictEqual(this.#recover({ image: torn, expectation }).verdict, verdict)) return undefined;
+    const { path, offset, bit } = damage;
+    const isOnlyCause =
+      bit === undefined ||
+      this.#recover({ image: withRot(image, { path, offset, bit }), expectation }).history;
+    return isOnlyCause ? 'undecidable' : undefined;
+  }
+
+  #crashRecovery(
+    { trace, random }: Recovered,
+    depth: number,
+    above: readonly Crash[],
+    seen: Set<string>,
+  ): Outcome[] {
+    if (depth === 0) return [];
+    const draws = random.fork('nested');
+    const cuts = draws.shuffled(trace.cuts(1)).slice(0, this.#settings.plan.nestedStates);
+    return trace.pointsAt(cuts).flatMap((point) => {
+      const crash: Crash = { during: 'recovery', trace, point, choice: drawChoice(point, draws) };
+      const state = stateAfter(crash);
+      const outcome = { fingerprint: identify(state), nested: true, rounds: 0 };
+      if (seen.has(outcome.fingerprint)) return [];
+      seen.add(outcome.fingerprint);
+      const recovered = this.#recover(state, outcome.fingerprint);
+      const crashes = [...above, crash];
+      if (recovered.history === undefined) return [{ ...outcome, finding: findingOf(recovered, crashes) }];
+      return [outcome, ...this.#crashRecovery(recovered, depth - 1, crashes, seen)];
+    });
+  }
+
+  #workOn(first: Recovered, damage: Damage | undefined): Pick<Outcome, 'rounds' | 'damage' | 'finding'> {
+    const crashes: Crash[] = [];
+    let current = first;
+    for (let rounds = 1; rounds <= this.#settings.plan.rounds; rounds++) {
+      const { trace, random } = current;
+      const from = trace.cut + 1;
+      const failure = this.#commitMore(trace, current.history as readonly AskedTransaction[], rounds);
+      if (failure === undefined) {
+        // Half of the cuts fall at the very end, where the most has been promised.
+        const draws = random.fork('more work');
+        const [point] = trace.pointsAt([draws.chance(0.5) ? trace.cut : draws.pick(trace.cuts(from))]);
+        crashes.push({ during: 'more work', trace, point, choice: drawChoice(point, draws) });
+        current = this.#recover(stateAfter(crashes[crashes.length - 1]));
+        if (current.history !== undefined) continue;
+      }
+      const { verdict, error } = failure ?? current;
+      if (damage !== undefined && reportsDamage(error, damage.path)) return { rounds, damage: 'detected' };
+      return {
+        rounds,
+        finding: { verdict: notReusable(verdict), laterCrashes: crashes, inCommit: failure !== undefined },
+      };
+    }
+    return { rounds: crashes.length, ...(damage && { damage: 'harmless' }) };
+  }
+
+  #commitMore(
+    trace: Trace,
+    history: readonly AskedTransaction[],
+    round: number,
+  ): CheckedRecovery | undefined {
+    trace.startLedger(history);
+    try {
+      trace.host.work(FIRST_LATER_GENERATION + round, this.#settings.plan.roundTransactions);
+      return undefined;
+    } catch (error) {
+      return { verdict: failedVerdict('run-failed', `committing failed: ${errorText(error)}`), error };
+    }
+  }
+}
+
+function identify({ image, expectation }: State): string {
+  return fingerprint(image, promisesOf(expectation));
+}
+
+function findingOf({ verdict }: CheckedRecovery, laterCrashes: readonly Crash[]): Finding {
+  return { verdict, laterCrashes };
+}
+
+export function notReusable(verdict: Verdict): Verdict {
+  const violations = verdict.violations.map(({ kind, message }) => ({
+    kind: 'not-reusable' as const,
+    message: `after more work, ${kind}: ${message}`,
+  }));
+  return { ...verdict, violations };
+}
+
+/** An extreme, a single effect or a random sample, with equal chances. */
+function drawChoice(point: CrashPoint, random: Random): Choice {
+  const way = random.below(3);
+  if (way === 0) return random.pick(extremeChoices(point));
+  return (way === 1 && singleEffectChoices(point, random).next().value) || randomChoice(point, random);
+}

@@ -1,0 +1,215 @@
+import { createReadStream, existsSync, mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import type { DiskImage } from '../../../faultfs/disk/disk-image.js';
+import { printableName } from '../../../faultfs/disk/file-name.js';
+import { FolderError, readFolder } from '../../../faultfs/disk/real-folder.js';
+import { type Ignored, ignoring } from '../../../faultfs/record/ignore.js';
+import {
+  straceArguments,
+  TRACED_ENVIRONMENT,
+  TraceImporter,
+  WITHOUT_IO_URING,
+} from '../../../faultfs/record/importer.js';
+import { type Trace, TraceError } from '../../../faultfs/record/trace.js';
+import { shellWords } from '../../shell-words.js';
+import { UsageError } from '../../usage-error.js';
+import { CHECK_DEFAULTS, type CheckSettings } from './check-settings.js';
+import { floodIn, floodOf, lastLines, lastLinesOf, lastWords, sizeOf } from './command-output.js';
+import { type Ending, inShell, Launcher } from './launcher.js';
+import { OutputPipe } from './output-pipe.js';
+import { killProcess } from './process-family.js';
+import { removeTree } from './temporary-folder.js';
+
+export interface RecordedProgram extends Trace {
+  /** Where it ran. */
+  readonly folder: string;
+  /** The folder as the program left it. */
+  readonly uncrashed: DiskImage;
+}
+
+/** How long the processes that the program left in the background may go on. */
+const GRACE_MS = 2000;
+
+/** Runs the setup, and then the program under strace. Their folder is gone on return. */
+export async function recordProgram(settings: CheckSettings, scratch: string): Promise<RecordedProgram> {
+  const launcher = await Launcher.start();
+  const place = join(scratch, 'run');
+  mkdirSync(place);
+  try {
+    return await new ProgramRecorder(settings, launcher, place).record();
+  } catch (error) {
+    throw error instanceof TraceError || error instanceof FolderError ? explained(error) : error;
+  } finally {
+    await launcher.close();
+    // A verifier that followed an absolute path back to these files would pass every crash state.
+    removeTree(place);
+  }
+}
+
+class ProgramRecorder {
+  readonly #settings: CheckSettings;
+  readonly #launcher: Launcher;
+  readonly #ignored: Ignored;
+  readonly #folder: string;
+  readonly #log: string;
+  readonly #stdout: string;
+  readonly #caveats: string[] = [];
+
+  constructor(settings: CheckSettings, launcher: Launcher, place: string) {
+    this.#settings = settings;
+    this.#launcher = launcher;
+    this.#ignored = ignoring(settings.commands.ignore);
+    this.#folder = join(place, 'folder');
+    this.#log = join(place, 'strace');
+    this.#stdout = join(place, 'stdout');
+    mkdirSync(this.#folder);
+  }
+
+  async record(): Promise<RecordedProgram> {
+    await this.#tryStrace();
+    const { setup } = this.#settings.commands;
+    if (setup !== null) refuseFailure('--setup', await this.#launch('setup', inShell(setup)));
+    const initial = readFolder(this.#folder, this.#ignored);
+    const printed = await this.#runTraced();
+    const maxBytes = this.#settings.maxTraceBytes;
+    const importer = new TraceImporter({ folder: this.#folder, initial, ignored: this.#ignored, maxBytes });
+    for await (const chunk of createReadStream(this.#log)) importer.push(chunk);
+    const trace = importer.finish(printed);
+    if (trace.recording.operations.every(({ type }) => type === 'note' || type.startsWith('sync')))
+      throw nothingToCrash(this.#settings);
+    const uncrashed = readFolder(this.#folder, this.#ignored);
+    // The scratch paths differ from run to run.
+    const calls = trace.calls.map((call) => ({
+      ...call,
+      text: call.text.replaceAll(this.#stdout, 'stdout').replaceAll(this.#folder, '.'),
+    }));
+    return {
+      ...trace,
+      calls,
+      caveats: [...trace.caveats, ...this.#caveats],
+      folder: this.#folder,
+      uncrashed,
+    };
+  }
+
+  /** Apart from the program, so that its failure is never taken for that of strace. */
+  async #tryStrace(): Promise<void> {
+    const { ending, output } = await this.#launch('probe', this.#traced(`${this.#log}-probe`, 'exit 0'));
+    const status = 'status' in ending ? ending.status : undefined;
+    if (status === 0) return;
+    if (status === 127)
+      throw new Error(
+        'check needs strace, which is not on the PATH; on Debian or Ubuntu: apt-get install strace',
+      );
+    throw new Error(
+      'strace cannot trace here: a container may need --cap-add SYS_PTRACE, kernel.yama.ptrace_scope must be ' +
+        `below 2, and powercut must not itself be traced${lastWords(output)}`,
+    );
+  }
+
+  /** Returns what the program printed. */
+  async #runTraced(): Promise<Uint8Array> {
+    const { commands, maxTraceBytes } = this.#settings;
+    const pipe = new OutputPipe(this.#stdout);
+    let seenAtMs = performance.now();
+    const watch = (): string | undefined => {
+      if (sizeOf(this.#log) > maxTraceBytes) return 'gave too large a trace';
+      if (!this.#commandHasEnded()) seenAtMs = performance.now();
+      else if (performance.now() - seenAtMs > GRACE_MS) this.#endBackground();
+      return floodOf(pipe.bytes);
+    };
+    const outcome = await this.#launch(
+      'run',
+      this.#traced(this.#log, commands.run),
+      this.#stdout,
+      watch,
+    ).finally(() => pipe.end());
+    if (sizeOf(this.#log) > maxTraceBytes)
+      throw new TraceError('too-large', `the trace of --run is larger than ${maxTraceBytes} bytes`);
+    refuseFailure(
+      '--run',
+      outcome.output.length > 0 ? outcome : { ...outcome, output: lastLinesOf(pipe.printed) },
+    );
+    if (!existsSync(this.#log)) throw new Error('strace wrote no trace');
+    return pipe.printed;
+  }
+
+  /** strace stays for as long as any descendant of the command does. The command itself is its one child. */
+  #commandHasEnded(): boolean {
+    const living = this.#launcher.family.living();
+    const tracer = living.find(({ parent }) => parent === this.#launcher.pid);
+    return living.length > 1 && !living.some(({ parent }) => parent === tracer?.pid);
+  }
+
+  /** strace is spared, so that it ends its log and passes on the command's exit status. */
+  #endBackground(): void {
+    const left = this.#launcher.family.living().filter(({ parent }) => parent !== this.#launcher.pid);
+    for (const { pid } of left) killProcess(pid);
+    const names = [...new Set(left.map(({ name }) => name))].sort().join(', ');
+    this.#caveats[0] ??= `Processes that --run left in the background (${names}) were killed ${GRACE_MS / 1000} s after its end. What they would have done later is not checked.`;
+  }
+
+  #traced(log: string, command: string): string[] {
+    return [
+      'strace',
+      ...straceArguments(this.#settings.maxTraceBytes),
+      ...(this.#settings.commands.denyIoUring ? WITHOUT_IO_URING : []),
+      '-o',
+      log,
+      '--',
+      ...inShell(command),
+    ];
+  }
+
+  async #launch(
+    name: 'probe' | 'setup' | 'run',
+    words: string[],
+    stdout?: string,
+    watch?: () => string | undefined,
+  ): Promise<Outcome> {
+    const stderr = `${this.#stdout}-of-${name}`;
+    const ending = await this.#launcher.run({
+      words,
+      folder: this.#folder,
+      variables: TRACED_ENVIRONMENT,
+      stdout: stdout ?? stderr,
+      stderr,
+      timeoutMs: name === 'probe' ? CHECK_DEFAULTS.timeoutMs : this.#settings.timeoutMs,
+      watch: () => floodIn(stderr) ?? watch?.(),
+    });
+    return { ending, output: lastLines(stderr) };
+  }
+}
+
+interface Outcome {
+  readonly ending: Ending;
+  readonly output: readonly string[];
+}
+
+export function refuseFailure(flag: string, { ending, output }: Outcome): void {
+  if ('stopped' in ending)
+    throw new UsageError(`${flag} ${ending.stopped}, and was stopped${lastWords(output)}`);
+  if (ending.status !== 0)
+    throw new UsageError(`${flag} exits with ${ending.status}${lastWords(output, ending.status)}`);
+}
+
+export function nothingToCrash({ commands }: CheckSettings): UsageError {
+  const exception = commands.ignore.length > 0 ? ' but those that --ignore leaves out' : '';
+  return new UsageError(
+    `--run changed no file in its working folder${exception}, so there is nothing to crash; give the program relative paths`,
+  );
+}
+
+function explained(error: TraceError | FolderError): Error {
+  const code = error instanceof TraceError ? error.code : 'refused';
+  const advised = (advice: string): UsageError => new UsageError(`${error.message}; ${advice}`);
+  if (code === 'unreadable') return error;
+  if (code === 'too-large') return advised('give the program less to do, or raise --max-trace-bytes');
+  if (error.path !== undefined)
+    return advised(
+      `if recovery does not need that file, leave it out with --ignore ${shellWords(printableName(error.path))}`,
+    );
+  if (error.message.includes('io_uring'))
+    return advised('--deny-io-uring makes most programs fall back on plain calls');
+  return new UsageError(error.message);
+}

@@ -1,0 +1,127 @@
+import type { CheckOutcome } from '../../../analysis/results/check-files.js';
+import type {
+  CheckCause,
+  CheckFailure,
+  CheckResult,
+  CheckTiming,
+  RecordSize,
+} from '../../../analysis/results/check-results.js';
+import { FORMAT_VERSION } from '../../../analysis/results/results.js';
+import { formatCount } from '../../../analysis/wording.js';
+import type { Trace } from '../../../faultfs/record/trace.js';
+import { causesOf } from './causes.js';
+import type { CheckSettings } from './check-settings.js';
+import { explainCause, type Investigation } from './finding.js';
+import { checkOnKernel } from './kernel-check.js';
+import { type ModelSearch, searchModel } from './model-search.js';
+import { recordProgram } from './record-program.js';
+import { StateJudge } from './state-judge.js';
+import { Verifier } from './verifier.js';
+
+const UNSTEADY =
+  'The verify command rejected a state, and passed it when it ran again alone. It may depend on time, on files outside its folder, or on other jobs: try --jobs 1.';
+
+/** Judges a program's crash states under each model, and on each real file system. `scratch` is the real path of an empty folder. */
+export async function runCheck(
+  settings: CheckSettings,
+  scratch: string,
+  showProgress = (_status: () => string): void => {},
+): Promise<CheckOutcome> {
+  const outcomes =
+    settings.models.length > 0 ? [await checkUnderModels(settings, scratch, showProgress)] : [];
+  for (const fileSystem of settings.real?.fileSystems ?? [])
+    outcomes.push(await checkOnKernel(settings, fileSystem, scratch, showProgress));
+  const summaries = outcomes.map(({ summary }) => summary);
+  return {
+    summary: {
+      ...summaries[0],
+      caveats: [...new Set(summaries.flatMap(({ caveats }) => caveats))],
+      results: summaries.flatMap(({ results }) => results),
+    },
+    commands: settings.commands,
+    failures: new Map(outcomes.flatMap(({ failures }) => [...failures])),
+    timings: outcomes.flatMap(({ timings }) => timings),
+  };
+}
+
+/** The models share one record. */
+async function checkUnderModels(
+  settings: CheckSettings,
+  scratch: string,
+  showProgress: (status: () => string) => void,
+): Promise<CheckOutcome> {
+  const { commands, timeoutMs, jobs } = settings;
+  const timings: CheckTiming[] = [];
+  const timed = async <T>(measure: CheckTiming['measure'], model: string | null, work: () => Promise<T>) => {
+    const startMs = performance.now();
+    const value = await work();
+    timings.push({ model, measure, milliseconds: performance.now() - startMs });
+    return value;
+  };
+  showProgress(() => 'Recording the program');
+  const program = await timed('run', null, () => recordProgram(settings, scratch));
+
+  const results: CheckResult[] = [];
+  const findings: Findings = { failures: new Map(), caveats: new Set(program.caveats) };
+  await Verifier.use(
+    { command: commands.verify, timeoutMs, jobs, recordedIn: program.folder },
+    scratch,
+    async (verifier) => {
+      showProgress(() => 'Verifying the uncrashed files');
+      await verifier.requirePass({ image: program.uncrashed, printed: program.output });
+      const judge = new StateJudge(program, verifier);
+      for (const model of settings.models) {
+        let states = 0;
+        showProgress(() => `${formatCount(states)} crash states checked under ${model.name}`);
+        const search = await timed('search', model.name, () =>
+          searchModel(judge, model, settings, () => states++),
+        );
+        showProgress(() => `Shrinking the failures under ${model.name}`);
+        const causes = await timed('shrinking', model.name, () =>
+          investigate({ settings, program, judge, model }, search, findings),
+        );
+        results.push({ ...search.result, causes });
+      }
+    },
+  );
+  const about = { formatVersion: FORMAT_VERSION, kind: 'check', record: sizeOfRecord(program) } as const;
+  const summary = { ...about, caveats: [...findings.caveats], results };
+  return { summary, commands, failures: findings.failures, timings };
+}
+
+interface Findings {
+  readonly failures: Map<string, CheckFailure>;
+  readonly caveats: Set<string>;
+}
+
+async function investigate(
+  investigation: Investigation,
+  search: ModelSearch,
+  findings: Findings,
+): Promise<CheckCause[]> {
+  const { judge, model } = investigation;
+  const causes: CheckCause[] = [];
+  for (const { title, states, example } of await causesOf(judge, search)) {
+    if (example === undefined) {
+      causes.push({ title, states, suggestion: null, failure: null });
+      continue;
+    }
+    const name = `${model.name}-${causes.length + 1}`;
+    const failure = await explainCause(investigation, title, example);
+    findings.failures.set(name, failure);
+    causes.push({ title, states, suggestion: failure.suggestion, failure: name });
+    if (failure.rejection.kind === 'verify-hung') continue;
+    if ((await judge.verifier.judge(judge.stateOf(example.shrunk))) === undefined)
+      findings.caveats.add(UNSTEADY);
+  }
+  return causes;
+}
+
+function sizeOfRecord({ recording: { operations }, output }: Trace): RecordSize {
+  return {
+    operations: operations.filter(({ type }) => type !== 'note').length,
+    syncs: operations.filter(({ type }) => type.startsWith('sync')).length,
+    bytesWritten: operations.reduce((sum, it) => sum + (it.type === 'write' ? it.bytes.length : 0), 0),
+    bytesPrinted: output.length,
+  };
+}

@@ -1,0 +1,90 @@
+import { posix } from 'node:path';
+import { EngineError } from '../../../engine/lsm/errors.js';
+import { SegmentDirectory } from '../../../engine/relational/binlog/segment-directory.js';
+import { Store } from '../../../engine/relational/store.js';
+import { BINLOG_DIRECTORY } from '../../../engine/relational/store-recovery.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
+import type { Expectation } from '../../oracle/history.js';
+import { type Observation, observe } from '../../oracle/observation.js';
+import { type TableShapes, tableShapes } from '../../oracle/table-shapes.js';
+import { databaseOptions, familyOptions } from '../../plan/engine-options.js';
+import type { RunSettings } from '../../plan/run-settings.js';
+import type { Driver, DriverOptions, Subject, SubjectParts } from '../subject.js';
+import { WorkloadDriver } from './workload-driver.js';
+
+/** A relational store under a workload of tables. */
+export class StoreSubject implements Subject {
+  readonly #store: Store;
+  readonly #settings: RunSettings;
+  readonly #shapes: TableShapes;
+  /** A second passes with each commit, so that options which go by age take effect in a short run. */
+  #seconds = 1;
+
+  constructor({ settings, fs, directory, scheduler, observer }: SubjectParts) {
+    this.#settings = settings;
+    this.#shapes = tableShapes(settings.workload);
+    this.#store = Store.open(directory, {
+      fs,
+      scheduler,
+      observer,
+      scheme: settings.scheme,
+      clock: { nowMs: () => 1000 * this.#seconds },
+      randomBytes: (length) => settings.random.fork('identity').bytes(length),
+      syncBinlog: settings.plan.syncBinlog,
+      binlogSegmentBytes: settings.binlogSegmentBytes,
+      databaseOptions: databaseOptions(settings),
+      familyOptions: (name) => familyOptions(settings, name),
+    });
+  }
+
+  get failure(): Error | undefined {
+    return this.#store.failure;
+  }
+
+  driver(options: DriverOptions): Driver {
+    this.#seconds = 1 + (options.ledger?.expectation.submitted ?? 0);
+    const onCommit = (): void => {
+      this.#seconds++;
+      options.onCommit?.();
+    };
+    return new WorkloadDriver(this.#store, this.#settings, this.#shapes, { ...options, onCommit });
+  }
+
+  observe(expectation: Expectation): Observation {
+    return observe(this.#store, this.#shapes, expectation);
+  }
+
+  refusesWrites(): boolean {
+    try {
+      const primaryKey = { columns: ['id'], columnFamily: 'default' };
+      this.#store.createTable({ name: 'probe', columns: [{ name: 'id', type: 'int32' }], primaryKey });
+      return false;
+    } catch (error) {
+      return error instanceof EngineError && error.code === 'read-only';
+    }
+  }
+
+  waitForBackgroundWork(): void {
+    this.#store.waitForBackgroundWork();
+  }
+
+  resume(): void {
+    this.#store.resume();
+  }
+
+  close(): void {
+    this.#store.close();
+  }
+
+  abandon(): void {
+    this.#store.abandon();
+  }
+}
+
+export function binlogEndIn(disk: FileSystem, directory: string): number {
+  const path = posix.join(directory, BINLOG_DIRECTORY);
+  const segments = disk.stat(path) && new SegmentDirectory(disk, path);
+  if (segments?.newest === undefined) return 0;
+  const { header, transactions } = segments.load(segments.newest);
+  return header.firstTsn + transactions.length - 1;
+}

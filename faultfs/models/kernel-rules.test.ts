@@ -1,0 +1,57 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { recordScript } from './script.js';
+import { statesOf } from './states.fixture.js';
+
+const states = (model, disk, program) => statesOf({ recording: recordScript({ disk, program }) }, model);
+
+test('on btrfs a rename between directories is atomic until something is synced', () => {
+  const disk = 'd/ d/f=a100 x=';
+  assert.deepEqual(states('btrfs', disk, 'rename d/f f'), ['d/ d/f=a100 x=', 'd/ f=a100 x=']);
+  for (const program of ['rename d/f f; sync x', 'sync x; rename d/f f'])
+    assert.deepEqual(states('btrfs', disk, program), [
+      'd/ d/f=a100 f=a100 x=',
+      'd/ d/f=a100 x=',
+      'd/ f=a100 x=',
+    ]);
+  assert.deepEqual(states('btrfs', disk, 'rename d/f f; syncDirectory d'), ['d/ f=a100 x=']);
+});
+
+test('on btrfs an unlink does not pass a rename in its directory, unless its own file was synced later', () => {
+  const passes = (program) =>
+    states('btrfs', 'f=a100 t=b100 x=', `${program}; rename t f; unlink x`).includes('f=a100 t=b100');
+  assert.deepEqual(['sync t', 'sync x; sync t', 'sync x', 'sync t; sync x'].map(passes), [
+    false,
+    false,
+    true,
+    true,
+  ]);
+});
+
+test('the journal keeps its order past the truncation of a file that is gone', () => {
+  const program = 'create t; append t b100; unlink t; syncDirectory .; create f; truncate t 48; create g';
+  assert.deepEqual(states('ext4', '', program), ['', 'f=', 'f= g=']);
+});
+
+test('a write past a hole can leave the file ending with its old last block', () => {
+  for (const model of ['ext4', 'xfs', 'posix'])
+    assert.ok(states(model, 'f=', 'append f b104; write f 8192 c104').includes('f=b104,_3992'), model);
+});
+
+test('a truncation to the same size stores that size without the data on btrfs, and with it on XFS', () => {
+  const program = 'append f b104; truncate f 104';
+  assert.deepEqual(states('btrfs', 'f=', program), ['f=', 'f=_104', 'f=b104']);
+  assert.deepEqual(states('xfs', 'f=', program), ['f=', 'f=b104']);
+});
+
+test('on ext4 a synced write can lose its end, where an unsynced write has passed the last block', () => {
+  const program = 'write f 12400 b200; syncWrite f 4904 c200';
+  assert.ok(states('ext4', 'f=a5000', program).includes('f=a4904,c96'));
+  assert.ok(states('xfs', 'f=a5000', program).every((state) => state.startsWith('f=a4904,c200')));
+  assert.deepEqual(states('ext4', 'f=a5000', 'syncWrite f 4904 c200'), ['f=a4904,c200']);
+});
+
+test('on ext4 an fallocate inside a file that has grown can set its size, and a truncation to the same size need not', () => {
+  assert.ok(states('ext4', 'f=a5000', 'write f 12400 b200; fallocate f 9000').includes('f=a5000,_4000'));
+  assert.ok(states('ext4', 'f=', 'append f b104; truncate f 104; create g').includes('f= g='));
+});
