@@ -22,6 +22,7 @@ export interface AgreementRow {
     readonly moment: string;
     readonly state: string;
     readonly isAllowed: boolean;
+    readonly isForeign: boolean;
   }[];
   readonly forbidden: number;
   readonly forbiddenByPosix: number;
@@ -61,7 +62,7 @@ export function agreementText(rows: readonly AgreementRow[], listsAll: boolean):
       ],
     },
   ]);
-  return [table, ...rows.map((row) => listing(row, listsAll))]
+  return [table, ...rows.map(foreignLines), ...rows.map((row) => listing(row, listsAll))]
     .flatMap((lines) => (lines.length > 0 ? lines.join('\n') : []))
     .join('\n\n');
 }
@@ -74,6 +75,15 @@ function shareText({ allowed, seen }: Share): string {
   return allowed === 0 ? '-' : `${Math.floor((100 * seen) / allowed)}% of ${formatCount(allowed)}`;
 }
 
+function foreignLines({ fileSystem, kernel, barriers, states }: AgreementRow): string[] {
+  const count = states.filter(({ isForeign }) => isForeign).length;
+  if (count === 0 || !barriers) return [];
+  return wrapped(
+    `Counted apart: ${counted(count, 'state')} of ${fileSystem} on Linux ${kernel} in which a block that the program had freed ` +
+      "holds another program's data. The built-in models cover one program's writes, and do not allow those.",
+  );
+}
+
 function listing(row: AgreementRow, listsAll: boolean): string[] {
   if (!row.barriers && !listsAll) {
     const outcome = row.forbidden > 0 ? 'as it must' : 'so it shows nothing; give it programs with syncs';
@@ -82,10 +92,10 @@ function listing(row: AgreementRow, listsAll: boolean): string[] {
     );
   }
   const byProgram = new Map<string, string[]>();
-  for (const { disk, program, moment, state, isAllowed } of row.states) {
-    if (isAllowed && !listsAll) continue;
+  for (const { disk, program, moment, state, isAllowed, isForeign } of row.states) {
+    if ((isAllowed || isForeign) && !listsAll) continue;
     const heading = `  ${program}, on ${disk || 'an empty folder'}`;
-    const line = `    ${moment}: ${state || 'nothing'}${isAllowed || !listsAll ? '' : '  FORBIDDEN'}`;
+    const line = `    ${moment}: ${state || 'nothing'}${isAllowed || !listsAll ? '' : isForeign ? "  ANOTHER PROGRAM'S DATA" : '  FORBIDDEN'}`;
     byProgram.set(heading, [...(byProgram.get(heading) ?? []), line]);
   }
   if (byProgram.size === 0) return [];

@@ -39,6 +39,11 @@ interface OnInode {
   readonly inode: number;
 }
 
+interface Change extends OnInode {
+  /** It stands for the zeros or the new size of an fallocate, whose parts a journal may commit in any order. */
+  readonly byFallocate?: boolean;
+}
+
 interface Sync extends OnInode {
   /** It covers only the operations before this index: the later ones ended while it ran. */
   readonly before?: number;
@@ -46,8 +51,8 @@ interface Sync extends OnInode {
 
 export type Operation =
   | NameOperation
-  | (OnInode & { readonly type: 'write'; readonly offset: number; readonly bytes: Uint8Array })
-  | (OnInode & { readonly type: 'truncate'; readonly size: number })
+  | (Change & { readonly type: 'write'; readonly offset: number; readonly bytes: Uint8Array })
+  | (Change & { readonly type: 'truncate'; readonly size: number })
   /** An fallocate that ends inside the file. It changes nothing that a reader sees, but ext4 may store that size. */
   | (OnInode & { readonly type: 'reserve'; readonly size: number })
   | (OnInode & { readonly type: 'changeMode'; readonly mode: number })

@@ -17,7 +17,7 @@ const kept = observationsIn('results/kernel');
 /** The litmus programs as another rig saw them, which logged with QEMU's blklogwrites and delayed with dm-delay. */
 const ofAnotherRig = observationsIn('faultfs/kernel/fixtures');
 const forbiddenIn = (programs, model) =>
-  programs.flatMap((it) => judgeStates(it, modelNamed(model))).filter(({ isAllowed }) => !isAllowed);
+  programs.flatMap((it) => judgeStates(it, modelNamed(model))).filter((it) => !it.isAllowed && !it.isForeign);
 const onLinux612 = (fileSystem) =>
   kept.find((it) => it.fileSystem === fileSystem && it.kernel.startsWith('6.12.') && it.barriers);
 
@@ -27,6 +27,14 @@ for (const { fileSystem, kernel, programs } of [...kept, ...ofAnotherRig].filter
     assert.deepEqual(forbiddenIn(programs, 'posix'), []);
   });
 }
+
+test("only data=writeback shows another program's data", () => {
+  const isForeign = ({ fileSystem, programs }) =>
+    programs.some((it) => judgeStates(it, modelNamed('posix')).some((state) => state.isForeign))
+      ? fileSystem
+      : [];
+  assert.deepEqual([...new Set(kept.filter((it) => it.barriers).flatMap(isForeign))], ['ext4-writeback']);
+});
 
 test('each file system was observed on every litmus program and on 500 generated ones', () => {
   for (const fileSystem of REAL_FILE_SYSTEMS) {

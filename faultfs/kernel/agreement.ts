@@ -13,6 +13,8 @@ export interface JudgedState extends Script {
   /** Such as "after step 2". */
   readonly moment: string;
   readonly isAllowed: boolean;
+  /** It shows the neighbour's write in a freed block, which only a model with `reused-by-anyone` has. */
+  readonly isForeign: boolean;
 }
 
 /** A model's states after each step, garbage aside, and how many of them the kernel left. */
@@ -43,7 +45,7 @@ export function agreementOf({ programs, ...about }: Observations, model: Persist
   const states = programs.flatMap((program) => judgeStates(program, model));
   const underPosix = programs.flatMap((program) => judgeStates(program, modelNamed('posix')));
   const forbiddenAmong = (judged: readonly JudgedState[]): number =>
-    judged.filter((it) => !it.isAllowed).length;
+    judged.filter((it) => !it.isAllowed && !it.isForeign).length;
   const isLitmus = ({ group }: ObservedProgram): boolean => group === 'litmus';
   return {
     ...about,
@@ -67,15 +69,19 @@ export function judgeStates(
   const moments = pointsByMoment({ disk, program }, model);
   return [...states].flatMap(([state, seen]) => {
     const wanted = state.startsWith('!') ? undefined : diskOf(state);
+    const allows = (points: readonly CrashPoint[]): boolean =>
+      wanted !== undefined && points.some((point) => choiceLeaving(point, wanted));
     const isNew = (moment: number): boolean =>
       moment % 2 === 0 ? moment > 0 || !seen.has(1) : !seen.has(moment - 1) && !seen.has(moment + 1);
-    return [...seen].filter(isNew).map((moment) => ({
-      disk,
-      program,
-      state,
-      moment: `${moment % 2 === 0 ? 'after' : 'during'} step ${Math.ceil(moment / 2)}`,
-      isAllowed: wanted !== undefined && moments[moment].some((point) => choiceLeaving(point, wanted)),
-    }));
+    return [...seen].filter(isNew).map((moment) => {
+      const isAllowed = allows(moments[moment]);
+      // A script writes only letters and zeros.
+      const mayBeForeign = !isAllowed && model.freedBlocks === 'reused' && state.includes('?');
+      const withOthers = { ...model, freedBlocks: 'reused-by-anyone' } as const;
+      const isForeign = mayBeForeign && allows(pointsByMoment({ disk, program }, withOthers)[moment]);
+      const when = `${moment % 2 === 0 ? 'after' : 'during'} step ${Math.ceil(moment / 2)}`;
+      return { disk, program, state, moment: when, isAllowed, isForeign };
+    });
   });
 }
 

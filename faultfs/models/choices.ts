@@ -82,7 +82,8 @@ export function* singleEffectChoices(point: CrashPoint, random: Random): Generat
     const group = groups.get(name) ?? [];
     groups.set(name, group);
     for (const fill of ['zeros', 'garbage'] as const) {
-      if (fill === 'garbage' && (effect.names !== undefined || !mayShowFill)) continue;
+      if (fill === 'garbage' && (!mayShowFill || (effect.names !== undefined && effect.reused === undefined)))
+        continue;
       const first = WAYS * index + (fill === 'garbage' ? WITH_GARBAGE : 0);
       group.push(first + LOST_ALONE, first + KEPT_ALONE);
       // An appended sector shows only together with the size that uncovers it.

@@ -3,6 +3,7 @@ import { type Directories, imageOf } from '../disk/disk-image.js';
 import type { DurableSnapshot } from './durable-disk.js';
 import { DirectoryDraft } from './durable-disk.js';
 import { applyToFile, type Effect, type Fill } from './effect.js';
+import { garbledPart } from './freed-blocks.js';
 
 /** One outcome of a crash: the effects that it lost, by their rising indexes in `CrashPoint.effects`. */
 export interface Choice {
@@ -40,7 +41,10 @@ export class CrashPoint {
 
   /** Whether any choice can leave bytes that were never written. */
   get mayShowFill(): boolean {
-    return this.#exposed !== undefined || this.effects.some((effect) => effect.garbles);
+    return (
+      this.#exposed !== undefined ||
+      this.effects.some((effect) => effect.garbles || effect.reused !== undefined)
+    );
   }
 
   /** For each effect, the indexes of the earlier ones that must survive if it does. */
@@ -97,6 +101,7 @@ export class CrashPoint {
     const showsFill = lost.some(
       (index, at) =>
         (index > 0 && lost[at - 1] !== index - 1 && this.effects[index - 1].garbles) ||
+        this.effects[index].reused !== undefined ||
         this.#exposed?.has(this.effects[index].id),
     );
     return { lost, fill: showsFill ? fill : 'zeros' };
@@ -117,12 +122,26 @@ export class CrashPoint {
     const lost = new Set(choice.lost.map((index) => this.effects[index].id));
     const directories = new DirectoryDraft(this.#durable.directories);
     const changes = new Map<number, Effect[]>();
-    for (const effect of this.#unapplied) {
-      if (lost.has(effect.id)) continue;
+    for (const unapplied of this.#unapplied) {
+      const effect = lost.has(unapplied.id) ? this.#garbling(unapplied, choice.fill) : unapplied;
+      if (effect === undefined) continue;
       if (effect.names !== undefined) directories.apply(effect.names);
       else if (changes.get(effect.inode)?.push(effect) === undefined) changes.set(effect.inode, [effect]);
     }
     return { directories: directories.current, changes };
+  }
+
+  /** What takes the place of a lost effect. */
+  #garbling({ id, step, reused }: Effect, fill: Fill): Effect | undefined {
+    if (reused === undefined || fill === 'zeros') return undefined;
+    return {
+      id,
+      step,
+      inode: reused.inode,
+      requires: [],
+      range: garbledPart(reused, this.cut),
+      garbles: true,
+    };
   }
 
   /** The disk after the crash. Files without pending effects are shared with other images. */

@@ -22,6 +22,12 @@ export interface Effect {
   readonly garbles?: boolean;
   /** The file's new mode. */
   readonly mode?: number;
+  /** Blocks that it frees, and that may have been written since. If it is lost, they may hold garbage. */
+  readonly reused?: Freed;
+}
+
+export interface Freed extends Range {
+  readonly inode: number;
 }
 
 export type FileChange = Pick<Effect, 'size' | 'retains' | 'range' | 'data' | 'garbles' | 'mode'>;

@@ -7,6 +7,9 @@ export interface EffectSink {
   /** Registers an effect that needs the given earlier ones, and returns its id. */
   add(change: FileChange, requires: (number | undefined)[], role?: JournalRole): number;
   isPending(id: number | undefined): boolean;
+  /** The write that was just added needs a new block. */
+  allocates(): void;
+  frees(id: number, range: Range): void;
 }
 
 const blockStart = (offset: number): number => offset - (offset % BLOCK_BYTES);
@@ -24,6 +27,8 @@ export class FileEffects {
   #lastTruncation: number | undefined;
   #lastOverwrite: number | undefined;
   #lastModeChange: number | undefined;
+  /** Whether the program has left whole blocks of it unwritten. */
+  #hasHoles = false;
   /** A unit reaches the disk with all earlier writes to it. */
   readonly #lastInUnit = new Map<number, (number | undefined)[]>();
   /** The effects of the oldest write to a block that may be unsynced. Any writeback of the block brings them. */
@@ -40,9 +45,13 @@ export class FileEffects {
     this.#size = size;
   }
 
+  get size(): number {
+    return this.#size;
+  }
+
   write(offset: number, bytes: Uint8Array): void {
     const oldSize = this.#size;
-    if (offset > oldSize) this.#growToBlockEnd(offset + 1);
+    if (offset > oldSize && this.#model.appends !== 'prefix') this.#growToBlockEnd(offset + 1);
     for (const range of pieces(offset, offset + bytes.length, BLOCK_BYTES)) {
       const data = bytes.subarray(range.start - offset, range.end - offset);
       if (range.end > this.#size) this.#append(range, data);
@@ -50,15 +59,18 @@ export class FileEffects {
       this.#size = Math.max(this.#size, range.end);
     }
     if (offset > oldSize) this.#gaps.push({ start: oldSize, end: offset, id: this.#lastResize });
+    this.#hasHoles ||= blockStart(offset) > blockEnd(oldSize);
+    if (this.#hasHoles || this.#size > blockEnd(oldSize)) this.#sink.allocates();
   }
 
-  truncate(size: number): void {
+  truncate(size: number, byFallocate = false): void {
     const { truncations = 'atomic', appends, overwrites } = this.#model;
     const earlier = this.#sizesFollowData ? this.#lastTruncation : this.#lastResize;
     if (size === this.#size && !this.#sizesFollowData) return;
     this.#gaps = [];
     if (size >= this.#size) {
-      this.#growToBlockEnd(size);
+      this.#hasHoles ||= size > blockEnd(this.#size);
+      if (appends !== 'prefix' || byFallocate) this.#growToBlockEnd(size);
       // XFS first writes back what lies past the size on its disk.
       const isAppended = appends === 'size-after-block' && this.#hasUnsyncedGrowth;
       const last = isAppended ? this.#firstWriteTo({ start: this.#size - 1, end: this.#size }) : [];
@@ -66,11 +78,13 @@ export class FileEffects {
       return;
     }
     const tail = { start: size, end: Math.min(this.#size, blockEnd(size)) };
+    const freed = { start: blockEnd(size), end: this.#size };
     const isInPlace = truncations !== 'atomic' && overwrites !== 'any-blocks';
     if (isInPlace) this.#zeroInPlace(tail);
     const id = this.#resize({ size, retains: truncations === 'zeros-apart' ? blockEnd(size) : size }, [
       earlier,
     ]);
+    this.#sink.frees(id, freed);
     // A write that goes to a new block cannot show in the old file. With size-first we do not count on that.
     const from = isInPlace ? blockEnd(size) : size;
     const stillPending = this.#shrinks.filter((it) => it.from < from && this.#sink.isPending(it.id));
@@ -250,7 +264,7 @@ export class FileEffects {
   /** On its way to `size`, a file can be left ending with the block that was its last. */
   #growToBlockEnd(size: number): void {
     const end = blockEnd(this.#size);
-    if (this.#model.appends === 'prefix' || end === this.#size || end >= size) return;
+    if (end === this.#size || end >= size) return;
     const requires = this.#sizesFollowData ? this.#firstWriteTo({ start: end - 1, end }) : [this.#lastResize];
     this.#sink.add({ size: end }, [this.#lastTruncation, ...requires], 'follower');
   }

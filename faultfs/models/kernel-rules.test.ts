@@ -55,3 +55,27 @@ test('on ext4 an fallocate inside a file that has grown can set its size, and a 
   assert.ok(states('ext4', 'f=a5000', 'write f 12400 b200; fallocate f 9000').includes('f=a5000,_4000'));
   assert.ok(states('ext4', 'f=', 'append f b104; truncate f 104; create g').includes('f= g='));
 });
+
+test('with data=writeback a replaced file can come back as garbage, if the program has other data on its way', () => {
+  const isGarbled = (model, program) =>
+    states(model, 'f=a104 log= t=b104', program).some((state) => state.startsWith('f=?'));
+  for (const model of ['ext4-writeback', 'posix']) {
+    assert.ok(isGarbled(model, 'rename t f; append log c104'));
+    assert.ok(isGarbled(model, 'append log c104; unlink f'));
+    assert.ok(!isGarbled(model, 'append log c104; sync log; rename t f'));
+    assert.ok(!isGarbled(model, 'link f old; syncDirectory .; rename t f; append log c104'));
+    assert.ok(!isGarbled(model, 'rename t f; syncDirectory .; append log c104'));
+  }
+  assert.ok(!isGarbled('ext4', 'rename t f; append log c104'));
+});
+
+test('with data=journal the parts of one fallocate land in any order, between the calls around it', () => {
+  assert.deepEqual(states('ext4-journal', 'f=a200', 'create g; zero f 96 200; create h'), [
+    'f=a200',
+    'f=a200 g=',
+    'f=a200,_96 g=',
+    'f=a96,_104 g=',
+    'f=a96,_200 g=',
+    'f=a96,_200 g= h=',
+  ]);
+});

@@ -233,7 +233,11 @@ const OVERWRITES = [
     disk: 'f=a200',
     program: 'create f; append f b100',
     live: 'f=b100',
-    also: { [POWER]: ['f=a200', 'f='], [SIZE_APART]: ['f=*100'], [GARBAGE]: ['f=b100,a100'] },
+    also: {
+      [POWER]: ['f=a200', 'f='],
+      [SIZE_APART]: ['f=*100'],
+      [GARBAGE]: ['f=b100,a100', 'f=?200', 'f=b100,?100'],
+    },
   },
   {
     name: 'a cut tail and an append in its place',
@@ -350,7 +354,8 @@ const RENAMES = [
       [POWER]: ['f=a100 t=', 'f='],
       [NO_JOURNAL]: ['f=a100 t=b100'],
       [SIZE_APART]: ['f=*100'],
-      posix: ['f=a100 t=*100'],
+      [GARBAGE]: ['f=?100 t='],
+      posix: ['f=a100 t=_100', 'f=?100 t=?100', 'f=?100 t=b100'],
     },
   },
   {
@@ -361,7 +366,8 @@ const RENAMES = [
     also: {
       [POWER]: ['f=a100 g= t=b100', 'f=a100 g=c100 t=b100'],
       [NOT_JOURNAL]: ['f=b100 g='],
-      [SIZE_APART]: ['f=b100 g=*100', 'f=a100 g=*100 t=b100'],
+      [SIZE_APART]: ['f=b100 g=*100', 'f=a100 g=_100 t=b100'],
+      [GARBAGE]: ['f=?100 g= t=b100', 'f=?100 g=?100 t=b100', 'f=?100 g=c100 t=b100'],
     },
   },
   {
@@ -414,7 +420,7 @@ const NAMES = [
     disk: 'f=a100',
     program: 'unlink f; create f; append f b100; sync f',
     live: 'f=b100',
-    also: { posix: ['f=a100', ''] },
+    also: { posix: ['f=a100', 'f=?100', ''] },
   },
   {
     name: 'a rename away, and a synced new file of the old name',
@@ -515,14 +521,14 @@ const SYNCS = [
     disk: 'f=a100 t=b100',
     program: 'rename t f; datasync f',
     live: 'f=b100',
-    also: { [SIZE_APART]: ['f=a100 t=b100'] },
+    also: { [`ext4-journal ${SIZE_APART}`]: ['f=a100 t=b100'] },
   },
   {
     name: 'fdatasync of a linked file',
     disk: 'f=a100',
     program: 'link f g; datasync g',
     live: 'f=a100 g=a100',
-    also: { [SIZE_APART]: ['f=a100'] },
+    also: { [`ext4-journal ${SIZE_APART}`]: ['f=a100'] },
   },
   {
     name: 'fdatasync of a cut file',

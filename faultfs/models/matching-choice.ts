@@ -6,7 +6,7 @@ import type { Effect, Fill } from './effect.js';
 
 /**
  * A choice that leaves these names and bytes, if there is one. It tries every choice of the changes to names, so it
- * suits short programs only.
+ * suits short programs only. Reused blocks match any bytes.
  */
 export function choiceLeaving(point: CrashPoint, wanted: DiskImage): Choice | undefined {
   const fills: readonly Fill[] = point.mayShowFill ? ['zeros', 'garbage'] : ['zeros'];
@@ -49,9 +49,14 @@ function narrowed(point: CrashPoint, wanted: DiskImage, lost: Set<number>, fill:
       return undefined;
     const before = lost.size;
     for (const [path, inode] of point.inodes(choice)) {
-      const [found, right] = [image.get(path), wanted.get(path)] as ImageFile[];
-      if (Buffer.compare(found.bytes, right.bytes) === 0) continue;
-      const culprit = culpritAmong(point.survivorsOf(inode, choice), found.bytes, right.bytes, choice.fill);
+      const found = (image.get(path) as ImageFile).bytes;
+      const right = Uint8Array.from((wanted.get(path) as ImageFile).bytes);
+      for (const { reused } of choice.lost.map((index) => point.effects[index])) {
+        if (reused?.inode === inode && found.length === right.length && reused.start < right.length)
+          right.set(found.subarray(reused.start, reused.end), reused.start);
+      }
+      if (Buffer.compare(found, right) === 0) continue;
+      const culprit = culpritAmong(point.survivorsOf(inode, choice), found, right, choice.fill);
       if (culprit === undefined || !point.effects.includes(culprit)) return undefined;
       lost.add(culprit.id);
     }

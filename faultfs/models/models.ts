@@ -33,6 +33,11 @@ export interface PersistenceModel {
   readonly truncations?: 'atomic' | 'zeros-first' | 'zeros-apart';
   /** Whether a file that is renamed into another directory may be left with both names. False by default. */
   readonly renameMayKeepBothNames?: boolean;
+  /**
+   * Whether the blocks that an unlink, a rename or a truncation frees can take other data before that change is
+   * durable: that of the program's own unsynced writes, or that of any program. By default they are `kept`.
+   */
+  readonly freedBlocks?: 'kept' | 'reused' | 'reused-by-anyone';
 }
 
 const ext4: PersistenceModel = {
@@ -55,6 +60,7 @@ const ext4Journal: PersistenceModel = {
   directoryOperations: 'in-order',
   dataBeforeRename: 'always',
   syncPersistsName: true,
+  datasyncPersistsRename: false,
 };
 
 /** From the strongest to the weakest, as far as they can be ordered. */
@@ -80,7 +86,13 @@ export const MODELS: readonly PersistenceModel[] = [
     truncations: 'zeros-apart',
     renameMayKeepBothNames: true,
   },
-  { ...ext4, name: 'ext4-writeback', appends: 'size-first', truncations: 'zeros-apart' },
+  {
+    ...ext4,
+    name: 'ext4-writeback',
+    appends: 'size-first',
+    truncations: 'zeros-apart',
+    freedBlocks: 'reused',
+  },
   {
     name: 'posix',
     overall: 'by-rule',
@@ -91,6 +103,7 @@ export const MODELS: readonly PersistenceModel[] = [
     syncPersistsName: false,
     truncations: 'zeros-apart',
     renameMayKeepBothNames: true,
+    freedBlocks: 'reused',
   },
 ];
 

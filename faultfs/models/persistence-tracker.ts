@@ -4,6 +4,7 @@ import { CrashPoint } from './crash-point.js';
 import { DurableDisk } from './durable-disk.js';
 import type { Effect, FileChange, Range } from './effect.js';
 import { FileEffects } from './file-effects.js';
+import { FreedBlocks } from './freed-blocks.js';
 import { Journal, type JournalRole } from './journal.js';
 import type { PersistenceModel } from './models.js';
 
@@ -20,8 +21,12 @@ export class PersistenceTracker {
   /** The last step at which an inode gets a name from outside the recording, or from none. */
   readonly #lastArrival = new Map<number, number>();
   readonly #journal: Journal;
+  readonly #freed: FreedBlocks | undefined;
   /** Of each effect that a log tree could put out of the journal's order: what it requires all the same. */
   readonly #ownRequirements = new Map<number, readonly number[]>();
+  /** In program order: the effects of the last fallocate, and those that they come after. */
+  #fallocated: number[] = [];
+  #beforeFallocate: (number | undefined)[] = [];
   #step = 0;
   #nextId = 0;
 
@@ -30,6 +35,11 @@ export class PersistenceTracker {
     this.#model = model;
     this.#journal = new Journal(model);
     this.#disk = new DurableDisk(recording.initial);
+    if ((model.freedBlocks ?? 'kept') !== 'kept') {
+      this.#freed = new FreedBlocks(model, this.#disk.copyOfDirectories(), this.#isPending, (id, reused) =>
+        this.#pending.set(id, { ...(this.#pending.get(id) as Effect), reused }),
+      );
+    }
     for (const [step, operation] of recording.operations.entries()) {
       if ('adds' in operation && operation.removes === undefined) {
         this.#lastArrival.set(operation.inode, step);
@@ -63,7 +73,7 @@ export class PersistenceTracker {
         this.#effectsOf(inode)?.write(operation.offset, operation.bytes);
         break;
       case 'truncate':
-        this.#effectsOf(inode)?.truncate(operation.size);
+        this.#effectsOf(inode)?.truncate(operation.size, operation.byFallocate);
         break;
       case 'reserve':
         this.#effectsOf(inode)?.reserve(operation.size);
@@ -108,12 +118,11 @@ export class PersistenceTracker {
   #add(
     inode: number,
     change: FileChange & Pick<Effect, 'names'>,
-    earlier: (number | undefined)[],
+    own: (number | undefined)[],
     role?: JournalRole,
   ): number {
     const id = this.#nextId++;
-    if (this.#model.overall === 'program-order')
-      earlier.push(this.#pending.has(id - 1) ? id - 1 : [...this.#pending.keys()].at(-1));
+    const earlier = this.#model.overall === 'program-order' ? this.#programOrder(id, own) : own;
     const journaled = this.#journal.enter(id, role);
     if (journaled.length > 0 && this.#model.directoryOperations === 'log-tree')
       this.#ownRequirements.set(id, this.#pendingAmong(earlier));
@@ -121,8 +130,39 @@ export class PersistenceTracker {
     // Every effect has every field, so that the code which reads them sees one shape.
     const { names, size, retains, range, data, garbles, mode } = change;
     const step = this.#step;
-    this.#pending.set(id, { id, step, inode, requires, names, size, retains, range, data, garbles, mode });
+    this.#pending.set(id, {
+      id,
+      step,
+      inode,
+      requires,
+      names,
+      size,
+      retains,
+      range,
+      data,
+      garbles,
+      mode,
+      reused: undefined,
+    });
     return id;
+  }
+
+  /** Each effect comes after the one before it, but those of one fallocate only after what came before the call. */
+  #programOrder(id: number, own: (number | undefined)[]): (number | undefined)[] {
+    const isOfFallocate = (step: number): boolean =>
+      'byFallocate' in (this.#recording.operations[step] ?? {});
+    const last = this.#pending.get(id - 1) ?? [...this.#pending.values()].at(-1);
+    const call = last !== undefined && isOfFallocate(last.step) ? this.#fallocated : [last?.id];
+    if (!isOfFallocate(this.#step)) return [...own, ...call];
+    const isSameCall =
+      last?.step === this.#step ||
+      (last?.step === this.#step - 1 &&
+        last.data &&
+        isOfFallocate(last.step) &&
+        this.#recording.operations[this.#step].type === 'truncate');
+    if (!isSameCall) [this.#beforeFallocate, this.#fallocated] = [call, []];
+    this.#fallocated.push(id);
+    return this.#beforeFallocate;
   }
 
   #pendingAmong(ids: readonly (number | undefined)[]): number[] {
@@ -147,7 +187,10 @@ export class PersistenceTracker {
         requires.push(this.#add(inode, { names: { ...names, removes: undefined } }, [...requires], 'name'));
     }
     requires.push(...this.#journal.renamesBefore(this.#nextId, this.#step, names, this.#isPending));
-    this.#add(inode, { names }, requires, 'name');
+    const id = this.#add(inode, { names }, requires, 'name');
+    const orphan = this.#freed?.orphanOf(names);
+    if (orphan !== undefined)
+      this.#freed?.free(id, { inode: orphan, start: 0, end: this.#effectsOf(orphan)?.size ?? 0 });
   }
 
   #mayKeepBothNames({ type, inode, removes, adds }: NameOperation): boolean {
@@ -324,6 +367,8 @@ export class PersistenceTracker {
       new FileEffects(this.#model, size, {
         add: (change, requires, role) => this.#add(inode, change, requires, role),
         isPending: this.#isPending,
+        allocates: () => this.#freed?.allocate(inode, this.#nextId - 1),
+        frees: (id, range) => this.#freed?.free(id, { inode, ...range }),
       });
     this.#files.set(inode, effects);
     return effects;

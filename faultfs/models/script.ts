@@ -180,6 +180,8 @@ function asImported({ verb }: Step, simulated: Operation[], first: number): Oper
     const { path, inode } = operation;
     return [operation, { type: 'syncWrite', path, inode, write: first, dataOnly: verb === 'datasyncWrite' }];
   }
+  if (verb === 'fallocate' || verb === 'punch' || verb === 'zero')
+    return simulated.map((it) => ({ ...it, byFallocate: true }));
   if (verb !== 'exchange') return simulated;
   const [{ path, inode, removes }, { inode: exchanged }, { adds, target }] = simulated as NameOperation[];
   return [{ type: 'exchange', path, inode, removes, adds, target, exchanged }];

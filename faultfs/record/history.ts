@@ -146,7 +146,7 @@ export class History {
       case 'truncate':
       case 'reserve':
       case 'changeMode':
-        add({ ...change, path, inode });
+        add({ ...change, path, inode, ...(event.call.name === 'fallocate' && { byFallocate: true }) });
     }
   }
 

@@ -100,6 +100,8 @@ export function operationFates(recording: Recording, point: CrashPoint, choice: 
     if (failed.has(step)) return { step, text: `${text} (its writeback fails)`, fate: 'failed' };
     if (outcome === undefined) return { step, text, fate: 'durable' };
     if (outcome.lost.length === 0) return { step, text, fate: 'kept' };
+    if (choice.fill === 'garbage' && outcome.lost.some(({ reused }) => reused !== undefined))
+      return { step, text: `${text} (a block that it freed holds other data)`, fate: 'lost' };
     const cutAt = outcome.lost.find((effect) => effect.size !== undefined)?.range?.start;
     const shows = (effect: Effect): boolean =>
       (effect.range?.start ?? 0) < (cutAt ?? Number.POSITIVE_INFINITY);

@@ -11,5 +11,6 @@ export const models = [
     syncPersistsName: false,
     truncations: 'zeros-apart',
     renameMayKeepBothNames: true,
+    freedBlocks: 'reused',
   },
 ];

@@ -48,6 +48,7 @@ const extensionSchema = z.object({
     datasyncPersistsRename: flag.optional(),
     truncations: oneOf('atomic', 'zeros-first', 'zeros-apart').optional(),
     renameMayKeepBothNames: flag.optional(),
+    freedBlocks: oneOf('kept', 'reused', 'reused-by-anyone').optional(),
   }),
 });
 

@@ -18,6 +18,8 @@ import { recordProgram } from './record-program.js';
 import { StateJudge } from './state-judge.js';
 import { Verifier } from './verifier.js';
 
+const FOREIGN_DATA =
+  "With data=writeback, a file whose removal, replacement or truncation is lost can also come back with another program's data. The model covers this program's own writes only.";
 const UNSTEADY =
   'The verify command rejected a state, and passed it when it ran again alone. It may depend on time, on files outside its folder, or on other jobs: try --jobs 1.';
 
@@ -84,6 +86,11 @@ async function checkUnderModels(
       }
     },
   );
+  if (
+    results.some(({ model, violations }) => model === 'ext4-writeback' && violations === 0) &&
+    freesBlocks(program)
+  )
+    findings.caveats.add(FOREIGN_DATA);
   const about = { formatVersion: FORMAT_VERSION, kind: 'check', record: sizeOfRecord(program) } as const;
   const summary = { ...about, caveats: [...findings.caveats], results };
   return { summary, commands, failures: findings.failures, timings };
@@ -115,6 +122,12 @@ async function investigate(
       findings.caveats.add(UNSTEADY);
   }
   return causes;
+}
+
+function freesBlocks({ recording }: Trace): boolean {
+  return recording.operations.some(
+    (it) => it.type === 'unlink' || it.type === 'truncate' || ('replaces' in it && it.replaces),
+  );
 }
 
 function sizeOfRecord({ recording: { operations }, output }: Trace): RecordSize {
