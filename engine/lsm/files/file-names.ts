@@ -11,12 +11,13 @@ export interface NumberedFile {
   readonly number: number;
 }
 
-const NUMBERED = /^(MANIFEST-|OPTIONS-)?(\d{6,15})(\.sst|\.log|\.staged\.log|\.dbtmp)?$/;
+const NUMBERED = /^(MANIFEST-|OPTIONS-)?(\d{6,15})(\.sst|\.log|\.staged\.log|\.dbtmp|\.old\.dbtmp)?$/;
 const KINDS: Readonly<Record<string, FileKind | undefined>> = {
   '.sst': 'table',
   '.log': 'wal',
   '.staged.log': 'staged-wal',
   '.dbtmp': 'temporary',
+  '.old.dbtmp': 'temporary',
   'MANIFEST-': 'manifest',
   'OPTIONS-': 'options',
   'OPTIONS-.dbtmp': 'temporary',
@@ -29,6 +30,8 @@ export const walName = (number: number): string => `${padded(number)}.log`;
 /** A WAL that recovery wrote, and that counts only once the MANIFEST asks for its number. */
 export const stagedWalName = (number: number): string => `${padded(number)}.staged.log`;
 export const temporaryName = (number: number): string => `${padded(number)}.dbtmp`;
+/** A second name of the CURRENT that is being replaced by the one for this MANIFEST. */
+export const oldCurrentName = (number: number): string => `${padded(number)}.old.dbtmp`;
 export const manifestName = (number: number): string => `MANIFEST-${padded(number)}`;
 export const optionsName = (number: number): string => `OPTIONS-${padded(number)}`;
 

@@ -1,7 +1,11 @@
+import { FileSystemError } from '../../../faultfs/disk/file-system.js';
 import { text, utf8 } from '../encoding/coding.js';
 import { corruption } from '../errors.js';
-import { CURRENT, manifestName, parseFileName, temporaryName } from '../files/file-names.js';
+import { CURRENT, manifestName, oldCurrentName, parseFileName, temporaryName } from '../files/file-names.js';
 import type { DatabaseFolder } from '../files/folder.js';
+
+/** What a file system without hard links answers, which ext4 is not. */
+const NO_HARD_LINKS = ['EPERM', 'ENOTSUP', 'ENOSYS'];
 
 /** The file that says which MANIFEST counts. */
 export class CurrentFile {
@@ -27,8 +31,27 @@ export class CurrentFile {
   switchTo(manifestNumber: number): void {
     const temporary = temporaryName(manifestNumber);
     this.writeTemporary(temporary, utf8(`${manifestName(manifestNumber)}\n`));
+    const kept = this.#keepOld(oldCurrentName(manifestNumber));
     this.folder.rename(temporary, CURRENT);
     this.syncRename();
+    if (kept !== undefined) this.folder.discard(kept);
+  }
+
+  /**
+   * ext4 with data=writeback reuses a replaced file's block at once. A power cut that then lost the rename would bring
+   * back a CURRENT with another file's data. A second name keeps the block until the rename is durable.
+   */
+  #keepOld(name: string): string | undefined {
+    const { folder } = this;
+    if (!folder.has(CURRENT)) return undefined;
+    if (folder.has(name)) folder.discard(name);
+    try {
+      folder.fs.link(folder.path(CURRENT), folder.path(name));
+      return name;
+    } catch (error) {
+      if (error instanceof FileSystemError && NO_HARD_LINKS.includes(error.code)) return undefined;
+      throw error;
+    }
   }
 
   /** Without the sync, the rename could outlive the contents and leave a CURRENT of zeros. */

@@ -96,7 +96,7 @@ test('a wrong scan fails the run, be it short or out of order', () => {
 test('a store that syncs less often than it was told to cannot talk its way out', () => {
   const result = found((replace) => replace(Binlog, 'sync', () => {}), {
     syncBinlog: 4,
-    maxStates: 10,
+    maxStates: 100,
     engine: { writeBufferSize: 2 ** 20 },
   });
   assert.ok(result.violationKinds['lost-commit'] > 0);
@@ -170,6 +170,7 @@ test('rot that is taken for a torn tail is a violation, unless it is in the last
     scheme: 'wal-off',
     faults: [{ kind: 'bitrot', file: 'binlog' }],
     binlogSegmentBytes: 2 ** 20,
+    maxStates: 120,
   };
   const cutAtFirstDamage = (replace) =>
     replace(SegmentDirectory, 'load', (_, real, number) => {
