@@ -78,10 +78,9 @@ const observeCommand = command(
           `${THOROUGH_RUNS}, or 3 if generated`,
         ),
         seed: numberOption('Fixes the seeded programs and the schedules', 1),
-        barriers: {
+        'no-barriers': {
           type: 'boolean',
-          default: true,
-          describe: '--no-barriers is the control, which must fail',
+          describe: 'The control: the kernel never flushes the disk, which must show forbidden states',
         },
         ...OUTPUT_OPTIONS,
         jobs: numberOption('Virtual machines at once', 'one a core'),
@@ -92,7 +91,7 @@ const observeCommand = command(
     const fileSystems = fileSystemsOf(flags.fileSystem ?? 'all', '--file-system');
     const seed = wholeFlag('seed', flags.seed ?? 1, 0, 1e9);
     const programs = programsOf(flags, seed);
-    const common = { programs, seed, barriers: flags.barriers, jobs: jobsOf(flags.jobs) };
+    const common = { programs, seed, barriers: !flags.noBarriers, jobs: jobsOf(flags.jobs) };
     const kernel = findKernel(flags.linux);
     const folder = OutputFolder.claim(flags.out);
     const progress = new Progress();
@@ -103,7 +102,7 @@ const observeCommand = command(
       const observations = await withTemporaryFolder((scratch) =>
         runCampaign({ ...common, kernel, fileSystem }, scratch, () => done++),
       ).finally(() => progress.end());
-      const name = `${fileSystem}-${seriesOf(kernel.release)}${flags.barriers ? '' : '-no-barriers'}${SUFFIX}`;
+      const name = `${fileSystem}-${seriesOf(kernel.release)}${flags.noBarriers ? '-no-barriers' : ''}${SUFFIX}`;
       // Those of other file systems and kernels stay.
       folder.write(new Map([[name, observationsText(observations)]]), () => false);
       observed.push(observations);

@@ -200,7 +200,7 @@ function sizeOf({ steps, output }: ProgramRun): RecordSize {
 
 function caveatsOf(runs: readonly ProgramRun[]): string[] {
   const sampling =
-    `On a real kernel the program ran ${counted(runs.length, 'time')}, with other commits and writeback each time. ` +
+    `A real kernel was crashed in ${counted(runs.length, 'run')} of the program, each with its own commits and writeback. ` +
     'Every state that it left is real, but other timing may leave more, so a pass there shows less than one under a model.';
   const killed = `Processes that --run left in the background were killed ${GRACE_MS / 1000} s after its end. What they would have done later is not checked.`;
   return [sampling, ...(runs.some(({ leftProcesses }) => leftProcesses) ? [killed] : [])];
