@@ -55,7 +55,7 @@ const resultSchema = z.object({
   states: count,
   violations: count,
   violationKinds: countsBy(KINDS),
-  truncated: z.enum(['max-states', 'hangs', 'record-size']).nullable(),
+  truncated: z.enum(['max-states', 'hangs', 'record-size', 'first-failure']).nullable(),
   coverage: z.object({
     possiblePoints: count,
     exhaustivePoints: count,

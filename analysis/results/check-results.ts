@@ -50,7 +50,7 @@ export interface CheckResult {
   readonly violations: number;
   readonly violationKinds: Readonly<Record<CheckViolationKind, number>>;
   /** Why the search left out states that it would have tried. Null if it ran to its end. */
-  readonly truncated: 'max-states' | 'hangs' | 'record-size' | null;
+  readonly truncated: 'max-states' | 'hangs' | 'record-size' | 'first-failure' | null;
   readonly coverage: Omit<Coverage, 'runs' | 'nestedStates' | 'followUpRounds'>;
   /** Failed states, grouped by cause, the largest group first. */
   readonly causes: readonly CheckCause[];
@@ -99,6 +99,7 @@ export interface CheckFailure {
   readonly reasoning: string;
   /** Lost effects: as first found, and as shown here. */
   readonly shrunk: { readonly from: number; readonly to: number };
+  /** Those under which its cause fails. If it was not shrunk, those that allow its state. */
   readonly models: readonly string[];
   readonly timeline: readonly TimelineEntry[];
   /** What `replay` needs. Reports ignore it. */

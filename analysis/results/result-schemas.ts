@@ -113,6 +113,8 @@ export const timelineSchema = z.array(
 
 const failureSize = z.object({ transactions: count, lostEffects: count });
 
+const span = z.object({ first: count, last: count });
+
 export const failureSchema: z.ZodType<Failure> = z.object({
   formatVersion: z.literal(FORMAT_VERSION),
   scheme: z.string(),
@@ -124,6 +126,25 @@ export const failureSchema: z.ZodType<Failure> = z.object({
   crash: z.string(),
   shrunk: z.object({ from: failureSize, to: failureSize }),
   models: z.array(z.string()),
+  atFault: z.array(z.string()).optional(),
+  suggestion: z.string().nullable().optional(),
+  reasoning: z.string().optional(),
+  thrownAt: z.string().optional(),
+  recovery: z
+    .object({
+      binlog: span,
+      replayed: span.nullable(),
+      families: z.array(
+        z.object({
+          name: z.string(),
+          persistedLsn: count,
+          persistedTsn: count.nullable(),
+          offered: count,
+          applied: count,
+        }),
+      ),
+    })
+    .optional(),
   timeline: timelineSchema,
   comparedWith: z.string(),
   rows: z.array(

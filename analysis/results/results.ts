@@ -151,6 +151,22 @@ export interface Violation {
 }
 
 /** failures/NAME.json */
+/** What the recovery of a failure's files found, and did. */
+export interface RecoveryAccount {
+  /** The transactions that the binlog still holds, and those that the scheme read to replay them. */
+  readonly binlog: { readonly first: number; readonly last: number };
+  readonly replayed: { readonly first: number; readonly last: number } | null;
+  readonly families: readonly {
+    readonly name: string;
+    /** Its newest item on the disk, the WAL included, and that item's transaction where it is known. */
+    readonly persistedLsn: number;
+    readonly persistedTsn: number | null;
+    /** Its items in the transactions that were read, and those that the scheme's recovery wrote to it. */
+    readonly offered: number;
+    readonly applied: number;
+  }[];
+}
+
 export interface Failure {
   readonly formatVersion: typeof FORMAT_VERSION;
   readonly scheme: string;
@@ -163,8 +179,16 @@ export interface Failure {
   readonly crash: string;
   /** Transactions, the load's and schema changes too, and lost effects: as first found, and as shown here. */
   readonly shrunk: { readonly from: FailureSize; readonly to: FailureSize };
-  /** The models that allow this state. Empty for a kill on the real disk. */
+  /** The models under which its cause fails or, if it was not shrunk, that allow its state. Empty for a real kill. */
   readonly models: readonly string[];
+  /** The lost operations that it needs, each with the source that issued it. Missing if it was not shrunk. */
+  readonly atFault?: readonly string[];
+  /** A sync that prevents it; and how that was checked, or why there is none. */
+  readonly suggestion?: string | null;
+  readonly reasoning?: string;
+  /** The source that threw, if the store did. */
+  readonly thrownAt?: string;
+  readonly recovery?: RecoveryAccount;
   /** The last things that happened, and all earlier ones that were not durable. Oldest first. */
   readonly timeline: readonly TimelineEntry[];
   /** What `rows` are compared with, in a sentence. */

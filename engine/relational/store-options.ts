@@ -1,14 +1,20 @@
 import type { FileSystem } from '../../faultfs/disk/file-system.js';
 import type { Clock } from '../lsm/clock.js';
+import type { Database } from '../lsm/database.js';
 import type { ColumnFamily, DatabaseEventName, DatabaseObserver } from '../lsm/hooks.js';
 import type { ColumnFamilyOptions, DatabaseOptions } from '../lsm/options/options.js';
 import type { Scheduler } from '../lsm/scheduling/scheduler.js';
-import type { SchemeDefinition } from './persistence-scheme.js';
+import type { Binlog } from './binlog/binlog.js';
+import type { SchemeDefinition, TranslatedTransaction } from './persistence-scheme.js';
 
 export type StoreEventName = DatabaseEventName | 'binlog-synced';
 
 export interface StoreObserver extends Omit<DatabaseObserver, 'event'> {
   event?(name: StoreEventName, family?: ColumnFamily): void;
+  /** In a recovery: the engine is open and has replayed its WAL, and the scheme has not yet done anything. */
+  engineOpened?(database: Database, binlog: Binlog): void;
+  /** The scheme is given this transaction to replay. */
+  replaying?(transaction: TranslatedTransaction): void;
 }
 
 export interface BinlogOptions {

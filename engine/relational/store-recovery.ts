@@ -60,10 +60,11 @@ export function recoverStore(directory: string, options: StoreOptions): Pipeline
       initialize(database, segments, options);
       binlog = readBinlog();
     }
+    observer?.engineOpened?.(database, binlog);
     const catalog = new Catalog(database);
     const reader = new TableReader(database, catalog);
     const translator = new Translator(catalog, !options.scheme.keepsLsns);
-    const context = contextOf({ database, binlog, catalog }, reader, translator);
+    const context = contextOf({ database, binlog, catalog }, reader, translator, observer);
     scheme = options.scheme.create(context);
     refuseEngineAhead(scheme.newestPersistedTsn(), binlog);
     binlog.openForAppending();
@@ -128,13 +129,16 @@ function contextOf(
   halves: Pick<SchemeContext, 'database' | 'binlog' | 'catalog'>,
   reader: TableReader,
   translator: Translator,
+  observer: StoreOptions['observer'],
 ): SchemeContext {
   const { binlog, catalog } = halves;
   function* replayFrom(firstTsn: number): Generator<TranslatedTransaction, void> {
     for (const { payload, path } of binlog.entriesFrom(firstTsn)) {
       const logged = decodeTransaction(payload, path, (id) => catalog.withId(id));
       const { tsn, firstLsn, events } = logged;
-      yield { tsn, firstLsn, events, payload, items: translator.translate(logged) };
+      const transaction = { tsn, firstLsn, events, payload, items: translator.translate(logged) };
+      observer?.replaying?.(transaction);
+      yield transaction;
       for (const event of events) if (changesDefinition(event)) catalog.install(event.table);
     }
   }

@@ -5,7 +5,7 @@ import type { Plan } from '../plan/plan-schema.js';
 import { serving, TASKS, type Tasks } from '../runner/worker.js';
 import { searchedRuns } from '../subjects/crashes/fault-plan.js';
 import type { RunReport } from '../subjects/crashes/run-report.js';
-import { searchRun } from '../subjects/crashes/search-task.js';
+import { noFailureYet, searchRun } from '../subjects/crashes/search-task.js';
 import type { PlantedBug } from './planted-bug.js';
 import { withBug } from './planted-bugs.js';
 
@@ -25,7 +25,7 @@ export function huntPlan(bug: PlantedBug, model: string, seed: number, runs: num
 export function huntUntilFailure(plan: Plan, onState?: () => void, runs = searchedRuns(plan)): RunReport[] {
   const reports: RunReport[] = [];
   for (const run of runs) {
-    reports.push(searchRun({ plan, run, share: { index: 0, of: 1 }, stopAtFirstFailure: true }, onState));
+    reports.push(searchRun({ plan, run, share: { index: 0, of: 1 }, firstFailure: noFailureYet() }, onState));
     if (foundIn(reports)) break;
   }
   return reports;

@@ -31,6 +31,7 @@ import {
   numberOption,
   OUTPUT_OPTIONS,
   quantityOption,
+  STOP_OPTION,
   textOption,
   wholeFlag,
 } from './options.js';
@@ -60,6 +61,7 @@ const OPTIONS = {
   seed: numberOption('Fixes which states are sampled', CHECK_DEFAULTS.seed),
   'timeout-ms': quantityOption('Time limit of each command, such as 500 or 2min', CHECK_DEFAULTS.timeoutMs),
   'max-trace-bytes': quantityOption("Limit on strace's log, in which a byte of data takes four", '256MiB'),
+  ...STOP_OPTION,
   ...OUTPUT_OPTIONS,
   jobs: numberOption('Verify commands that run at once; the results do not depend on it', 'one a core'),
   ...MODULE_OPTION,
@@ -89,6 +91,7 @@ export const checkCommand = command(
       models: flags.kernel !== undefined && flags.model === undefined ? [] : modelsOf(flags.model),
       seed: wholeFlag('seed', flags.seed ?? seed, 0, Number.MAX_SAFE_INTEGER),
       maxStates: wholeFlag('max-states', flags.maxStates ?? maxStates, 1),
+      stopAtFirst: flags.stopAtFirst,
       jobs: jobsOf(flags.jobs),
       timeoutMs: parseWith(whole(1, 1e9, MILLISECONDS), flags.timeoutMs ?? timeoutMs, () => '--timeout-ms'),
       maxTraceBytes: parseWith(

@@ -11,6 +11,7 @@ import {
   numberOption,
   quantityOption,
   SCHEME_HELP,
+  STOP_OPTION,
   STORE_OPTIONS,
   settingsFrom,
   textOption,
@@ -37,7 +38,7 @@ export const crashCommand = longCommand({
   describe: 'Explore the crash states of a workload under each scheme',
   builder: (parser) =>
     parser
-      .options({ ...PLAN_OPTIONS, ...DRY_RUN_OPTION })
+      .options({ ...PLAN_OPTIONS, ...STOP_OPTION, ...DRY_RUN_OPTION })
       .example('$0 crash --scheme wal,pasv --out results', 'Compare two schemes on LinkBench')
       .example('$0 crash --workload kv --scheme wal-off-unsafe', 'See the negative control fail')
       .example('$0 crash --scheme pasv --faults eio,fsync --nested 2', 'Add errors, and crashes in recovery')
@@ -50,7 +51,12 @@ export const crashCommand = longCommand({
       faults: listOf(flags.faults),
     };
     const plans = expandPlans({ ...settingsFrom(flags, PLAN_OPTIONS), ...lists }, asFlag);
-    return { name: 'Crash search', description: '', plans };
+    return {
+      name: 'Crash search',
+      description: '',
+      plans,
+      stopsAt: flags.stopAtFirst ? ('any' as const) : undefined,
+    };
   },
   preview: planListing,
   work: experimentWork(({ violations }) => violations === 0),

@@ -26,6 +26,8 @@ export function experimentWork(passes: (result: PartialTally) => boolean): LongW
       // The results are safe before the report is tried, which `powercut report` can then make.
       folder.write(resultFileTexts(files));
       await writeReport(folder, files);
+      const [stopped] = /^With --stop-at-first.*/m.exec(files.summary.description) ?? [];
+      if (stopped !== undefined) console.error(stopped);
       return files.summary.results.every(passes) ? EXIT.held : EXIT.violation;
     },
   };

@@ -2,6 +2,7 @@ import type { ArgumentsCamelCase, Argv, CommandModule } from 'yargs';
 import { loadModules } from '../plan/modules/load-modules.js';
 import { parseShard, type Shard } from '../runner/progress/shard.js';
 import { identify } from '../runner/progress/work-identity.js';
+import { UsageError } from '../usage-error.js';
 import { command, EXIT } from './command.js';
 import { type LongWork, runLongWork } from './long-work.js';
 import { jobsOf, MODULE_OPTION, OUTPUT_OPTIONS, textOption } from './options.js';
@@ -43,6 +44,8 @@ export function longCommand<Flags, Input, Outcome>(
     await loadModules(flags.module);
     const input = await spec.inputOf(flags as unknown as ArgumentsCamelCase<Flags>);
     const shard = flags.shard === undefined ? undefined : parseShard(flags.shard);
+    if (shard !== undefined && flags.stopAtFirst)
+      throw new UsageError('--stop-at-first cannot go with --shard, as no shard knows what the others find');
     const place = { out: flags.out, jobs: jobsOf(flags.jobs), restart: flags.restart };
     if (flags.dryRun && spec.preview) {
       console.log(spec.preview(input, shard).trimEnd());

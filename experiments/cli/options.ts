@@ -54,6 +54,10 @@ export const OUTPUT_OPTIONS = {
   jobs: numberOption('Worker threads; the results do not depend on it', 'one a core'),
 } as const;
 
+export const STOP_OPTION = {
+  'stop-at-first': { type: 'boolean', describe: 'End at the first violation, and still write the results' },
+} as const;
+
 export const DRY_RUN_OPTION = {
   'dry-run': { type: 'boolean', describe: 'List the runs, and start none' },
 } as const;

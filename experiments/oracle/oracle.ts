@@ -19,10 +19,12 @@ export interface Verdict {
   /** The allowed prefix that the rows equal, or come closest to. */
   readonly prefix: number;
   readonly differences: readonly RowDifference[];
+  /** What the store threw, if it did. */
+  readonly error?: unknown;
 }
 
-export function failedVerdict(kind: ViolationKind, message: string): Verdict {
-  return { violations: [{ kind, message }], prefix: 0, differences: [] };
+export function failedVerdict(kind: ViolationKind, message: string, error?: unknown): Verdict {
+  return { violations: [{ kind, message }], prefix: 0, differences: [], error };
 }
 
 /** Judges what a store shows against what the workload asked for. It never reads a file or decodes a byte. */

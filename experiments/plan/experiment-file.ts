@@ -12,6 +12,8 @@ export interface Experiment {
   readonly name: string;
   readonly description: string;
   readonly plans: readonly Plan[];
+  /** Ends at the first violation: `any`, or the first that is `unexpected`, after which a control only ends its own search. */
+  readonly stopsAt?: 'any' | 'unexpected';
 }
 
 export const BUILT_IN = ['default', 'scripted', 'campaign', 'engine', 'tpcc'];

@@ -1,6 +1,7 @@
 import type { Plan } from '../plan/plan-schema.js';
 import { searchedRuns } from '../subjects/crashes/fault-plan.js';
 import type { RunReport } from '../subjects/crashes/run-report.js';
+import { noFailureYet } from '../subjects/crashes/search-task.js';
 import { dealtTo, type Shard } from './progress/shard.js';
 import type { Unit, Units } from './progress/units.js';
 import type { WorkerPool } from './worker-pool.js';
@@ -84,7 +85,33 @@ export class PieceRunner {
     return Promise.all(pieces.flatMap((piece) => this.#start(plan, piece, wantedParts)));
   }
 
-  #start(plan: Plan, { result, run, share }: Piece, wantedParts: number): Promise<Unit<RunReport>>[] {
+  /** Up to the first state that fails, which is the same for any number of jobs. */
+  async runUntilFailure(plan: Plan, pieces: readonly Piece[]): Promise<Unit<RunReport>[]> {
+    const reports: Unit<RunReport>[] = [];
+    const firstIn = ({ value }: Unit<RunReport>): number =>
+      value.states.find(({ failed }) => failed)?.ordinal ?? Number.MAX_VALUE;
+    for (const piece of pieces) {
+      // The coverage of a run is taken from its last report, so that must be the one that failed first.
+      const shares = (await Promise.all(this.#start(plan, piece, this.#pool.jobs, noFailureYet()))).sort(
+        (one, other) => firstIn(other) - firstIn(one),
+      );
+      const first = firstIn(shares[shares.length - 1]);
+      for (const { value, host } of shares)
+        reports.push({
+          host,
+          value: { ...value, states: value.states.filter(({ ordinal }) => ordinal <= first) },
+        });
+      if (first < Number.MAX_VALUE) break;
+    }
+    return reports;
+  }
+
+  #start(
+    plan: Plan,
+    { result, run, share }: Piece,
+    wantedParts: number,
+    firstFailure?: Int32Array,
+  ): Promise<Unit<RunReport>>[] {
     if (plan.sigkills > 0)
       return [this.#units.once(`result ${result} kill ${run}`, () => this.#pool.run('kill', { plan, run }))];
     const name = `result ${result} run ${run} piece ${share.index + 1}/${share.of}`;
@@ -93,7 +120,7 @@ export class PieceRunner {
       // Shares are remainders, so these make up the piece whatever `parts` is in other shards.
       const own = { index: share.index + part * share.of, of: parts * share.of };
       return this.#units.once(`${name} part ${part + 1}/${parts}`, () =>
-        this.#pool.run('search', { plan, run, share: own }),
+        this.#pool.run('search', { plan, run, share: own, firstFailure }),
       );
     });
   }

@@ -42,7 +42,7 @@ const SMALL_EFFORT = 40;
 
 /** Runs every plan of an experiment. All but the timings is the same for any number of jobs and of shards. */
 export async function runExperiment(
-  { name, description, plans }: Experiment,
+  { name, description, plans, stopsAt }: Experiment,
   options: RunnerOptions,
 ): Promise<ResultFiles> {
   const { units = UNSTORED, shardCount = 1 } = options;
@@ -50,13 +50,16 @@ export async function runExperiment(
   const fingerprints = new Set<string>();
   try {
     const pieces = piecesOf(plans, shardCount);
-    const outcomes = await searchPlans(plans, pieces, pool, options, (plan, index, reports) => {
+    const outcomes = await searchPlans({ plans, stopsAt }, pieces, pool, options, (plan, index, reports) => {
       for (const { value } of reports)
         for (const { fingerprint } of value.states) fingerprints.add(fingerprint);
       return concludeUnits(plan, index, reports, pool, units);
     });
-    const files = resultFilesOf({ name, description, distinctStates: fingerprints.size }, outcomes);
-    if (plans.every((plan) => plan.timedRecoveries === 0)) return files;
+    const isStopped = stopsAt !== undefined && outcomes.some(({ result }) => result.violations > 0);
+    const stopped = `With --stop-at-first, a search ends at its first violation. ${outcomes.length} of ${plans.length} were begun, and no recovery was timed.`;
+    const about = { name, description: isStopped ? `${description}\n${stopped}`.trim() : description };
+    const files = resultFilesOf({ ...about, distinctStates: fingerprints.size }, outcomes);
+    if (isStopped || plans.every((plan) => plan.timedRecoveries === 0)) return files;
     // Only now, with the other threads idle, does nothing of ours compete for the processor.
     // It is one unit, so that the schemes take turns on one host.
     const { value, host } = await units.once('timed recoveries', () => pool.run('time', plans));
@@ -74,7 +77,7 @@ export async function runShard(
 ): Promise<PartialTally[]> {
   const pool = new WorkerPool(options.jobs, options.scratch);
   try {
-    return await searchPlans(plans, piecesFor(plans, shard), pool, options, (plan, _, reports) =>
+    return await searchPlans({ plans }, piecesFor(plans, shard), pool, options, (plan, _, reports) =>
       partialTally(
         plan,
         reports.map(({ value }) => value),
@@ -86,7 +89,7 @@ export async function runShard(
 }
 
 async function searchPlans<Outcome>(
-  plans: readonly Plan[],
+  { plans, stopsAt }: Pick<Experiment, 'plans' | 'stopsAt'>,
   pieces: readonly (readonly Piece[])[],
   pool: WorkerPool,
   { units = UNSTORED, showProgress }: RunnerOptions,
@@ -103,11 +106,20 @@ async function searchPlans<Outcome>(
   const queue = plans.entries();
   const takePlans = async (): Promise<void> => {
     for (const [index, plan] of queue) {
-      outcomes[index] = await conclude(plan, index, await runner.run(plan, pieces[index]));
+      const reports = await (stopsAt
+        ? runner.runUntilFailure(plan, pieces[index])
+        : runner.run(plan, pieces[index]));
+      outcomes[index] = await conclude(plan, index, reports);
       finished++;
+      if (stopsAt === undefined) continue;
+      const { violations, expected } = partialTally(
+        plan,
+        reports.map(({ value }) => value),
+      );
+      if (violations > 0 && (stopsAt === 'any' || expected === 'safe')) return;
     }
   };
-  await Promise.all([takePlans(), takePlans()]);
+  await Promise.all(stopsAt ? [takePlans()] : [takePlans(), takePlans()]);
   return outcomes;
 }
 

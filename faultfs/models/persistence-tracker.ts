@@ -59,6 +59,11 @@ export class PersistenceTracker {
     return new CrashPoint(cut, this.#disk.snapshot(), [...this.#pending.values()], new Set(this.#certain));
   }
 
+  /** The crashes at these cuts, in rising order. */
+  pointsAt(cuts: readonly number[]): CrashPoint[] {
+    return [...new Set(cuts)].sort((one, other) => one - other).map((cut) => this.pointAt(cut));
+  }
+
   #take(operation: Operation): void {
     if (operation.type === 'note') return;
     const { inode } = operation;

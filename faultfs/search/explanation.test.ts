@@ -9,7 +9,11 @@ import { runRandomProgram } from '../models/random-program.fixture.js';
 import { recordScript } from '../models/script.js';
 import { diskOf, pointOf, runScript, showDisk } from '../models/states.fixture.js';
 import { Random } from '../random.js';
-import { modelsAllowing, operationFates, shrinkChoice } from './explanation.js';
+import { fewerLosses } from './causes.js';
+import { modelsAllowing, operationFates } from './explanation.js';
+import { answer } from './subject.js';
+
+const shrinkChoice = (point, choice, fails) => answer(fewerLosses(point, choice), fails);
 
 function after(disk, script, model = 'posix') {
   const fs = new SimulatedFileSystem(diskOf(disk));

@@ -1,10 +1,12 @@
 import { fingerprint } from '../disk/disk-image.js';
 import { describeOperation, type Operation, type Recording } from '../disk/operation.js';
 import { fewChoices } from '../models/choices.js';
-import { type Choice, type CrashPoint, NOTHING_LOST } from '../models/crash-point.js';
+import type { Choice, CrashPoint } from '../models/crash-point.js';
 import type { Effect, Fill } from '../models/effect.js';
 import { MODELS } from '../models/models.js';
 import { PersistenceTracker } from '../models/persistence-tracker.js';
+import { type FailedCrash, failsAlike, firstLosses, lossesOf } from './causes.js';
+import type { Inquiry, Symptom, Verdicts } from './subject.js';
 
 /** `kept` was not durable, and survived all the same. `failed` is a failed writeback, or what it hit. */
 export type Fate = 'durable' | 'kept' | 'lost' | 'torn' | 'failed' | 'note';
@@ -18,31 +20,43 @@ export interface OperationFate {
 
 const ENUMERATION_LIMIT = 2000;
 
-/** Brings back lost effects for as long as the state still `fails`. No single one of the rest can return. */
-export function shrinkChoice(point: CrashPoint, choice: Choice, fails: (choice: Choice) => boolean): Choice {
-  const steps = shrinkSteps(point, choice);
-  let step = steps.next();
-  while (!step.done) step = steps.next(fails(step.value));
-  return step.value;
-}
+/** Other ways to lose the same operations that are tried under each model. */
+const MOST_VARIANTS = 6;
 
-/** `shrinkChoice` for a caller that must wait for its verdicts: it yields each candidate, and is told whether that fails. */
-export function* shrinkSteps(point: CrashPoint, choice: Choice): Generator<Choice, Choice, boolean> {
-  if (choice.lost.length === 0 || (yield NOTHING_LOST)) return NOTHING_LOST;
-  let best = choice;
-  for (let width = Math.ceil(best.lost.length / 2); ; ) {
-    const before = best;
-    for (let start = 0; start < best.lost.length; ) {
-      const stillLost = new Set(best.lost.toSpliced(start, width));
-      const candidate = point.keeping((_, index) => !stillLost.has(index), best.fill);
-      if (yield candidate) best = candidate;
-      else start += width;
+/**
+ * The built-in models under which the cause of a shrunk failure fails: those that allow its state, and those under
+ * which the same crash has the same symptom when it loses no other kinds of operation.
+ */
+export function* modelsFailing<Failure extends Symptom>(
+  verdicts: Verdicts<Failure>,
+  failed: FailedCrash<Failure>,
+): Inquiry<string[], Failure> {
+  const { recording } = verdicts.subject;
+  const names = modelsAllowing(recording, failed.point, failed.choice);
+  const steps = new Set(firstLosses(failed).map((index) => failed.point.effects[index].step));
+  const losses = new Set(lossesOf(recording, failed, failed.choice.lost));
+  for (const model of MODELS.filter(({ name }) => !names.includes(name))) {
+    const point = new PersistenceTracker(recording, model).pointAt(failed.point.cut);
+    const culprits = point.effects.filter(({ step }) => steps.has(step));
+    const variants = [
+      culprits,
+      culprits.filter(({ size }) => size === undefined),
+      ...culprits.toReversed().map((it) => [it]),
+    ]
+      .slice(0, MOST_VARIANTS)
+      .map((lost) => ({ point, choice: point.losing((effect) => lost.includes(effect), failed.choice.fill) }))
+      .filter(
+        (crash) =>
+          crash.choice.lost.length > 0 &&
+          lossesOf(recording, crash, crash.choice.lost).every((loss) => losses.has(loss)),
+      );
+    for (const crash of variants) {
+      if (!(yield* failsAlike(verdicts, failed, crash))) continue;
+      names.push(model.name);
+      break;
     }
-    if (width === 1 && best === before) break;
-    width = Math.ceil(width / 2);
   }
-  const plain = point.choice(best.lost, 'zeros');
-  return best.fill === 'garbage' && (yield plain) ? yield* shrinkSteps(point, plain) : best;
+  return MODELS.map(({ name }) => name).filter((name) => names.includes(name));
 }
 
 /**

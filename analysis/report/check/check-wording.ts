@@ -10,6 +10,7 @@ const TRUNCATIONS = {
   'max-states': 'it reached --max-states',
   hangs: 'the verify command hung again and again',
   'record-size': 'the record has too many unsynced changes to try every crash point',
+  'first-failure': '--stop-at-first ended it',
 } as const;
 
 /** The model, or the real file system with its kernel. */
@@ -83,7 +84,7 @@ export function failureFacts(failure: CheckFailure): [label: string, lines: read
       [`${failure.kernel === undefined ? 'model ' : ''}${labelOf(failure)}, seed ${failure.seed}`],
     ],
     ['Crash', [failure.crash]],
-    ['System calls at fault', failure.calls],
+    ['System calls at fault', failure.calls.length > 0 ? failure.calls : ['Not known.']],
     ['Suggestion', [failure.suggestion ?? 'None.', failure.reasoning]],
   ];
   if (failure.kernel !== undefined) return facts;

@@ -59,6 +59,10 @@ export class Binlog {
     return this.#firstUnsyncedLsn === undefined;
   }
 
+  oldestReadableTsn(): number {
+    return this.#segments.oldestReadableTsn();
+  }
+
   entriesFrom(tsn: number): Iterable<BinlogEntry> {
     return this.#segments.entriesFrom(tsn, this.#found);
   }

@@ -89,6 +89,17 @@ export class SegmentDirectory {
     }
   }
 
+  /** The first transaction from which on no segment is missing or has lost its header. */
+  oldestReadableTsn(): number {
+    let { number, firstTsn } = this.#headerOf(this.newest as number);
+    try {
+      while (this.#numbers.includes(--number)) ({ firstTsn } = this.#headerOf(number));
+    } catch (error) {
+      if (!(error instanceof EngineError)) throw error;
+    }
+    return firstTsn;
+  }
+
   /** Removes the segments that hold only transactions before `tsn`. The removals need not be durable. */
   purgeBefore(tsn: number): void {
     const keep = this.#holderOf(tsn);

@@ -5,9 +5,8 @@ import { writeFolder } from '../../../faultfs/disk/real-folder.js';
 import { modelNamed } from '../../../faultfs/models/models.js';
 import { CHECK_DEFAULTS, type CheckSettings } from '../../subjects/program/check-settings.js';
 import { exampleCommands } from '../../subjects/program/examples.js';
-import { searchModel } from '../../subjects/program/model-search.js';
+import { ProgramJudge } from '../../subjects/program/model-search.js';
 import { recordProgram } from '../../subjects/program/record-program.js';
-import { StateJudge } from '../../subjects/program/state-judge.js';
 import { withTemporaryFolder } from '../../subjects/program/temporary-folder.js';
 import { type ProgramState, Verifier } from '../../subjects/program/verifier.js';
 import type { Benchmark } from './benchmark.js';
@@ -71,8 +70,7 @@ async function measureSearch(
         if (waiting.push(state) === STATES_PER_TURN) await takeTurn();
         return rejection;
       };
-      const { result } = await searchModel(
-        new StateJudge(program, { judge, jobs: 1 }),
+      const { result } = await new ProgramJudge(program, { judge, jobs: 1 }).search(
         settings.models[0],
         settings,
       );

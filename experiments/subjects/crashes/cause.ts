@@ -1,6 +1,7 @@
 import type { ViolationKind } from '../../../analysis/results/results.js';
 import type { Choice } from '../../../faultfs/models/crash-point.js';
-import { shrinkChoice } from '../../../faultfs/search/explanation.js';
+import { fewerLosses, lossesOf, lossText } from '../../../faultfs/search/causes.js';
+import { answer } from '../../../faultfs/search/subject.js';
 import type { Verdict } from '../../oracle/oracle.js';
 import {
   type Crash,
@@ -48,13 +49,9 @@ export function causeOf(checker: StateChecker, first: Crash, state: State, findi
     return `${found} after damage to synced bytes of ${withoutNumbers(state.damage.path)}`;
   const shrunk = shrinkLastCrash(checker, first, finding);
   if (shrunk === undefined) return `${found}: the recovered store fails a commit`;
-  const { trace, point, choice, during } = shrunk.crash;
-  const lost = choice.lost.map((index) => {
-    const operation = trace.recording.operations[point.effects[index].step];
-    return operation.type === 'note' ? '' : `${operation.type} ${withoutNumbers(operation.path)}`;
-  });
-  const loss = lost.length === 0 ? 'nothing on disk' : [...new Set(lost)].sort().join(', ');
-  return `${kindsOf(shrunk.verdict)[0]} after ${CRASH_NAMES[during]} that lost ${loss}`;
+  const { crash, verdict } = shrunk;
+  const losses = lossesOf(crash.trace.recording, crash, crash.choice.lost);
+  return `${kindsOf(verdict)[0]} after ${CRASH_NAMES[crash.during]} that ${lossText(losses)}`;
 }
 
 /**
@@ -69,7 +66,7 @@ export function shrinkLastCrash(
   if (finding.inCommit) return undefined;
   const last = finding.laterCrashes.at(-1) ?? first;
   const verdicts = new Map<Choice, Verdict>();
-  const choice = shrinkChoice(last.point, last.choice, (candidate) => {
+  const choice = answer(fewerLosses(last.point, last.choice), (candidate) => {
     const verdict = checker.judge(stateAfter({ ...last, choice: candidate }))?.verdict;
     if (verdict !== undefined)
       verdicts.set(candidate, last.during === 'more work' ? notReusable(verdict) : verdict);

@@ -10,6 +10,7 @@ import { runSettings } from '../../plan/run-settings.js';
 import { UsageError } from '../../usage-error.js';
 import { decodeImage, encodeImage, storedImageSchema } from '../stored-image.js';
 import { RunSearch } from './run-search.js';
+import { sourceOf } from './source-lines.js';
 import { notReusable, type State, StateChecker } from './state-checker.js';
 
 /** The crashed files and the oracle's history are stored whole, so a failure outlives changes to the search. */
@@ -66,7 +67,10 @@ export function decodeReproduction(stored: Json, source: string): Reproduction {
 
 const ROWS_SHOWN = 12;
 
-type Story = Pick<Failure, 'title' | 'crash' | 'shrunk' | 'models' | 'timeline'>;
+type Story = Pick<
+  Failure,
+  'title' | 'crash' | 'shrunk' | 'models' | 'timeline' | 'atFault' | 'suggestion' | 'reasoning' | 'recovery'
+>;
 
 export function failureRecord(story: Story, verdict: Verdict, reproduction: Reproduction): Failure {
   const { scheme, workload, model, seed } = reproduction.plan;
@@ -80,9 +84,9 @@ export function failureRecord(story: Story, verdict: Verdict, reproduction: Repr
 }
 
 export function verdictFields(
-  { violations, prefix, differences }: Verdict,
+  { violations, prefix, differences, error }: Verdict,
   { promised, submitted }: Expectation,
-): Pick<Failure, 'violations' | 'comparedWith' | 'rows' | 'differingRows'> {
+): Pick<Failure, 'violations' | 'comparedWith' | 'rows' | 'differingRows' | 'thrownAt'> {
   const promises = `${promised} of ${submitted} submitted transactions had been acknowledged`;
   // Taking turns among the tables keeps one large table from hiding the others.
   const ranks = new Map<string, number>();
@@ -96,6 +100,7 @@ export function verdictFields(
     .sort((one, other) => one.at - other.at);
   return {
     violations,
+    thrownAt: sourceOf(error),
     comparedWith:
       differences.length === 0
         ? `${promises}.`

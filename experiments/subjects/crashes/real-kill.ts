@@ -26,8 +26,9 @@ import {
 import { type CheckedRecovery, checkRecovery, errorText, HUNG_VERDICT } from './recovery-check.js';
 import { type RecordedRun, recordRun } from './run-recorder.js';
 import type { RunReport } from './run-report.js';
-import { notReusable, promisesOf, type State } from './state-checker.js';
+import { notReusable, type State } from './state-checker.js';
 import { note, RECENT_ENTRIES } from './timeline.js';
+import { promisesOf } from './trace.js';
 import { Watchdog } from './watchdog.js';
 
 const VICTIM = fileURLToPath(new URL('./kill-victim.js', import.meta.url));
@@ -161,7 +162,7 @@ function checkOnDisk(
       host.ledger = ledger;
       host.work(1, settings.plan.roundTransactions);
     } catch (error) {
-      return failedVerdict('run-failed', `committing failed: ${errorText(error)}`);
+      return failedVerdict('run-failed', `committing failed: ${errorText(error)}`, error);
     }
     host.abandon();
     return checkRecovery(host, oracle, ledger.expectation).verdict;

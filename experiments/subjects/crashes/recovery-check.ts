@@ -34,7 +34,11 @@ export function checkRecovery(
     return { verdict, cost, history: oracle.recoveredHistory(seen, expectation, verdict) };
   } catch (error) {
     const action = cost === undefined ? 'recovery' : 'reading the recovered store';
-    return { verdict: failedVerdict('open-failed', `${action} failed: ${errorText(error)}`), cost, error };
+    return {
+      verdict: failedVerdict('open-failed', `${action} failed: ${errorText(error)}`, error),
+      cost,
+      error,
+    };
   }
 }
 

@@ -95,7 +95,7 @@ class RunRecorder {
         return verdict ?? this.#work();
       } catch (error) {
         if (this.#strikes.length === this.#strikesHandled || !isFaultsDoing(error)) {
-          return failedVerdict('run-failed', `the run failed: ${errorText(error)}`);
+          return failedVerdict('run-failed', `the run failed: ${errorText(error)}`, error);
         }
         this.#trace.note(`the store reports: ${errorText(error)}`);
       }
@@ -163,7 +163,7 @@ class RunRecorder {
       const message = 'the running store shows wrong data';
       return { ...verdict, violations: [{ kind: 'run-failed', message }, ...verdict.violations] };
     } catch (error) {
-      return failedVerdict('run-failed', `the running store cannot be read: ${errorText(error)}`);
+      return failedVerdict('run-failed', `the running store cannot be read: ${errorText(error)}`, error);
     }
   }
 

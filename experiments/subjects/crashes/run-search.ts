@@ -16,7 +16,7 @@ import {
   searchedRuns,
 } from './fault-plan.js';
 import { type RecordedRun, recordRun } from './run-recorder.js';
-import { type Crash, promisesOf, type State, StateChecker, stateAfter } from './state-checker.js';
+import { type Crash, type State, StateChecker, stateAfter } from './state-checker.js';
 
 /** Long after a late report, every state just shows the same damage again. */
 const CUTS_AFTER_LATE_REPORT = 120;
@@ -55,14 +55,13 @@ export class RunSearch {
   search(maxStates: number, points = this.points): StateSearch {
     const { settings, trace, strikes } = this.recorded;
     const { exhaustiveLimit, samples } = settings.plan;
-    const context = (cut: number): string => promisesOf(trace.moments[cut].expectation);
     const groupOf = (cut: number): string =>
       strikes.some((strike) => cut > strike.cut && cut <= strike.cut + CUTS_NEAR_A_FAULT)
         ? 'fault'
         : trace.moments[cut].phase;
     return new StateSearch(
       points,
-      context,
+      trace.promisesAt,
       { maxStates, exhaustiveLimit, samples },
       settings.random.fork('search'),
       groupOf,

@@ -1,6 +1,9 @@
 import { fingerprint } from '../../../faultfs/disk/disk-image.js';
+import { search } from '../../../faultfs/search/search.js';
+import type { CrashState } from '../../../faultfs/search/state-search.js';
+import { answer } from '../../../faultfs/search/subject.js';
 import type { Plan } from '../../plan/plan-schema.js';
-import { batchesOf, STATES_PER_BATCH } from './batches.js';
+import { STATES_PER_BATCH } from './batches.js';
 import { causeOf, kindsOf, liveCause } from './cause.js';
 import { crashLosingAll, evenCrashes } from './chosen-crashes.js';
 import { searchedRuns } from './fault-plan.js';
@@ -12,10 +15,15 @@ export interface SearchTask {
   readonly run: number;
   /** This task checks every `of`th state, starting with number `index`. */
   readonly share: { readonly index: number; readonly of: number };
-  readonly stopAtFirstFailure?: boolean;
+  /** With it, the task ends at its first failure. The shares of a run keep there the lowest ordinal that has failed. */
+  readonly firstFailure?: Int32Array;
 }
 
 const MEASURED_CRASHES = 40;
+
+export function noFailureYet(): Int32Array {
+  return new Int32Array(new SharedArrayBuffer(4)).fill(2 ** 31 - 1);
+}
 
 /** The runs get equal parts of the limit on states. */
 function stateBudget(plan: Plan, run: number): number {
@@ -27,7 +35,7 @@ function stateBudget(plan: Plan, run: number): number {
 }
 
 export function searchRun(
-  { plan, run, share, stopAtFirstFailure }: SearchTask,
+  { plan, run, share, firstFailure }: SearchTask,
   onState = (): void => {},
 ): RunReport {
   const startMs = performance.now();
@@ -50,22 +58,18 @@ export function searchRun(
     });
   }
 
-  const budget = stateBudget(plan, run);
-  const search = runSearch.search(budget, searchedRuns(plan).includes(run) ? runSearch.points : []);
-  function* ownStates() {
-    let ordinal = -1;
-    for (const { point, choice, image } of search.states()) {
-      if (stopAtFirstFailure && states.some(({ failed }) => failed !== undefined)) break;
-      if (++ordinal % share.of !== share.index) continue;
+  const judge = (batch: readonly CrashState[]): Omit<StateReport, 'ordinal'>[][] => {
+    const crashes = batch.map(({ point, choice, image }) => {
       const crash = runSearch.crashAt(point, choice);
-      const state = runSearch.stateOf(crash, { image, expectation: trace.moments[point.cut].expectation });
-      yield { ordinal, crash, state };
-    }
-  }
-  for (const batch of batchesOf(ownStates(), stopAtFirstFailure ? 1 : STATES_PER_BATCH)) {
-    const outcomes = runSearch.checker.checkEach(batch.map(({ state }) => state));
-    for (const [at, { ordinal, crash, state }] of batch.entries()) {
-      for (const { finding, fingerprint, nested, rounds, damage } of outcomes[at]) {
+      return {
+        crash,
+        state: runSearch.stateOf(crash, { image, expectation: trace.moments[point.cut].expectation }),
+      };
+    });
+    return runSearch.checker.checkEach(crashes.map(({ state }) => state)).map((outcomes, at) => {
+      const { crash, state } = crashes[at];
+      onState();
+      return outcomes.map(({ finding, fingerprint, nested, rounds, damage }) => {
         const failed = finding && {
           run,
           cause: causeOf(runSearch.checker, crash, state, finding),
@@ -74,21 +78,32 @@ export function searchRun(
           cut: crash.point.cut,
           choice: crash.choice,
         };
-        states.push({
-          ordinal,
-          fingerprint,
-          nested,
-          rounds,
-          damage,
-          rotten: state.damage?.bit !== undefined,
-          failed,
-        });
-      }
-      onState();
-    }
-  }
+        return { fingerprint, nested, rounds, damage, rotten: state.damage?.bit !== undefined, failed };
+      });
+    });
+  };
+  const points = searchedRuns(plan).includes(run) ? runSearch.points : [];
+  const searched = search<Omit<StateReport, 'ordinal'>[]>({
+    start: () => runSearch.search(Number.POSITIVE_INFINITY, points),
+    maxStates: firstFailure && failure ? 0 : stateBudget(plan, run),
+    batch: firstFailure ? 1 : STATES_PER_BATCH,
+    share,
+    endsWith: (reports, ordinal) => {
+      if (firstFailure === undefined) return false;
+      const lowest = Atomics.load(firstFailure, 0);
+      if (!reports.some(({ failed }) => failed)) return ordinal > lowest;
+      // If two shares race here, others may go on for longer than they need to, and no more.
+      if (ordinal < lowest) Atomics.store(firstFailure, 0, ordinal);
+      return true;
+    },
+  });
+  const {
+    judged,
+    coverage: { coveredCuts, ...coverage },
+  } = answer(searched, judge);
+  for (const { ordinal, outcome } of judged)
+    states.push(...outcome.map((report) => ({ ...report, ordinal })));
 
-  const { coveredCuts, ...coverage } = search.coverage();
   return {
     run,
     costs,

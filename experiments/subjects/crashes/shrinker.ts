@@ -1,5 +1,6 @@
 import type { Choice, CrashPoint } from '../../../faultfs/models/crash-point.js';
-import { shrinkChoice } from '../../../faultfs/search/explanation.js';
+import { fewerLosses } from '../../../faultfs/search/causes.js';
+import { answer } from '../../../faultfs/search/subject.js';
 import type { Plan } from '../../plan/plan-schema.js';
 import { runSettings } from '../../plan/run-settings.js';
 import { causeOf, HANGS, liveCause, POWER_ON } from './cause.js';
@@ -107,9 +108,8 @@ function withFewerLosses(witness: Witness, cause: string): Witness {
   // The last crash is shrunk when it is written down. This is for the first of several.
   if (witness.crashed === undefined || witness.crashed.finding.laterCrashes.length === 0) return witness;
   const { point, choice } = witness.crashed.crash;
-  const fewest = shrinkChoice(
-    point,
-    choice,
+  const fewest = answer(
+    fewerLosses(point, choice),
     (candidate) => tryCrash(witness, point, candidate, cause) !== undefined,
   );
   return tryCrash(witness, point, fewest, cause) ?? witness;

@@ -1,16 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type DiskImage, fingerprint } from '../../../faultfs/disk/disk-image.js';
 import { withChangedFile, withRot } from '../../../faultfs/faults/bit-rot.js';
-import { extremeChoices, randomChoice, singleEffectChoices } from '../../../faultfs/models/choices.js';
 import type { Choice, CrashPoint } from '../../../faultfs/models/crash-point.js';
 import { Random } from '../../../faultfs/random.js';
+import { drawChoice, nestedRecoveries } from '../../../faultfs/search/search.js';
 import type { AskedTransaction, Expectation } from '../../oracle/history.js';
 import { failedVerdict, type Oracle, type Verdict } from '../../oracle/oracle.js';
 import type { RunSettings } from '../../plan/run-settings.js';
 import type { RecoveryCost } from '../host/store-host.js';
 import { type Damage, reportsDamage } from './damage.js';
 import { type CheckedRecovery, checkRecovery, errorText, HUNG_VERDICT } from './recovery-check.js';
-import { Trace } from './trace.js';
+import { promisesOf, Trace } from './trace.js';
 import { Watchdog } from './watchdog.js';
 
 /** One power cut: where it fell in what a store did, and what it lost. */
@@ -50,6 +50,7 @@ export interface Outcome {
 interface Recovered extends CheckedRecovery {
   readonly trace: Trace;
   readonly random: Random;
+  readonly fingerprint: string;
 }
 
 /** Far above those of a run with faults, so that keys generated after a crash are new. */
@@ -60,10 +61,6 @@ export const HUNG: Finding = { verdict: HUNG_VERDICT, laterCrashes: [], hung: tr
 
 export function stateAfter({ trace, point, choice }: Crash): State {
   return { image: point.image(choice), expectation: trace.moments[point.cut].expectation };
-}
-
-export function promisesOf({ promised }: Expectation): string {
-  return `${promised}`;
 }
 
 /**
@@ -126,14 +123,19 @@ export class StateChecker {
       return [damage === undefined ? { ...own, finding: findingOf(first, []) } : { ...own, damage }];
     }
     const depth = state.damage === undefined ? this.#settings.plan.nested : 0;
-    const nested = this.#crashRecovery(first, depth, [], new Set([own.fingerprint]));
+    const nested = this.#crashRecovery(first, depth);
     return [{ ...own, ...this.#workOn(first, state.damage) }, ...nested];
   }
 
   #recover(state: State, identity = identify(state)): Recovered {
     const random = new Random(identity);
     const trace = new Trace(this.#settings, state.image, state.expectation, random.fork('scheduler'));
-    return { trace, random, ...checkRecovery(trace.host, this.#oracle, state.expectation) };
+    return {
+      trace,
+      random,
+      fingerprint: identity,
+      ...checkRecovery(trace.host, this.#oracle, state.expectation),
+    };
   }
 
   /**
@@ -157,26 +159,28 @@ export class StateChecker {
     return isOnlyCause ? 'undecidable' : undefined;
   }
 
-  #crashRecovery(
-    { trace, random }: Recovered,
-    depth: number,
-    above: readonly Crash[],
-    seen: Set<string>,
-  ): Outcome[] {
-    if (depth === 0) return [];
-    const draws = random.fork('nested');
-    const cuts = draws.shuffled(trace.cuts(1)).slice(0, this.#settings.plan.nestedStates);
-    return trace.pointsAt(cuts).flatMap((point) => {
-      const crash: Crash = { during: 'recovery', trace, point, choice: drawChoice(point, draws) };
-      const state = stateAfter(crash);
-      const outcome = { fingerprint: identify(state), nested: true, rounds: 0 };
-      if (seen.has(outcome.fingerprint)) return [];
-      seen.add(outcome.fingerprint);
-      const recovered = this.#recover(state, outcome.fingerprint);
-      const crashes = [...above, crash];
-      if (recovered.history === undefined) return [{ ...outcome, finding: findingOf(recovered, crashes) }];
-      return [outcome, ...this.#crashRecovery(recovered, depth - 1, crashes, seen)];
+  #crashRecovery(first: Recovered, depth: number): Outcome[] {
+    const seen = new Set([first.fingerprint]);
+    const recoveries = nestedRecoveries({ ...first, crashes: [] as readonly Crash[] }, depth, {
+      count: this.#settings.plan.nestedStates,
+      drawsOf: ({ trace, random }) => ({ cuts: trace.cuts(1), random: random.fork('nested') }),
+      pointsAt: ({ trace }, cuts) => trace.pointsAt(cuts),
+      recover: ({ trace, crashes }, { point, choice }) => {
+        const crash: Crash = { during: 'recovery', trace, point, choice };
+        const state = stateAfter(crash);
+        const identity = identify(state);
+        if (seen.has(identity)) return undefined;
+        seen.add(identity);
+        return { ...this.#recover(state, identity), crashes: [...crashes, crash] };
+      },
+      passed: ({ history }) => history !== undefined,
     });
+    return Array.from(recoveries, (recovered) => ({
+      fingerprint: recovered.fingerprint,
+      nested: true,
+      rounds: 0,
+      ...(recovered.history === undefined && { finding: findingOf(recovered, recovered.crashes) }),
+    }));
   }
 
   #workOn(first: Recovered, damage: Damage | undefined): Pick<Outcome, 'rounds' | 'damage' | 'finding'> {
@@ -214,7 +218,7 @@ export class StateChecker {
       trace.host.work(FIRST_LATER_GENERATION + round, this.#settings.plan.roundTransactions);
       return undefined;
     } catch (error) {
-      return { verdict: failedVerdict('run-failed', `committing failed: ${errorText(error)}`), error };
+      return { verdict: failedVerdict('run-failed', `committing failed: ${errorText(error)}`, error), error };
     }
   }
 }
@@ -233,11 +237,4 @@ export function notReusable(verdict: Verdict): Verdict {
     message: `after more work, ${kind}: ${message}`,
   }));
   return { ...verdict, violations };
-}
-
-/** An extreme, a single effect or a random sample, with equal chances. */
-function drawChoice(point: CrashPoint, random: Random): Choice {
-  const way = random.below(3);
-  if (way === 0) return random.pick(extremeChoices(point));
-  return (way === 1 && singleEffectChoices(point, random).next().value) || randomChoice(point, random);
 }

@@ -5,8 +5,10 @@ import type { CallName, Interceptor } from '../../../faultfs/disk/intercepted-fi
 import type { Recording } from '../../../faultfs/disk/operation.js';
 import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import type { CrashPoint } from '../../../faultfs/models/crash-point.js';
+import type { PersistenceModel } from '../../../faultfs/models/models.js';
 import { PersistenceTracker } from '../../../faultfs/models/persistence-tracker.js';
 import type { Random } from '../../../faultfs/random.js';
+import type { Subject } from '../../../faultfs/search/subject.js';
 import type { AskedTransaction, Expectation } from '../../oracle/history.js';
 import { Ledger } from '../../oracle/ledger.js';
 import { modelNamed } from '../../plan/modules/catalog.js';
@@ -29,6 +31,7 @@ export interface TracedCall {
   /** The cuts straight before and after it. */
   readonly before: number;
   readonly after: number;
+  readonly stack: Error | undefined;
 }
 
 export interface TracedEvent {
@@ -37,8 +40,15 @@ export interface TracedEvent {
   readonly cut: number;
 }
 
+export function promisesOf({ promised }: Expectation): string {
+  return `${promised}`;
+}
+
 /** A store on the simulator, with what the oracle expected at each operation that it did. */
-export class Trace {
+export class Trace implements Subject {
+  /** While set, each new trace notes where its calls come from. That is too slow for a search. */
+  static keepsStacks = false;
+  readonly model: PersistenceModel;
   readonly disk: SimulatedFileSystem;
   readonly host: StoreHost;
   /** By cut: the first is before any operation. */
@@ -47,7 +57,6 @@ export class Trace {
   readonly events: TracedEvent[] = [];
   /** Until a recovery has been judged, what was expected before it still holds. */
   #inherited: Expectation;
-  readonly #model: string;
 
   constructor(
     settings: RunSettings,
@@ -58,16 +67,18 @@ export class Trace {
   ) {
     this.disk = new SimulatedFileSystem(image);
     this.#inherited = expectation;
-    this.#model = settings.plan.model;
+    this.model = modelNamed(settings.plan.model);
     this.moments = [{ phase: 'open', expectation, isCrashPoint: true }];
     this.host = new StoreHost(settings, {
       disk: this.disk,
       random,
       interceptors: faults === undefined ? [this.#stampCalls] : [faults, this.#stampCalls],
-      onEvent: (name, family) => {
-        this.events.push({ name, family: family?.name, cut: this.cut });
-        if (name === 'memtable-sealed' || name.endsWith('-installed'))
-          this.note(`${name} in ${family?.name}`);
+      observer: {
+        event: (name, family) => {
+          this.events.push({ name, family: family?.name, cut: this.cut });
+          if (name === 'memtable-sealed' || name.endsWith('-installed'))
+            this.note(`${name} in ${family?.name}`);
+        },
       },
     });
   }
@@ -83,6 +94,8 @@ export class Trace {
   get expectation(): Expectation {
     return this.host.ledger?.expectation ?? this.#inherited;
   }
+
+  readonly promisesAt = (cut: number): string => promisesOf(this.moments[cut].expectation);
 
   /** Goes on from a recovery that passed. That it showed these transactions is a promise. */
   startLedger(recovered: readonly AskedTransaction[]): Ledger {
@@ -114,8 +127,7 @@ export class Trace {
   }
 
   pointsAt(cuts: readonly number[]): CrashPoint[] {
-    const tracker = new PersistenceTracker(this.recording, modelNamed(this.#model));
-    return [...new Set(cuts)].sort((one, other) => one - other).map((cut) => tracker.pointAt(cut));
+    return new PersistenceTracker(this.recording, this.model).pointsAt(cuts);
   }
 
   readonly #stampCalls: Interceptor = ({ name, path }, proceed) => {
@@ -123,7 +135,13 @@ export class Trace {
     try {
       return proceed();
     } finally {
-      this.calls.push({ name, path, before, after: this.cut });
+      this.calls.push({
+        name,
+        path,
+        before,
+        after: this.cut,
+        stack: Trace.keepsStacks ? new Error() : undefined,
+      });
       this.#stamp();
     }
   };

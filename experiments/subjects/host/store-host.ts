@@ -26,7 +26,7 @@ export interface HostOptions {
   readonly random: Random;
   /** The first lies directly on the disk. */
   readonly interceptors?: readonly Interceptor[];
-  readonly onEvent?: StoreObserver['event'];
+  readonly observer?: StoreObserver;
   /** On the real disk: worker threads write the tables. Their calls are counted and slowed, but pass no interceptor. */
   readonly threads?: Pick<RealDiskThreads, 'smallestJobBytes'>;
 }
@@ -136,11 +136,12 @@ export class StoreHost {
   }
 
   #open(): Subject {
-    const { disk, directory = '.', onEvent } = this.#options;
+    const { disk, directory = '.', observer: watcher } = this.#options;
     const isEngine = this.#settings.plan.workload === ENGINE_WORKLOAD;
     const observer: StoreObserver = {
-      event: onEvent,
+      ...watcher,
       inserted: (familyId, key, lsn) => {
+        watcher?.inserted?.(familyId, key, lsn);
         if (this.#foreground === 'open') this.#replayedItems++;
         else if (!isEngine) this.ledger?.sawItem(familyId, key, lsn);
       },

@@ -11,6 +11,8 @@ export interface CheckSettings {
   readonly seed: number;
   /** For each model. */
   readonly maxStates: number;
+  /** Whether all ends with the first state that fails. */
+  readonly stopAtFirst?: boolean;
   /** Verify commands that run at once. */
   readonly jobs: number;
   /** For each command, each time it runs. */

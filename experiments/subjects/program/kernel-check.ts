@@ -152,7 +152,8 @@ class KernelSearch {
     image: BlockImage,
     printed: Uint8Array,
   ): Promise<Rejection | undefined> {
-    if (this.#hangs >= MOST_HANGS) this.#truncated = 'hangs';
+    if (this.#settings.stopAtFirst && this.failed.length > 0) this.#truncated = 'first-failure';
+    else if (this.#hangs >= MOST_HANGS) this.#truncated = 'hangs';
     else if (this.states >= this.#settings.maxStates) this.#truncated = 'max-states';
     if (this.#truncated !== null) return undefined;
     this.#seen.add(key);

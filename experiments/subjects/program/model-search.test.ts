@@ -5,9 +5,8 @@ import { fingerprint } from '../../../faultfs/disk/disk-image.js';
 import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { modelNamed } from '../../../faultfs/models/models.js';
 import { Random } from '../../../faultfs/random.js';
-import { crashPoints } from './crash-points.js';
-import { searchModel } from './model-search.js';
-import { StateJudge } from './state-judge.js';
+import { crashPoints } from '../../../faultfs/search/state-search.js';
+import { ProgramJudge } from './model-search.js';
 
 const POSIX = modelNamed('posix');
 
@@ -20,15 +19,16 @@ function appends(count) {
 }
 
 /** Its verdicts come back out of order, and depend on the state alone. */
-async function search(kind, jobs, maxStates) {
+async function search(kind, jobs, maxStates, stopAtFirst = false) {
   const random = new Random(jobs);
   const judge = async ({ image }) => {
     for (let turn = random.below(4); turn > 0; turn--) await setImmediate();
     return fingerprint(image).charCodeAt(0) % 4 === 0 ? { kind, message: kind, output: [] } : undefined;
   };
-  const { result, failed } = await searchModel(new StateJudge(appends(4), { judge, jobs }), POSIX, {
+  const { result, failed } = await new ProgramJudge(appends(4), { judge, jobs }).search(POSIX, {
     seed: 1,
     maxStates,
+    stopAtFirst,
   });
   return { result, failed: failed.map(({ point, choice }) => [point.cut, choice]) };
 }
@@ -47,6 +47,12 @@ test('the third hang ends the search, at the same state for any number of jobs',
   const alone = await search('verify-hung', 1, 1e9);
   assert.deepEqual([alone.result.violationKinds['verify-hung'], alone.result.truncated], [3, 'hangs']);
   assert.deepEqual(await search('verify-hung', 7, 1e9), alone);
+});
+
+test('a search can end at its first failure, at the same state for any number of jobs', async () => {
+  const [alone, whole] = [await search('verify-failed', 1, 1e9, true), await search('verify-failed', 1, 1e9)];
+  assert.deepEqual([alone.failed, alone.result.truncated], [whole.failed.slice(0, 1), 'first-failure']);
+  assert.deepEqual(await search('verify-failed', 7, 1e9, true), alone);
 });
 
 test('crash points that would not fit in memory are thinned over the whole record', () => {

@@ -1,21 +1,18 @@
 import type { CheckOutcome } from '../../../analysis/results/check-files.js';
 import type {
-  CheckCause,
   CheckFailure,
   CheckResult,
   CheckTiming,
   RecordSize,
 } from '../../../analysis/results/check-results.js';
 import { FORMAT_VERSION } from '../../../analysis/results/results.js';
-import { formatCount } from '../../../analysis/wording.js';
+import { formatCount, listed } from '../../../analysis/wording.js';
 import type { Trace } from '../../../faultfs/record/trace.js';
-import { causesOf } from './causes.js';
 import type { CheckSettings } from './check-settings.js';
-import { explainCause, type Investigation } from './finding.js';
+import { investigate } from './finding.js';
 import { checkOnKernel } from './kernel-check.js';
-import { type ModelSearch, searchModel } from './model-search.js';
+import { ProgramJudge } from './model-search.js';
 import { recordProgram } from './record-program.js';
-import { StateJudge } from './state-judge.js';
 import { Verifier } from './verifier.js';
 
 const FOREIGN_DATA =
@@ -31,13 +28,22 @@ export async function runCheck(
 ): Promise<CheckOutcome> {
   const outcomes =
     settings.models.length > 0 ? [await checkUnderModels(settings, scratch, showProgress)] : [];
-  for (const fileSystem of settings.real?.fileSystems ?? [])
+  for (const fileSystem of settings.real?.fileSystems ?? []) {
+    if (settings.stopAtFirst && outcomes.some(({ failures }) => failures.size > 0)) break;
     outcomes.push(await checkOnKernel(settings, fileSystem, scratch, showProgress));
+  }
   const summaries = outcomes.map(({ summary }) => summary);
+  const asked = [
+    ...settings.models.map(({ name }) => name),
+    ...(settings.real?.fileSystems ?? []).map((name) => `a real ${name}`),
+  ];
+  const skipped = asked.slice(summaries.flatMap(({ results }) => results).length);
+  const stopped =
+    skipped.length > 0 ? [`Because of --stop-at-first, nothing was checked under ${listed(skipped)}.`] : [];
   return {
     summary: {
       ...summaries[0],
-      caveats: [...new Set(summaries.flatMap(({ caveats }) => caveats))],
+      caveats: [...new Set(summaries.flatMap(({ caveats }) => caveats)), ...stopped],
       results: summaries.flatMap(({ results }) => results),
     },
     commands: settings.commands,
@@ -64,25 +70,26 @@ async function checkUnderModels(
   const program = await timed('run', null, () => recordProgram(settings, scratch));
 
   const results: CheckResult[] = [];
-  const findings: Findings = { failures: new Map(), caveats: new Set(program.caveats) };
+  const findings = { failures: new Map<string, CheckFailure>(), caveats: new Set(program.caveats) };
   await Verifier.use(
     { command: commands.verify, timeoutMs, jobs, recordedIn: program.folder },
     scratch,
     async (verifier) => {
       showProgress(() => 'Verifying the uncrashed files');
       await verifier.requirePass({ image: program.uncrashed, printed: program.output });
-      const judge = new StateJudge(program, verifier);
+      const judge = new ProgramJudge(program, verifier);
       for (const model of settings.models) {
         let states = 0;
         showProgress(() => `${formatCount(states)} crash states checked under ${model.name}`);
-        const search = await timed('search', model.name, () =>
-          searchModel(judge, model, settings, () => states++),
-        );
+        const search = await timed('search', model.name, () => judge.search(model, settings, () => states++));
         showProgress(() => `Shrinking the failures under ${model.name}`);
-        const causes = await timed('shrinking', model.name, () =>
-          investigate({ settings, program, judge, model }, search, findings),
+        const found = await timed('shrinking', model.name, () =>
+          investigate({ settings, program, judge }, search),
         );
-        results.push({ ...search.result, causes });
+        results.push({ ...search.result, causes: found.causes });
+        for (const [name, failure] of found.failures) findings.failures.set(name, failure);
+        if (found.isUnsteady) findings.caveats.add(UNSTEADY);
+        if (settings.stopAtFirst && search.failed.length > 0) break;
       }
     },
   );
@@ -94,34 +101,6 @@ async function checkUnderModels(
   const about = { formatVersion: FORMAT_VERSION, kind: 'check', record: sizeOfRecord(program) } as const;
   const summary = { ...about, caveats: [...findings.caveats], results };
   return { summary, commands, failures: findings.failures, timings };
-}
-
-interface Findings {
-  readonly failures: Map<string, CheckFailure>;
-  readonly caveats: Set<string>;
-}
-
-async function investigate(
-  investigation: Investigation,
-  search: ModelSearch,
-  findings: Findings,
-): Promise<CheckCause[]> {
-  const { judge, model } = investigation;
-  const causes: CheckCause[] = [];
-  for (const { title, states, example } of await causesOf(judge, search)) {
-    if (example === undefined) {
-      causes.push({ title, states, suggestion: null, failure: null });
-      continue;
-    }
-    const name = `${model.name}-${causes.length + 1}`;
-    const failure = await explainCause(investigation, title, example);
-    findings.failures.set(name, failure);
-    causes.push({ title, states, suggestion: failure.suggestion, failure: name });
-    if (failure.rejection.kind === 'verify-hung') continue;
-    if ((await judge.verifier.judge(judge.stateOf(example.shrunk))) === undefined)
-      findings.caveats.add(UNSTEADY);
-  }
-  return causes;
 }
 
 function freesBlocks({ recording }: Trace): boolean {
