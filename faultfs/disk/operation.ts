@@ -56,8 +56,8 @@ export type Operation =
   /** An fallocate that ends inside the file. It changes nothing that a reader sees, but ext4 may store that size. */
   | (OnInode & { readonly type: 'reserve'; readonly size: number })
   | (OnInode & { readonly type: 'changeMode'; readonly mode: number })
-  /** A file or directory without a name in the recording. A later link or rename gives it one. */
-  | (OnInode & NewFile & { readonly type: 'allocate' })
+  /** A file or directory without a name in the recording. A later link or rename gives it one. If `unnamed`, it has none elsewhere either. */
+  | (OnInode & NewFile & { readonly type: 'allocate'; readonly unnamed?: boolean })
   /** With `dataOnly`, as fdatasync, it leaves out changes of mode. */
   | (Sync & { readonly type: 'sync'; readonly dataOnly?: boolean })
   /** Syncs the write with this index and no other, as O_SYNC does; with `dataOnly`, as O_DSYNC does. */

@@ -13,7 +13,7 @@ function observationsIn(folder) {
   return names.map((name) => parseObservations(readFileSync(new URL(name, url), 'utf8'), name));
 }
 
-const kept = observationsIn('results/kernel');
+const kept = [...observationsIn('results/kernel'), ...observationsIn('results/kernel/seed-2')];
 /** The litmus programs as another rig saw them, which logged with QEMU's blklogwrites and delayed with dm-delay. */
 const ofAnotherRig = observationsIn('faultfs/kernel/fixtures');
 const forbiddenIn = (programs, model) =>
@@ -22,7 +22,7 @@ const onLinux612 = (fileSystem) =>
   kept.find((it) => it.fileSystem === fileSystem && it.kernel.startsWith('6.12.') && it.barriers);
 
 for (const { fileSystem, kernel, programs } of [...kept, ...ofAnotherRig].filter((it) => it.barriers)) {
-  test(`${fileSystem} and posix allow all that ${fileSystem} left on Linux ${kernel}`, () => {
+  test(`${fileSystem} and posix allow what ${programs.length} programs left on Linux ${kernel}`, () => {
     assert.deepEqual(forbiddenIn(programs, fileSystem), []);
     assert.deepEqual(forbiddenIn(programs, 'posix'), []);
   });

@@ -1,6 +1,4 @@
-import type { NameOperation } from '../disk/operation.js';
 import { Random } from '../random.js';
-import type { DirectoryDraft } from './durable-disk.js';
 import type { Freed, Range } from './effect.js';
 import { BLOCK_BYTES, type PersistenceModel } from './models.js';
 
@@ -15,39 +13,23 @@ export class FreedBlocks {
   readonly #rule: PersistenceModel['freedBlocks'];
   readonly #isPending: (id: number) => boolean;
   readonly #markReused: (id: number, freed: Freed) => void;
-  /** As the running program sees them. */
-  readonly #directories: DirectoryDraft;
-  #links: Map<number, number> | undefined;
   #unused: [id: number, freed: Freed][] = [];
   /** By file, the last write that needs a new block. It gets that at writeback, which may be much later. */
   readonly #allocating = new Map<number, number>();
 
   constructor(
     { freedBlocks }: PersistenceModel,
-    directories: DirectoryDraft,
     isPending: (id: number) => boolean,
     markReused: (id: number, freed: Freed) => void,
   ) {
     this.#rule = freedBlocks;
-    this.#directories = directories;
     this.#isPending = isPending;
     this.#markReused = markReused;
   }
 
-  /** Follows a change of names, and returns the file that loses its last name by it. */
-  orphanOf(names: NameOperation): number | undefined {
-    const { inode, removes, adds, exchanged } = names;
-    const links = this.#countLinks();
-    const count = (file: number, change: number): number =>
-      links.set(file, (links.get(file) ?? 0) + change).get(file) ?? 0;
-    const replaced = adds && this.#directories.current.get(adds.directory)?.get(adds.name);
-    this.#directories.apply(names);
-    if (exchanged !== undefined) return undefined;
-    const isNameless = count(inode, Number(adds !== undefined) - Number(removes !== undefined)) === 0;
-    // A rename over a file first allocates the blocks of the file that it moves.
-    if (replaced !== undefined) this.#allocating.delete(inode);
-    if (replaced !== undefined) return count(replaced, -1) === 0 ? replaced : undefined;
-    return isNameless && names.type === 'unlink' ? inode : undefined;
+  /** A rename over a file first allocates the blocks of the file that it moves. */
+  flush(inode: number): void {
+    this.#allocating.delete(inode);
   }
 
   /** The effect `id` frees these bytes. */
@@ -66,15 +48,6 @@ export class FreedBlocks {
     for (const [freeing, freed] of this.#unused)
       if (this.#isPending(freeing)) this.#markReused(freeing, freed);
     this.#unused = [];
-  }
-
-  #countLinks(): Map<number, number> {
-    if (this.#links !== undefined) return this.#links;
-    const links = new Map<number, number>();
-    for (const entries of this.#directories.current.values())
-      for (const inode of entries.values()) links.set(inode, (links.get(inode) ?? 0) + 1);
-    this.#links = links;
-    return links;
   }
 }
 

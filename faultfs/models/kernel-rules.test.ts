@@ -79,3 +79,23 @@ test('with data=journal the parts of one fallocate land in any order, between th
     'f=a96,_200 g= h=',
   ]);
 });
+
+test('on btrfs the sync of a file without a name does nothing', () => {
+  const program = 'create f; unlink f; sync f';
+  assert.ok(states('btrfs', 'f=a200', program).includes('f=a200'));
+  assert.ok(!states('xfs', 'f=a200', program).includes('f=a200'));
+  const file = { path: 'f', inode: 1 };
+  const linkedAfterSync = (model, unnamed) => {
+    const operations = [
+      { ...file, type: 'allocate', unnamed },
+      { ...file, type: 'write', offset: 0, bytes: Buffer.alloc(104, 'b') },
+      { ...file, type: 'sync' },
+      { ...file, type: 'link', adds: { directory: 0, name: 'f' } },
+      { type: 'syncDirectory', path: '.', inode: 0 },
+    ];
+    return statesOf({ recording: { initial: new Map(), operations } }, model);
+  };
+  assert.deepEqual(linkedAfterSync('btrfs', true), ['f=', 'f=b104']);
+  assert.deepEqual(linkedAfterSync('btrfs', false), ['f=b104']);
+  assert.deepEqual(linkedAfterSync('ext4', true), ['f=b104']);
+});

@@ -26,6 +26,8 @@ export interface PersistenceModel {
   readonly syncPersistsName: boolean;
   /** Whether fdatasync and O_DSYNC persist a rename or link as fsync does, or only a new file's name. True by default. */
   readonly datasyncPersistsRename?: boolean;
+  /** Whether the sync of a file without a name, unlinked or made with O_TMPFILE, does nothing. False by default. */
+  readonly syncNeedsName?: boolean;
   /**
    * A truncation inside a block also zeroes the rest of that block. By default the two are `atomic`. With
    * `zeros-first` the zeros may land without the new size, and with `zeros-apart` also the size without the zeros.
@@ -85,6 +87,7 @@ export const MODELS: readonly PersistenceModel[] = [
     syncPersistsName: true,
     truncations: 'zeros-apart',
     renameMayKeepBothNames: true,
+    syncNeedsName: true,
   },
   {
     ...ext4,
@@ -103,6 +106,7 @@ export const MODELS: readonly PersistenceModel[] = [
     syncPersistsName: false,
     truncations: 'zeros-apart',
     renameMayKeepBothNames: true,
+    syncNeedsName: true,
     freedBlocks: 'reused',
   },
 ];

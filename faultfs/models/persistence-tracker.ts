@@ -6,6 +6,7 @@ import type { Effect, FileChange, Range } from './effect.js';
 import { FileEffects } from './file-effects.js';
 import { FreedBlocks } from './freed-blocks.js';
 import { Journal, type JournalRole } from './journal.js';
+import { LiveNames } from './live-names.js';
 import type { PersistenceModel } from './models.js';
 
 /** Walks through a recording, and keeps what is durable apart from what a crash may still lose. */
@@ -20,6 +21,7 @@ export class PersistenceTracker {
   readonly #certain = new Set<number>();
   /** The last step at which an inode gets a name from outside the recording, or from none. */
   readonly #lastArrival = new Map<number, number>();
+  readonly #names: LiveNames;
   readonly #journal: Journal;
   readonly #freed: FreedBlocks | undefined;
   /** Of each effect that a log tree could put out of the journal's order: what it requires all the same. */
@@ -35,8 +37,9 @@ export class PersistenceTracker {
     this.#model = model;
     this.#journal = new Journal(model);
     this.#disk = new DurableDisk(recording.initial);
+    this.#names = new LiveNames(this.#disk.copyOfDirectories());
     if ((model.freedBlocks ?? 'kept') !== 'kept') {
-      this.#freed = new FreedBlocks(model, this.#disk.copyOfDirectories(), this.#isPending, (id, reused) =>
+      this.#freed = new FreedBlocks(model, this.#isPending, (id, reused) =>
         this.#pending.set(id, { ...(this.#pending.get(id) as Effect), reused }),
       );
     }
@@ -88,6 +91,7 @@ export class PersistenceTracker {
         break;
       case 'allocate':
         this.#disk.allocate(inode, operation);
+        if (operation.unnamed) this.#names.nameless.add(inode);
         break;
       case 'sync':
         this.#syncFile(operation, ({ mode }) => mode === undefined || !operation.dataOnly);
@@ -193,7 +197,8 @@ export class PersistenceTracker {
     }
     requires.push(...this.#journal.renamesBefore(this.#nextId, this.#step, names, this.#isPending));
     const id = this.#add(inode, { names }, requires, 'name');
-    const orphan = this.#freed?.orphanOf(names);
+    const orphan = this.#names.change(names);
+    if (names.replaces) this.#freed?.flush(inode);
     if (orphan !== undefined)
       this.#freed?.free(id, { inode: orphan, start: 0, end: this.#effectsOf(orphan)?.size ?? 0 });
   }
@@ -249,6 +254,7 @@ export class PersistenceTracker {
     covers: (effect: Effect) => boolean,
   ): void {
     const { syncPersistsName, datasyncPersistsRename = true, directoryOperations } = this.#model;
+    if (this.#model.syncNeedsName && this.#names.nameless.has(inode)) return;
     const above = syncPersistsName ? this.#directoriesAbove(inode) : new Set();
     const persistsRename = datasyncPersistsRename || !dataOnly;
     this.#persist((effect) => {
@@ -277,18 +283,8 @@ export class PersistenceTracker {
 
   /** Those that lead to a file now. It is empty if no directory is new, since then none of them matters. */
   #directoriesAbove(file: number): Set<number> {
-    const changes = [...this.#pending.values()].flatMap(({ names }) => names ?? []);
-    if (!changes.some(({ type }) => type === 'makeDirectory')) return new Set();
-    const directories = this.#disk.copyOfDirectories();
-    for (const change of changes) directories.apply(change);
-    const above = new Set([file]);
-    for (const inode of above) {
-      for (const [directory, entries] of directories.current) {
-        if ([...entries.values()].includes(inode)) above.add(directory);
-      }
-    }
-    above.delete(file);
-    return above;
+    const isAnyNew = [...this.#pending.values()].some(({ names }) => names?.type === 'makeDirectory');
+    return isAnyNew ? this.#names.above(file) : new Set();
   }
 
   /** Makes the matching effects of the steps `before` durable, with all that the model orders before them. */

@@ -121,7 +121,8 @@ export class History {
     switch (change.type) {
       case 'birth': {
         const adds = this.#nameAt(change.to);
-        if (adds === undefined) add({ type: 'allocate', path, inode, ...change.file });
+        if (adds === undefined)
+          add({ type: 'allocate', path, inode, unnamed: change.to === undefined, ...change.file });
         else if (event.inode.isDirectory) add({ type: 'makeDirectory', path, inode, adds });
         else add({ type: 'create', path, inode, adds, ...change.file });
         break;

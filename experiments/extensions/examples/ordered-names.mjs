@@ -9,6 +9,7 @@ export const models = [
     directoryOperations: 'in-order',
     dataBeforeRename: 'never',
     syncPersistsName: false,
+    syncNeedsName: true,
     truncations: 'zeros-apart',
     renameMayKeepBothNames: true,
     freedBlocks: 'reused',

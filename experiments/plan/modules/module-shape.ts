@@ -46,6 +46,7 @@ const extensionSchema = z.object({
     dataBeforeRename: oneOf('always', 'when-replacing', 'never'),
     syncPersistsName: flag,
     datasyncPersistsRename: flag.optional(),
+    syncNeedsName: flag.optional(),
     truncations: oneOf('atomic', 'zeros-first', 'zeros-apart').optional(),
     renameMayKeepBothNames: flag.optional(),
     freedBlocks: oneOf('kept', 'reused', 'reused-by-anyone').optional(),
