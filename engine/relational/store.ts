@@ -12,7 +12,7 @@ import { SchemaEditor } from './schema-editor.js';
 import type { StoreOptions } from './store-options.js';
 import { recoverStore } from './store-recovery.js';
 import type { Index, Table } from './table.js';
-import type { IndexEntry, Visitor } from './table-reader.js';
+import type { Visitor } from './table-reader.js';
 import type { TransactionOptions } from './transaction.js';
 
 type OpenParts = PipelineParts & TransactionParts & { readonly editor: SchemaEditor };
@@ -84,12 +84,7 @@ export class Store {
     return this.#open.editor.dropIndex(tableName, index);
   }
 
-  /** All of one index, the primary key if none is named. */
-  entries(tableName: string, index?: string): IndexEntry[] {
-    return this.#open.reader.entries(this.#open.catalog.named(tableName), { index });
-  }
-
-  /** The same entries as they are stored, for a caller that decodes them itself. It may keep no array. */
+  /** All of one index as it is stored, for a caller that decodes it itself. It may keep no array. */
   walkEntries(table: Table, index: string, visit: Visitor): void {
     this.#open.reader.walk(table, rangeOf(table, { index }), { lendsKeys: true }, visit);
   }

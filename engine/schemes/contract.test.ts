@@ -10,6 +10,7 @@ import {
   ALL_SCHEMES,
   afterPowerCut,
   commit,
+  entriesOf,
   History,
   openStore,
   putAccount,
@@ -74,7 +75,7 @@ for (const name of ALL_SCHEMES) {
         [...replayFrom(2)].map(({ events }) => events[0].after.id),
         order,
       );
-      const byLsn = store.entries('accounts').sort((one, other) => one.lsn - other.lsn);
+      const byLsn = entriesOf(store, 'accounts').sort((one, other) => one.lsn - other.lsn);
       assert.deepEqual(
         byLsn.map(({ row }) => row.id),
         order,
@@ -188,10 +189,10 @@ for (const name of SAFE_SCHEMES) {
       let { store } = openStore(fs, name, TINY);
       for (const last of [3, 38, 39, 80]) {
         history.run(store, last);
-        const before = [store.entries('accounts'), store.entries('accounts', 'byOwner')];
+        const before = [entriesOf(store, 'accounts'), entriesOf(store, 'accounts', 'byOwner')];
         fs = afterPowerCut(fs);
         ({ store } = openStore(fs, name, TINY));
-        assert.deepEqual([store.entries('accounts'), store.entries('accounts', 'byOwner')], before);
+        assert.deepEqual([entriesOf(store, 'accounts'), entriesOf(store, 'accounts', 'byOwner')], before);
       }
     });
   });
@@ -205,8 +206,8 @@ describe('wal-off-unsafe, across power cuts', () => {
     assert.equal(commit(store, putAccount(1)).durable, true);
     database.flush([database.columnFamily('owners')]);
     const recovered = openStore(afterPowerCut(fs), 'wal-off-unsafe').store;
-    assert.equal(recovered.entries('accounts').length, 0);
-    assert.equal(recovered.entries('accounts', 'byOwner').length, 1);
+    assert.equal(entriesOf(recovered, 'accounts').length, 0);
+    assert.equal(entriesOf(recovered, 'accounts', 'byOwner').length, 1);
   });
 
   test('the search that the other schemes pass catches it', () => {

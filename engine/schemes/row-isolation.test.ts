@@ -4,7 +4,7 @@ import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js
 import { Random } from '../../faultfs/random.js';
 import { runAlone, runClients } from '../transactions/steps.js';
 import { Model, ModelTransaction, row, sorted } from './row-model.fixture.js';
-import { afterPowerCut, commit, openStore, rowsOf, TINY, transact } from './store.fixture.js';
+import { afterPowerCut, commit, entriesOf, openStore, rowsOf, TINY, transact } from './store.fixture.js';
 
 const BY_TAG = { name: 'byTag', columns: ['tag'], columnFamily: 'owners', unique: true };
 const TAGGED = {
@@ -109,7 +109,7 @@ test('a unique index that is dropped during a wait refuses nothing', () => {
   store.dropIndex('t', 'byTag');
   runAlone(holder.commit());
   runAlone(waiter);
-  assert.equal(store.entries('t').length, 4);
+  assert.equal(entriesOf(store, 't').length, 4);
 });
 
 test('a snapshot is refused an index or a table that is younger than it', () => {
@@ -159,7 +159,7 @@ test('an entry whose key or value does not fit its checksums is corruption, and 
   ]) {
     const { store, database } = storeWith({ ...TAGGED, rowChecksums: true }, put(1, 1));
     const family = database.columnFamily(index === 'byTag' ? 'owners' : 'rows');
-    const [{ key }] = store.entries('t', index);
+    const [{ key }] = entriesOf(store, 't', index);
     database.put(family, ...spoil(key, database.get(family, key)), { disableWAL: true });
     assert.throws(() => store.begin().scan('t', { index }), { code: 'corruption', message });
     if (index === 'PRIMARY') assert.throws(() => store.begin().get('t', [1]), { code: 'corruption' });
@@ -169,7 +169,7 @@ test('an entry whose key or value does not fit its checksums is corruption, and 
 
 test('a lookup that finds no row behind an entry is corruption', () => {
   const { store, database } = storeWith(TAGGED, put(1, 1));
-  database.delete(database.columnFamily('rows'), store.entries('t')[0].key, { disableWAL: true });
+  database.delete(database.columnFamily('rows'), entriesOf(store, 't')[0].key, { disableWAL: true });
   assert.deepEqual(store.begin().select('t', { columns: ['id'], index: 'byTag' }), [{ id: 1 }]);
   assert.throws(() => store.begin().scan('t', { index: 'byTag', wholeRows: true }), { code: 'corruption' });
 });

@@ -69,7 +69,7 @@ export function commit(store, ...changes) {
 }
 
 export function rowsOf(store, table, index) {
-  return store.entries(table, index).map((entry) => entry.row);
+  return entriesOf(store, table, index).map((entry) => entry.row);
 }
 
 export function segmentNames(fs) {
@@ -145,4 +145,16 @@ export class History {
     );
     assert.equal(store.rowCount('accounts'), rows.length);
   }
+}
+
+/** All of one index, the primary key if none is named. */
+export function entriesOf(store, tableName, indexName = undefined) {
+  const table = store.tables.find(({ name }) => name === tableName);
+  const index = table.indexes.find(({ name }) => name === (indexName ?? table.primary.name));
+  const entries = [];
+  store.walkEntries(table, index.name, (lent, value, lsn) => {
+    const key = lent.slice();
+    return entries.push({ row: table.decodeEntry(index, key, value.slice()), key, lsn }) > 0;
+  });
+  return entries;
 }

@@ -2,14 +2,14 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { SimulatedFileSystem } from '../../faultfs/disk/simulated-file-system.js';
 import { crashTest } from '../../faultfs/search/crash-test.js';
-import { afterPowerCut, History, openStore, overwrite, segmentNames } from './store.fixture.js';
+import { afterPowerCut, entriesOf, History, openStore, overwrite, segmentNames } from './store.fixture.js';
 
 const history = new History(45);
 const open = (fs, options = {}) => openStore(fs, 'wal-lazy', { stepsPerTurn: 0, ...options });
 const pathsOf = (fs, pattern) =>
   fs.list('store/db').flatMap((name) => (pattern.test(name) ? `store/db/${name}` : []));
 const wals = (fs) => pathsOf(fs, /\.log$/);
-const entries = ({ store }) => [store.entries('accounts'), store.entries('accounts', 'byOwner')];
+const entries = ({ store }) => [entriesOf(store, 'accounts'), entriesOf(store, 'accounts', 'byOwner')];
 
 function flipByte(fs, path, offset) {
   const bytes = fs.readFile(path);

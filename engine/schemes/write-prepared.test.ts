@@ -9,6 +9,7 @@ import {
   ACCOUNTS,
   ALL_SCHEMES,
   commit,
+  entriesOf,
   History,
   openStore,
   putAccount,
@@ -53,7 +54,7 @@ describe('wal, write-prepared', () => {
           for (const client of clients) client.next();
           runClients(clients, (count) => count - 1);
           for (const id of ids) acknowledge(`${id}`);
-          const lsns = new Map(store.entries('accounts').map(({ row, lsn }) => [row.id, lsn]));
+          const lsns = new Map(entriesOf(store, 'accounts').map(({ row, lsn }) => [row.id, lsn]));
           assert.deepEqual(
             [...replayFrom(store.enginePosition - 2)].map(({ events, firstLsn }) => [
               events[0].after.id,

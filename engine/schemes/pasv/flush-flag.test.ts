@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { commit } from '../store.fixture.js';
+import { commit, entriesOf } from '../store.fixture.js';
 import { decodeFlushFlag, encodeFlushFlag, flushFlagKey } from './flush-flag.js';
 import { put, Scene } from './scene.fixture.js';
 
@@ -34,7 +34,7 @@ test('it takes no LSN, and an empty memtable gets none', () => {
   const { lastSequence } = scene.opened.database;
   scene.flush('used', 'empty');
   assert.equal(scene.opened.database.lastSequence, lastSequence);
-  assert.equal(scene.flag('used').lastLsn, scene.store.entries('used')[0].lsn);
+  assert.equal(scene.flag('used').lastLsn, entriesOf(scene.store, 'used')[0].lsn);
   assert.equal(scene.flag('empty'), undefined);
 });
 

@@ -5,6 +5,7 @@ import { runAlone } from '../../transactions/steps.js';
 import {
   ACCOUNTS,
   commit,
+  entriesOf,
   openStore,
   overwrite,
   putAccount,
@@ -59,7 +60,7 @@ test('2: a newer memtable that is written first waits for the older one', () => 
 });
 
 test('3: a power cut during replay leaves true flags, and every row its first LSN', () => {
-  const contents = (store) => [store.entries('accounts'), store.entries('accounts', 'byOwner')];
+  const contents = (store) => [entriesOf(store, 'accounts'), entriesOf(store, 'accounts', 'byOwner')];
   let entries = [];
   let flushes = 0;
   const { failure } = crashTest({
@@ -151,14 +152,14 @@ test('6: LSNs that were used up outside the binlog shift no replayed item', () =
     commit(scene.store, put('rows', id));
     if (id === 10) scene.flush('rows');
   }
-  const entries = scene.store.entries('rows');
+  const entries = entriesOf(scene.store, 'rows');
   const strides = entries.slice(1).map(({ lsn }, at) => lsn - entries[at].lsn);
   // A row and the position record take two LSNs, a rollback none, and saving the statistics one.
   assert.deepEqual(
     strides.filter((stride) => stride !== 2),
     [3, 3],
   );
-  assert.deepEqual(scene.crashed().store.entries('rows'), entries);
+  assert.deepEqual(entriesOf(scene.crashed().store, 'rows'), entries);
 });
 
 describe('7: the binlog is purged', () => {
@@ -194,7 +195,7 @@ describe('7: the binlog is purged', () => {
 
 describe('8: the schema changes', () => {
   const byNote = { name: 'byNote', columns: ['note'], columnFamily: 'notes' };
-  const contents = ({ store }) => [store.entries('rows'), store.entries('rows', 'byNote')];
+  const contents = ({ store }) => [entriesOf(store, 'rows'), entriesOf(store, 'rows', 'byNote')];
 
   test('with the system family ahead of the rows, or behind them', () => {
     for (const early of subsets([SYSTEM, 'rows'])) {
@@ -251,7 +252,7 @@ test('9: replay takes old rows from the binlog, whatever the store holds by then
     scene.flush(...flushed);
     const { store } = scene.crashed();
     assert.deepEqual(rowsOf(store, 'accounts', 'byOwner'), [{ owner: 'eve', id: 1 }], `flushed ${flushed}`);
-    assert.deepEqual(store.entries('accounts', 'byOwner'), scene.store.entries('accounts', 'byOwner'));
+    assert.deepEqual(entriesOf(store, 'accounts', 'byOwner'), entriesOf(scene.store, 'accounts', 'byOwner'));
   }
 });
 
@@ -269,5 +270,5 @@ test('10: a group enters the memtables in binlog order, and readers see all of r
   const recovered = scene.crashed();
   assert.equal(recovered.insertedLsns('rows').length, 1);
   assert.deepEqual(recovered.ids('rows'), [1, 2, 3]);
-  assert.deepEqual(recovered.store.entries('rows'), scene.store.entries('rows'));
+  assert.deepEqual(entriesOf(recovered.store, 'rows'), entriesOf(scene.store, 'rows'));
 });

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
-import { commit } from '../store.fixture.js';
+import { commit, entriesOf } from '../store.fixture.js';
 import { put, Scene } from './scene.fixture.js';
 
 const SYSTEM = '__system__';
@@ -69,7 +69,7 @@ describe('section 5.6: a memtable that fills in the middle of a transaction', ()
       recovered.opened.inserted.map(({ lsn }) => lsn),
       [p + 3, p + 4, p + 7],
     );
-    assert.deepEqual(recovered.store.entries('cf2'), scene.store.entries('cf2'));
+    assert.deepEqual(entriesOf(recovered.store, 'cf2'), entriesOf(scene.store, 'cf2'));
   });
 
   test("the flag's first LSN is the transaction's, also where that item went to another family", () => {

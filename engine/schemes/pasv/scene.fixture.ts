@@ -1,5 +1,5 @@
 import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
-import { afterPowerCut, openStore } from '../store.fixture.js';
+import { afterPowerCut, entriesOf, openStore } from '../store.fixture.js';
 import { decodeFlushFlag, flushFlagKey } from './flush-flag.js';
 
 /** A table whose every row is one item, in the family of the table's name. */
@@ -51,7 +51,7 @@ export class Scene {
   }
 
   ids(table) {
-    return this.store.entries(table).map(({ row }) => row.id);
+    return entriesOf(this.store, table).map(({ row }) => row.id);
   }
 
   /** The LSNs of the items that have entered the family since the store was opened. */
