@@ -1,10 +1,10 @@
 /** The claims for programs and for the terminal. */
 
-import { terminalTable, wrapped } from '../report/document/terminal-layout.js';
+import { blocksText } from '../report/document/as-text.js';
+import { list, tableOf } from '../report/document/document.js';
 import { csvText } from '../results/csv.js';
 import { evidenceFor } from './evidence.js';
-import { cellLabel, HOSTS_NOTE, inline } from './figure-text.js';
-import type { Finding } from './findings.js';
+import { cellLabel, inline } from './figure-text.js';
 import { answerOf } from './sections/answer.js';
 import { oursOf } from './sections/claim-blocks.js';
 import type { Study } from './sections/study.js';
@@ -54,21 +54,11 @@ export function claimsCsv({ data, findings }: Study): string {
 
 export function claimsText(study: Study): string {
   const { answer, caveats } = answerOf(study);
-  const table = terminalTable<Finding>(
-    study.findings,
-    { heading: 'claim', cell: ({ claim }) => claim.id, words: true },
-    [
-      {
-        heading: '',
-        columns: [
-          { heading: 'the paper', cell: ({ claim }) => claim.published.text },
-          { heading: 'here (interval)', cell: (finding) => inline(oursOf(finding)), words: true },
-          { heading: 'verdict', cell: ({ verdict }) => verdict, words: true },
-        ],
-      },
-    ],
-  );
-  const isMarked = study.findings.some(({ figure }) => figure !== undefined && figure.hosts !== 'one');
-  const sentences = [...answer, ...caveats].flatMap((sentence) => wrapped(sentence));
-  return [...table, ...(isMarked ? [HOSTS_NOTE] : []), '', ...sentences].join('\n');
+  const table = tableOf(study.findings, [
+    { heading: 'claim', cell: ({ claim }) => claim.id },
+    { heading: 'the paper', cell: ({ claim }) => claim.published.text },
+    { heading: 'here (interval)', cell: oursOf, words: true },
+    { heading: 'verdict', cell: ({ verdict }) => verdict, words: true },
+  ]);
+  return blocksText([table, ...list([...answer, ...caveats])]);
 }

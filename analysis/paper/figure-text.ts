@@ -1,5 +1,6 @@
 /** Figures as readers see them. */
 
+import { HOSTS_MARK } from '../report/document/document.js';
 import { byteUnitFor, formatCount, NOT_MEASURED } from '../wording.js';
 import type { Figure } from './dataset.js';
 import type { Measure } from './measures.js';
@@ -15,9 +16,6 @@ export interface Unit {
   readonly name: string;
   readonly size: number;
 }
-
-export const HOSTS_MARK = '†';
-export const HOSTS_NOTE = `${HOSTS_MARK} Joins times from different hosts.`;
 
 const DIGITS = new Intl.NumberFormat('en-US', { minimumSignificantDigits: 3, maximumSignificantDigits: 3 });
 const TENTHS = new Intl.NumberFormat('en-US', { minimumFractionDigits: 1, maximumFractionDigits: 1 });

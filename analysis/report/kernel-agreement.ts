@@ -1,8 +1,8 @@
 /** How well the persistence models agree with real kernels, for the terminal. */
 
-import { counted, formatCount, printable } from '../wording.js';
-import type { Column } from './document/table.js';
-import { terminalTable, wrapped } from './document/terminal-layout.js';
+import { counted, formatCount } from '../wording.js';
+import { blocksText } from './document/as-text.js';
+import { type Block, type Column, code, grouped, heading, paragraph, tableOf } from './document/document.js';
 
 interface Share {
   readonly allowed: number;
@@ -38,33 +38,21 @@ export function agreementText(rows: readonly AgreementRow[], listsAll: boolean):
     heading,
     cell: (row) => formatCount(of(row)),
   });
-  const table = terminalTable(rows, { heading: 'file system', words: true, cell: labelOf }, [
-    {
-      heading: '',
-      columns: [
-        { heading: 'Linux', words: true, cell: ({ kernel }) => kernel },
-        count('programs', (it) => it.programs),
-      ],
-    },
-    {
-      heading: 'real states, and forbidden',
-      columns: [
-        count('all', (it) => it.states.length),
-        count('by model', (it) => it.forbidden),
-        count('by posix', (it) => it.forbiddenByPosix),
-      ],
-    },
-    {
-      heading: "model's states seen",
-      columns: [
-        { heading: 'litmus', cell: ({ litmus }) => shareText(litmus) },
-        { heading: 'others', cell: ({ others }) => shareText(others) },
-      ],
-    },
+  const table = tableOf(rows, [
+    { heading: 'file system', cell: labelOf },
+    { heading: 'Linux', words: true, cell: ({ kernel }) => kernel },
+    count('programs', (it) => it.programs),
+    ...grouped('real states, and forbidden', [
+      count('all', (it) => it.states.length),
+      count('by model', (it) => it.forbidden),
+      count('by posix', (it) => it.forbiddenByPosix),
+    ]),
+    ...grouped<AgreementRow>("model's states seen", [
+      { heading: 'litmus', cell: ({ litmus }) => shareText(litmus) },
+      { heading: 'others', cell: ({ others }) => shareText(others) },
+    ]),
   ]);
-  return [table, ...rows.map(foreignLines), ...rows.map((row) => listing(row, listsAll))]
-    .flatMap((lines) => (lines.length > 0 ? lines.join('\n') : []))
-    .join('\n\n');
+  return blocksText([table, ...rows.flatMap(remarks), ...rows.flatMap((row) => listing(row, listsAll))]);
 }
 
 function labelOf({ fileSystem, model, barriers }: AgreementRow): string {
@@ -75,34 +63,41 @@ function shareText({ allowed, seen }: Share): string {
   return allowed === 0 ? '-' : `${Math.floor((100 * seen) / allowed)}% of ${formatCount(allowed)}`;
 }
 
-function foreignLines({ fileSystem, kernel, barriers, states }: AgreementRow): string[] {
-  const count = states.filter(({ isForeign }) => isForeign).length;
-  if (count === 0 || !barriers) return [];
-  return wrapped(
-    `Counted apart: ${counted(count, 'state')} of ${fileSystem} on Linux ${kernel} in which a block that the program had freed ` +
-      "holds another program's data. The built-in models cover one program's writes, and do not allow those.",
-  );
+function remarks({ fileSystem, kernel, barriers, forbidden, states }: AgreementRow): Block[] {
+  if (!barriers) {
+    const outcome = forbidden > 0 ? 'as it must' : 'so it shows nothing; give it programs with syncs';
+    return [
+      paragraph(`The control on ${fileSystem} leaves ${counted(forbidden, 'forbidden state')}, ${outcome}.`),
+    ];
+  }
+  const foreign = states.filter(({ isForeign }) => isForeign).length;
+  const text =
+    `Counted apart: ${counted(foreign, 'state')} of ${fileSystem} on Linux ${kernel} in which a block that the program had freed ` +
+    "holds another program's data. The built-in models cover one program's writes, and do not allow those.";
+  return foreign > 0 ? [paragraph(text)] : [];
 }
 
-function listing(row: AgreementRow, listsAll: boolean): string[] {
-  if (!row.barriers && !listsAll) {
-    const outcome = row.forbidden > 0 ? 'as it must' : 'so it shows nothing; give it programs with syncs';
-    return wrapped(
-      `The control on ${row.fileSystem} leaves ${counted(row.forbidden, 'forbidden state')}, ${outcome}.`,
-    );
-  }
+function listing(row: AgreementRow, listsAll: boolean): Block[] {
   const byProgram = new Map<string, string[]>();
   for (const { disk, program, moment, state, isAllowed, isForeign } of row.states) {
-    if ((isAllowed || isForeign) && !listsAll) continue;
-    const heading = `  ${program}, on ${disk || 'an empty folder'}`;
-    const line = `    ${moment}: ${state || 'nothing'}${isAllowed || !listsAll ? '' : isForeign ? "  ANOTHER PROGRAM'S DATA" : '  FORBIDDEN'}`;
-    byProgram.set(heading, [...(byProgram.get(heading) ?? []), line]);
+    if (!listsAll && (isAllowed || isForeign || !row.barriers)) continue;
+    const title = `${program}, on ${disk || 'an empty folder'}`;
+    const mark = isAllowed || !listsAll ? '' : isForeign ? "  ANOTHER PROGRAM'S DATA" : '  FORBIDDEN';
+    byProgram.set(title, [...(byProgram.get(title) ?? []), `  ${moment}: ${state || 'nothing'}${mark}`]);
   }
   if (byProgram.size === 0) return [];
   const unlisted = byProgram.size - MOST_PROGRAMS_LISTED;
+  const stepOf = (line: string): number =>
+    Number(/step (\d+)/.exec(line)?.[1]) - Number(line.startsWith('  during')) / 2;
   return [
-    `${listsAll ? 'Left by' : `Forbidden by the model ${row.model}, and left by`} ${row.fileSystem} on Linux ${row.kernel}:`,
-    ...[...byProgram].slice(0, MOST_PROGRAMS_LISTED).flatMap(([heading, lines]) => [heading, ...lines]),
-    ...(unlisted > 0 ? [`  and in ${counted(unlisted, 'more program')}`] : []),
-  ].map(printable);
+    heading(
+      `${listsAll ? 'Left by' : `Forbidden by the model ${row.model}, and left by`} ${row.fileSystem} on Linux ${row.kernel}:`,
+    ),
+    ...code([
+      ...[...byProgram]
+        .slice(0, MOST_PROGRAMS_LISTED)
+        .flatMap(([title, lines]) => [title, ...lines.sort((one, other) => stepOf(one) - stepOf(other))]),
+      ...(unlisted > 0 ? [`and in ${counted(unlisted, 'more program')}`] : []),
+    ]),
+  ];
 }

@@ -1,5 +1,5 @@
-import type { Column } from '../../analysis/report/document/table.js';
-import { terminalTable, wrapped } from '../../analysis/report/document/terminal-layout.js';
+import { blocksText } from '../../analysis/report/document/as-text.js';
+import { type Column, list, tableOf } from '../../analysis/report/document/document.js';
 import { csvText } from '../../analysis/results/csv.js';
 import { resultFileTexts } from '../../analysis/results/result-files.js';
 import { MODEL_NAMES } from '../../faultfs/models/models.js';
@@ -76,15 +76,10 @@ function bugsCsv(outcomes: readonly BugOutcome[]): string {
 }
 
 function bugsTable(outcomes: readonly BugOutcome[]): string {
-  const [first, ...columns] = COLUMNS;
   const notes = [
     `Found ${outcomes.filter(isFound).length} of ${outcomes.length}. The states are those checked under posix up to the first failure. ` +
       'A model that is not listed did not expose the bug in a shorter hunt, which does not prove that it cannot.',
     ...outcomes.flatMap(({ bug }) => (bug.differs === undefined ? [] : `${bug.name}: ${bug.differs}`)),
   ];
-  return [
-    ...terminalTable(outcomes, first, [{ heading: '', columns }]),
-    '',
-    ...notes.flatMap((note) => wrapped(note)),
-  ].join('\n');
+  return blocksText([tableOf(outcomes, COLUMNS), ...list(notes)]);
 }

@@ -1,4 +1,4 @@
-import { checkVerdict } from '../../analysis/report/check/check-wording.js';
+import { checkVerdict } from '../../analysis/report/check/check-blocks.js';
 import { checkFileTexts } from '../../analysis/results/check-files.js';
 import type { CheckCommands } from '../../analysis/results/check-results.js';
 import { findKernel } from '../../faultfs/kernel/parts.js';

@@ -1,5 +1,5 @@
-import { checkFailureText } from '../../analysis/report/check/check-text.js';
-import { failureText } from '../../analysis/report/failure-text.js';
+import { checkFailureText } from '../../analysis/report/check/check-blocks.js';
+import { failureText } from '../../analysis/report/failure.js';
 import { readCheckFailure } from '../../analysis/results/check-files.js';
 import { isOfCheck, readFailure } from '../../analysis/results/result-files.js';
 import { printable } from '../../analysis/wording.js';

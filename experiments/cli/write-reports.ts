@@ -1,6 +1,6 @@
 import { join, resolve } from 'node:path';
 import type { PaperFiles } from '../../analysis/paper/records.js';
-import { checkText } from '../../analysis/report/check/check-text.js';
+import { checkText } from '../../analysis/report/check/check-blocks.js';
 import { summaryJunitXml } from '../../analysis/report/junit.js';
 import { comparisonTable } from '../../analysis/report/search/comparison-table.js';
 import type { CheckFiles } from '../../analysis/results/check-files.js';
@@ -9,10 +9,13 @@ import { loadedModules } from '../plan/modules/load-modules.js';
 import type { OutputFolder } from '../runner/output-folder.js';
 import { shellWords } from '../shell-words.js';
 
+/** An earlier report may have had other charts and tables. */
+const isDrawn = (name: string): boolean => /^(charts|tables)\//.test(name);
+
 /** Writes the report of a check, and prints its verdicts and where its files are. */
 export async function writeCheckReport(folder: OutputFolder, files: CheckFiles): Promise<void> {
   const { renderCheckReport } = await import('../../analysis/report/check/check-report.js');
-  folder.write(await renderCheckReport(files), (name) => name.startsWith('charts/'));
+  folder.write(await renderCheckReport(files), isDrawn);
   console.log(`${checkText(files)}\n`);
   const [failure] = files.failures.keys();
   if (failure !== undefined)
@@ -31,9 +34,7 @@ export async function writePaperReport(
   const { renderPaperReport } = await import('../../analysis/paper/report.js');
   const { texts, summary } = await renderPaperReport(files);
   const pictures = png ? (await import('../../analysis/charts/chart-png.js')).pngCharts(texts) : [];
-  folder.write(new Map<string, string | Uint8Array>([...texts, ...pictures]), (name) =>
-    /^(charts|tables)\//.test(name),
-  );
+  folder.write(new Map<string, string | Uint8Array>([...texts, ...pictures]), isDrawn);
   console.log(`${summary}\n\nReport: ${resolve(folder.path, 'report.html')}`);
 }
 
@@ -44,7 +45,7 @@ export async function writeReport(
 ): Promise<void> {
   const { renderReport } = await import('../../analysis/report/search/report.js');
   const texts = (await renderReport(files)).set('junit.xml', summaryJunitXml(files.summary));
-  folder.write(texts, (name) => name.startsWith('charts/'));
+  folder.write(texts, isDrawn);
   console.log(`${table.trimEnd()}\n`);
   const [failure] = files.summary.results.flatMap(({ causes }) =>
     causes.flatMap((cause) => cause.failure ?? []),

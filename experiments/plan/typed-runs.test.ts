@@ -55,7 +55,7 @@ test('a matrix is told apart in every output, where names stay text', (context) 
     for (const bar of ['1. wal, writeBufferSize=1024', '2. pasv, writeBufferSize=4096'])
       assert.ok(text.includes(bar), `${name} lacks ${bar}`);
   }
-  assert.equal(textOf('report.html').match(/<details class="comparison"/g).length, 2);
+  assert.equal(textOf('report.html').match(/<div id="comparison-/g).length, 2);
 });
 
 test('--dry-run lists the runs of a piped file or of typed flags, and writes nothing', (context) => {

@@ -12,13 +12,36 @@ const replacing = {
 test('a rename without a sync fails under the default model, and passes where data goes first', () => {
   const { failure, ...counts } = crashTest(replacing);
   assert.deepEqual(counts, { crashPoints: 4, exhaustivePoints: 4, states: 9, violations: 3 });
-  assert.deepEqual(failure.models, ['ext4', 'ext4-writeback', 'posix']);
+  assert.deepEqual(failure.models, ['ext4', 'xfs', 'btrfs', 'ext4-writeback', 'posix']);
+  assert.equal(failure.suggestion, 'fsync the file "t" between steps 2 and 3.');
+  assert.equal(crashTest({ ...replacing, stopAtFirst: true }).violations, 1);
   assert.deepEqual(crashTest({ ...replacing, model: 'ext4-journal' }), {
     crashPoints: 4,
     exhaustivePoints: 4,
     states: 4,
     violations: 0,
   });
+});
+
+test('with nested, a recovery that is not safe against a second crash fails', () => {
+  const recovering = (program) => ({
+    setup: (fs) => runScript(fs, 'create f; append f a100'),
+    run: (fs) => runScript(fs, 'create other'),
+    check(fs) {
+      assert.equal(showBytes(fs.readFile('f')), 'a100');
+      runScript(fs, program);
+    },
+  });
+  const careless = recovering('create t; append t a100; rename t f');
+  assert.equal(crashTest(careless).violations, 0);
+  const { failure, states } = crashTest({ ...careless, nested: 2 });
+  assert.ok(states > crashTest(careless).states);
+  assert.ok(failure.timeline.some(({ text }) => text === 'the power fails, and check begins'));
+  assert.match(failure.suggestion, /^fsync the file "t"/);
+  assert.equal(
+    crashTest({ ...recovering('create t; append t a100; sync t; rename t f'), nested: 2 }).violations,
+    0,
+  );
 });
 
 test('a promise made after the last operation is checked, and only from then on', () => {

@@ -1,9 +1,9 @@
 import { sum } from 'simple-statistics';
 import { BAR_PIXELS, type ChartRow, chartSpec, INK, shortened, valueAxis } from '../../charts/chart-frame.js';
 import { stackedBars } from '../../charts/chart-layers.js';
+import type { Chart } from '../../report/document/document.js';
 import { FILE_KINDS } from '../../results/results.js';
 import { counted } from '../../wording.js';
-import type { Chart } from '../document/document.js';
 import { capitalised, cellLabel, showValue, unitFor, withUnit } from '../figure-text.js';
 import { chartHead, type Group } from '../group.js';
 import { type Measure, recorded, TOTAL_BYTES, WRITTEN_METRICS } from '../measures.js';

@@ -1,9 +1,9 @@
 import { INK, type Layer, sheet, shortened, valueAxis } from '../../charts/chart-frame.js';
+import type { Chart } from '../../report/document/document.js';
 import { groupBy } from '../../statistics/group-by.js';
 import { printable } from '../../wording.js';
 import { byLevel } from '../cell-choice.js';
 import { type Figure, isLike } from '../dataset.js';
-import type { Chart } from '../document/document.js';
 import { capitalised, formatLevel, unitFor, withUnit } from '../figure-text.js';
 import { chartHead, type Group, levelsOf, schemesOf, variableName } from '../group.js';
 import { latency, type Measure, THROUGHPUT } from '../measures.js';

@@ -2,9 +2,9 @@
 
 import { INK, type Layer, MUTED_INK, sheet, shortened } from '../../charts/chart-frame.js';
 import type { SchemeColour } from '../../charts/palette.js';
+import type { Chart } from '../../report/document/document.js';
 import { printable } from '../../wording.js';
 import type { Figure } from '../dataset.js';
-import type { Chart } from '../document/document.js';
 import { intervalNote } from './interval-note.js';
 import { asGiven, type Key, legend, SYMBOL } from './legend.js';
 

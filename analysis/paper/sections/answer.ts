@@ -1,11 +1,11 @@
 /** The top of the report: the verdicts counted, any failed check, and what limits the run. */
 
+import type { Document } from '../../report/document/document.js';
+import { HOSTS_MARK } from '../../report/document/document.js';
 import { rangeCoverage } from '../../statistics/bootstrap.js';
 import { groupBy } from '../../statistics/group-by.js';
 import { counted, listed } from '../../wording.js';
-import type { Document } from '../document/document.js';
 import { cellName } from '../exact-differences.js';
-import { HOSTS_MARK } from '../figure-text.js';
 import { FEWEST_REPETITIONS, VERDICTS } from '../verdict-rule.js';
 import type { Study } from './study.js';
 

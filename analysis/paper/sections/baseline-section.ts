@@ -1,5 +1,5 @@
+import { list, note, paragraph, type Section } from '../../report/document/document.js';
 import { listed } from '../../wording.js';
-import { list, note, paragraph, type Section } from '../document/document.js';
 import { placeName } from '../group.js';
 import { type Measure, RECOVERY_TIME, THROUGHPUT, TOTAL_BYTES } from '../measures.js';
 import type { ExperimentId } from '../records.js';

@@ -1,7 +1,7 @@
+import type { Section, Span, Table } from '../../report/document/document.js';
 import { byLevel, cellAt, nearestLevel } from '../cell-choice.js';
 import { levelChart } from '../charts/line-charts.js';
 import type { Figure } from '../dataset.js';
-import type { Section, Table, TableCell } from '../document/document.js';
 import { formatLevel, showChange, showTimes } from '../figure-text.js';
 import { type Group, placeName } from '../group.js';
 import {
@@ -82,7 +82,7 @@ function targetTable(recoveries: readonly Group[], runs: readonly Group[]): Tabl
   ];
 }
 
-function growthRow({ data, cells }: Group, measure: Measure): TableCell[] {
+function growthRow({ data, cells }: Group, measure: Measure): Span[] {
   const ends = (scheme: string): [Cell | undefined, Cell | undefined] => {
     const all = byLevel(cells, scheme);
     return [all.at(-1), nearestLevel(all, (all.at(-1)?.level ?? 0) / LENGTH_FACTOR)];
@@ -105,7 +105,7 @@ function growthRow({ data, cells }: Group, measure: Measure): TableCell[] {
   ];
 }
 
-function costRow({ data, cells }: Group): TableCell[] {
+function costRow({ data, cells }: Group): Span[] {
   const cost = byLevel(cells, 'pasv-bounded')
     .flatMap((cell) => data.ratio(cell, cellAt(cells, 'pasv', cell.level), TOTAL_BYTES) ?? [])
     .sort((left, right) => left.median - right.median)
@@ -122,7 +122,7 @@ function costRow({ data, cells }: Group): TableCell[] {
   ];
 }
 
-function outcome(figure: Figure | undefined, limit: number): TableCell {
+function outcome(figure: Figure | undefined, limit: number): Span {
   const { verdict } = judge({ kind: 'within', from: 0, to: limit }, figure);
   const text = verdict === 'reproduced' ? 'met' : verdict === 'not reproduced' ? 'missed' : verdict;
   return { text, tone: TONES[verdict] };

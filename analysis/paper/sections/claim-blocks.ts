@@ -1,16 +1,16 @@
-import { groupBy } from '../../statistics/group-by.js';
-import { counted, listed } from '../../wording.js';
-import { ratioChart } from '../charts/ratio-chart.js';
 import {
   type Block,
   type Chart,
   heading,
   list,
   paragraph,
+  type Span,
   type Table,
-  type TableCell,
   type Tone,
-} from '../document/document.js';
+} from '../../report/document/document.js';
+import { groupBy } from '../../statistics/group-by.js';
+import { counted, listed } from '../../wording.js';
+import { ratioChart } from '../charts/ratio-chart.js';
 import { evidenceFor } from '../evidence.js';
 import { capitalised, cellLabel, formatNumber, inline, type Shown, showChange } from '../figure-text.js';
 import type { Finding } from '../findings.js';
@@ -30,7 +30,7 @@ export function oursOf({ claim, figure }: Finding): Shown {
   return { text: formatNumber(figure.median), detail: `of ${counted(figure.samples, 'state')}` };
 }
 
-export function verdictCell({ verdict }: Finding): TableCell {
+export function verdictCell({ verdict }: Finding): Span {
   return { text: verdict, tone: TONES[verdict] };
 }
 

@@ -1,8 +1,8 @@
 /** A section to each of the paper's figures and tables. */
 
+import { type Block, paragraph, type Section } from '../../report/document/document.js';
 import { barChart, writtenChart } from '../charts/bar-charts.js';
 import { crashPointChart, levelChart, tailChart, timeChart } from '../charts/line-charts.js';
-import { type Block, paragraph, type Section } from '../document/document.js';
 import { type Group, narrowed } from '../group.js';
 import {
   ENGINE_BYTES,

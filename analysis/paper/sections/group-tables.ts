@@ -1,13 +1,13 @@
+import type { Span, Table } from '../../report/document/document.js';
 import { NOT_MEASURED } from '../../wording.js';
 import { byLevel } from '../cell-choice.js';
-import type { Table, TableCell } from '../document/document.js';
 import { amount, formatLevel, showChange, showValue, unitFor, withUnit } from '../figure-text.js';
 import { type Group, placeName, schemesOf, variableName } from '../group.js';
 import { latency, type Measure } from '../measures.js';
 import { PUBLISHED_VALUES } from '../published-values.js';
 import type { Cell } from '../records.js';
 
-export function schemeCell(scheme: string): TableCell {
+export function schemeCell(scheme: string): Span {
   return { text: scheme, scheme };
 }
 
@@ -68,7 +68,7 @@ export function latencyTable({ data, cells, name }: Group): Table[] {
 /** The paper's absolute values beside ours. Of several run lengths, ours are the shortest's and the longest's. */
 export function publishedTable({ data, cells, name }: Group): Table[] {
   const [{ experiment, phase }] = cells;
-  const ours = (scheme: string, measure: Measure): TableCell => {
+  const ours = (scheme: string, measure: Measure): Span => {
     const all = byLevel(cells, scheme);
     const amounts = [...new Set<Cell | undefined>([all.at(0), all.at(-1)])].flatMap((cell) => {
       const figure = data.figure(cell, measure);

@@ -1,9 +1,9 @@
 /** The paper's main results in one table and one chart, with the cheapest fair baseline beside them. */
 
 import { shortened } from '../../charts/chart-frame.js';
+import type { Chart, Table } from '../../report/document/document.js';
 import { intervalNote } from '../charts/interval-note.js';
 import { ratioChart } from '../charts/ratio-chart.js';
-import type { Chart, Table } from '../document/document.js';
 import { showChange } from '../figure-text.js';
 import { oursOf, verdictCell } from './claim-blocks.js';
 import type { Study } from './study.js';

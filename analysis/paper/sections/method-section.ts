@@ -1,7 +1,14 @@
+import {
+  type Block,
+  heading,
+  list,
+  paragraph,
+  type Section,
+  type Table,
+} from '../../report/document/document.js';
 import type { Json } from '../../results/results.js';
 import { RESAMPLES } from '../../statistics/bootstrap.js';
 import { formatCount, NOT_MEASURED } from '../../wording.js';
-import { type Block, heading, list, paragraph, type Section, type Table } from '../document/document.js';
 import { formatNumber } from '../figure-text.js';
 import type { Manifest } from '../records.js';
 import { RULE_TEXT } from '../verdict-rule.js';

@@ -1,4 +1,4 @@
-import { type Document, heading, paragraph, type Section } from '../document/document.js';
+import { type Document, heading, paragraph, type Section } from '../../report/document/document.js';
 import { recorded } from '../measures.js';
 import { RAW_FILES } from '../raw-files.js';
 import { answerOf } from './answer.js';

@@ -1,7 +1,7 @@
 /** Whether pasv beats another scheme, from the interval alone. */
 
+import type { Span, Tone } from '../../report/document/document.js';
 import type { Figure } from '../dataset.js';
-import type { TableCell, Tone } from '../document/document.js';
 import { showChange } from '../figure-text.js';
 import { type Measure, THROUGHPUT } from '../measures.js';
 import { judge } from '../verdict-rule.js';
@@ -32,7 +32,7 @@ export function outcomeOf(ratio: Figure, measure: Measure): Outcome {
   return lies(worse) ? 'loses' : 'is not clearly different';
 }
 
-export function outcomeCell(ratio: Figure | undefined, measure: Measure): TableCell {
+export function outcomeCell(ratio: Figure | undefined, measure: Measure): Span {
   const shown = showChange(ratio);
   if (ratio === undefined) return shown;
   const { word, tone } = MARKS[outcomeOf(ratio, measure)];

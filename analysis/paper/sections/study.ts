@@ -1,6 +1,6 @@
 import { type SchemeColour, schemeColours } from '../../charts/palette.js';
+import { type Block, note, paragraph } from '../../report/document/document.js';
 import { Dataset } from '../dataset.js';
-import { type Block, note, paragraph } from '../document/document.js';
 import { cellKey } from '../exact-differences.js';
 import { type Finding, findingsOf } from '../findings.js';
 import { type Group, schemesOf } from '../group.js';

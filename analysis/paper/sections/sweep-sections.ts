@@ -1,9 +1,5 @@
 /** Where the gain comes from: durability, and the sweeps. */
 
-import { listed } from '../../wording.js';
-import { cellAt } from '../cell-choice.js';
-import { barChart } from '../charts/bar-charts.js';
-import { levelChart } from '../charts/line-charts.js';
 import {
   type Block,
   heading,
@@ -12,7 +8,11 @@ import {
   paragraph,
   type Section,
   type Table,
-} from '../document/document.js';
+} from '../../report/document/document.js';
+import { listed } from '../../wording.js';
+import { cellAt } from '../cell-choice.js';
+import { barChart } from '../charts/bar-charts.js';
+import { levelChart } from '../charts/line-charts.js';
 import { unsyncedEvidence } from '../evidence.js';
 import { formatLevel } from '../figure-text.js';
 import { type Group, levelsOf, placeName, schemesOf, variableName } from '../group.js';

@@ -1,36 +1,106 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { type ChartRow, chartSpec, shortened } from '../../charts/chart-frame.js';
 import { countBars, stackedBars } from '../../charts/chart-layers.js';
+import { schemeColours } from '../../charts/palette.js';
 import type { CheckFiles } from '../../results/check-files.js';
-import type { CheckResult } from '../../results/check-results.js';
+import {
+  CHECK_VIOLATION_MEANINGS,
+  type CheckCommands,
+  type CheckResult,
+} from '../../results/check-results.js';
 import { csvText } from '../../results/csv.js';
-import { counted, formatCount } from '../../wording.js';
+import { counted, formatCount, formatPowerOfTen } from '../../wording.js';
+import { type Block, facts, grouped, note, tableOf } from '../document/document.js';
+import { documentFiles } from '../document/document-files.js';
+import { kindsSection, NO_EXAMPLE } from '../failure.js';
 import { junitXml, type TestCase } from '../junit.js';
-import { svgOf } from '../search/charts.js';
-import { checkPage } from './check-page.js';
-import { checkVerdict, checkVerdictText, labelOf } from './check-wording.js';
+import {
+  CHECK_COLUMNS,
+  checkCaveats,
+  checkFailureBlocks,
+  checkHeadline,
+  checkVerdict,
+  checkVerdictText,
+  labelOf,
+  recordText,
+} from './check-blocks.js';
 
 const CHECKED_COLOUR = '#dde1e6';
 const FAILED_COLOUR = '#b3261e';
 
+const TERMS =
+  'A crash point follows a file operation or a write to standard output. At an exhaustive point every state ' +
+  'that the model allows was checked; elsewhere the extremes, single effects and seeded samples. A choice is ' +
+  'one way to pick the unsynced effects that survive, and several may give one state.';
+
 /** Relative path to text; the same input gives the same bytes. Importing this file loads Vega, which is slow. */
 export async function renderCheckReport(files: CheckFiles): Promise<Map<string, string>> {
-  const { results } = files.summary;
-  const texts = new Map([
+  const { summary } = files;
+  const { results } = summary;
+  const choices = grouped<CheckResult>('choices', [
+    { heading: 'tried', cell: ({ coverage }) => formatCount(coverage.choicesTried) },
+    { heading: 'at most about', cell: ({ coverage }) => formatPowerOfTen(coverage.choicesPossibleLog10) },
+  ]);
+  const charts: Block[] = [
+    { kind: 'chart', name: 'violations', title: 'Failed states', spec: violationsChart(results) },
+    { kind: 'chart', name: 'crash-points', title: 'Crash points', spec: crashPointsChart(results) },
+  ];
+  const leads = checkHeadline(summary);
+  const document = {
+    title: 'Crash check of a program',
+    answer: [...leads, recordText(summary.record)],
+    leads: leads.length,
+    caveats: checkCaveats(summary),
+    alarming: results.some((result) => checkVerdict(result) !== 'held'),
+    sections: [
+      {
+        id: 'results',
+        heading: 'Results',
+        blocks: [
+          tableOf(results, [...CHECK_COLUMNS, ...choices], {
+            name: 'results',
+            caption: 'Crash states checked',
+          }),
+          note(TERMS),
+        ],
+      },
+      { id: 'charts', heading: 'Charts', blocks: charts },
+      { id: 'failures', heading: 'Failures', blocks: causeFolds(files) },
+      { id: 'commands', heading: 'Commands', blocks: [commandFacts(files.commands)] },
+      kindsSection(CHECK_VIOLATION_MEANINGS),
+    ],
+    links: ['summary.json', 'timings.csv', 'results.csv', 'commands.json'],
+  };
+  return new Map([
     ['results.csv', resultsCsv(results)],
     ['junit.xml', junitXml('powercut check', results.map(testCaseOf))],
+    ...(await documentFiles(document, schemeColours([]))),
   ]);
-  const charts = [];
-  for (const [name, spec] of [
-    ['violations', violationsChart(results)],
-    ['crash-points', crashPointsChart(results)],
-  ] as const) {
-    const svg = await svgOf(spec);
-    charts.push({ name, svg });
-    texts.set(`charts/${name}.svg`, `${svg}\n`);
-    texts.set(`charts/${name}.vl.json`, `${JSON.stringify(spec, null, 2)}\n`);
-  }
-  return texts.set('report.html', checkPage(files, charts));
+}
+
+function causeFolds({ summary, failures }: CheckFiles): Block[] {
+  const found = summary.results.flatMap((result) => result.causes.map((cause) => ({ result, ...cause })));
+  if (found.length === 0) return [note('No failure was recorded.')];
+  const folds = found.map(({ result, title, states, failure: name }, position): Block => {
+    const failure = failures.get(name ?? '');
+    return {
+      kind: 'fold',
+      summary: [{ text: title, look: 'strong' }, `${labelOf(result)}, ${counted(states, 'state')}`],
+      isOpen: position === 0,
+      blocks: name === null || failure === undefined ? [NO_EXAMPLE] : checkFailureBlocks(failure, name),
+    };
+  });
+  return [note('Failed states are grouped by model and cause. Each group shows one example.'), ...folds];
+}
+
+function commandFacts({ setup, run, verify, ignore, denyIoUring }: CheckCommands): Block {
+  const given = { setup, run, verify, ignore: ignore.join('\n'), 'deny-io-uring': denyIoUring ? 'yes' : '' };
+  return facts(
+    Object.entries(given).map(([flag, text]) => [
+      `--${flag}`,
+      text ? text.split('\n').map((line) => ({ text: line, look: 'code' })) : [],
+    ]),
+  );
 }
 
 function resultsCsv(results: readonly CheckResult[]): string {

@@ -1,5 +1,4 @@
 import { sum } from 'simple-statistics';
-import type { TopLevelSpec } from 'vega-lite';
 import { type ChartRow, chartSpec, type Frame, shortened } from '../../charts/chart-frame.js';
 import { countBars, medianBars, type Paint, stackedBars, timeBoxes } from '../../charts/chart-layers.js';
 import type { SchemeColour } from '../../charts/palette.js';
@@ -15,6 +14,7 @@ import {
   formatMilliseconds,
   printable,
 } from '../../wording.js';
+import type { Chart } from '../document/document.js';
 import { costCaveats, timeCaveats } from './caveats.js';
 
 const FADED = 0.35;
@@ -32,16 +32,18 @@ const CHARTS: Readonly<Record<string, Draw>> = {
   'crash-points': crashPoints,
 };
 
-/** By name. Each chart says what it was measured on, as it may be shown without the report. */
-export function chartSpecs(
-  comparison: Comparison,
-  colourOf: SchemeColour,
-): [name: string, spec: TopLevelSpec][] {
+/** Each says what it was measured on, as it may be shown without the report. Their names begin with `prefix`. */
+export function chartsOf(comparison: Comparison, prefix: string, colourOf: SchemeColour): Chart[] {
   return Object.entries(CHARTS).flatMap(([name, draw]) => {
     const frame = draw(comparison, colourOf);
     if (frame === null) return [];
     const subtitles = [titleWithSize(comparison), ...frame.subtitles].map((text) => shortened(text, 240));
-    return [[name, chartSpec({ ...frame, subtitles })]];
+    return {
+      kind: 'chart',
+      name: prefix + name,
+      title: frame.title,
+      spec: chartSpec({ ...frame, subtitles }),
+    };
   });
 }
 

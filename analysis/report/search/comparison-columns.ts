@@ -1,11 +1,12 @@
 import { FILE_KINDS, type Result } from '../../results/results.js';
-import { VERDICT_WORDING } from '../../results/verdict.js';
+import { VERDICT_WORDING, verdictOf, verdictText } from '../../results/verdict.js';
 import type { Entry } from '../../statistics/comparisons.js';
 import { anyRecoveryEnded, countAt, keysOf, totalBytes } from '../../statistics/figures.js';
 import { MEDIUM_WORDING, type RecoveryTime } from '../../statistics/recovery-times.js';
 import type { SchemeTotal } from '../../statistics/scheme-totals.js';
 import { byteUnitFor, formatBytes, formatCount, formatMilliseconds, NOT_MEASURED } from '../../wording.js';
-import type { Column, ColumnGroup } from '../document/table.js';
+import { type Column, grouped } from '../document/document.js';
+import { badge } from '../failure.js';
 
 export function countColumn(heading: string, count: (result: Result) => number): Column<Entry> {
   return { heading, cell: ({ result }) => formatCount(count(result)) };
@@ -24,43 +25,39 @@ export function countColumns(
   return keys.map((key) => countColumn(key, (result) => countAt(counts(result), key)));
 }
 
-export function bytesColumns(entries: readonly Entry[]): ColumnGroup<Entry> {
+export function bytesColumns(entries: readonly Entry[]): Column<Entry>[] {
   const unit = byteUnitFor(Math.max(...entries.map(({ result }) => totalBytes(result))));
   const kinds = keysOf(
     FILE_KINDS,
     entries.map(({ result }) => result.bytesWritten),
   );
-  return {
-    heading: `written (${unit.name})`,
-    columns: [
-      ...kinds.map((kind) => ({
-        heading: kind,
-        cell: ({ result }: Entry) => formatBytes(countAt(result.bytesWritten, kind), unit),
-      })),
-      { heading: 'total', cell: ({ result }) => formatBytes(totalBytes(result), unit) },
-    ],
-  };
+  return grouped<Entry>(`written (${unit.name})`, [
+    ...kinds.map((kind) => ({
+      heading: kind,
+      cell: ({ result }: Entry) => formatBytes(countAt(result.bytesWritten, kind), unit),
+    })),
+    { heading: 'total', cell: ({ result }) => formatBytes(totalBytes(result), unit) },
+  ]);
 }
 
-export function recoveryReadColumns(entries: readonly Entry[]): ColumnGroup<Entry> {
+export function recoveryReadColumns(entries: readonly Entry[]): Column<Entry>[] {
   const unit = byteUnitFor(Math.max(...entries.map(({ result }) => result.recoveryBytesRead.max)));
   return spreadColumns(`read (${unit.name})`, 'recoveryBytesRead', (bytes) => formatBytes(bytes, unit));
 }
 
 export const REPLAY_COLUMNS = spreadColumns('items replayed', 'replayedItems', formatCount);
 
-export const TIME_COLUMNS: ColumnGroup<Entry> = {
-  heading: 'recovery time (ms)',
-  columns: [
-    timeColumn('median', (time) => formatMilliseconds(time.median)),
-    timeColumn('quartiles', (time) => interval(time.lowerQuartile, time.upperQuartile)),
-    timeColumn('range', (time) => interval(time.minimum, time.maximum)),
-    timeColumn('n', (time) => formatCount(time.samples)),
-    { ...timeColumn('taken on', (time) => MEDIUM_WORDING[time.medium]), words: true },
-  ],
-};
+export const TIME_COLUMNS: Column<Entry>[] = grouped('recovery time (ms)', [
+  timeColumn('median', (time) => formatMilliseconds(time.median)),
+  timeColumn('quartiles', (time) => interval(time.lowerQuartile, time.upperQuartile)),
+  timeColumn('range', (time) => interval(time.minimum, time.maximum)),
+  timeColumn('n', (time) => formatCount(time.samples)),
+  { ...timeColumn('taken on', (time) => MEDIUM_WORDING[time.medium]), words: true },
+]);
 
 export const TOTAL_COLUMNS: readonly Column<SchemeTotal>[] = [
+  { heading: 'scheme', cell: (total) => ({ text: totalName(total), scheme: total.scheme }) },
+  { heading: 'verdict', words: true, cell: (total) => badge(total.verdict, totalVerdictText(total)) },
   { heading: 'results', cell: (total) => formatCount(total.results.length) },
   { heading: 'states', cell: (total) => formatCount(total.states) },
   {
@@ -70,6 +67,7 @@ export const TOTAL_COLUMNS: readonly Column<SchemeTotal>[] = [
 ];
 
 export const STATE_COLUMNS: readonly Column<Entry>[] = [
+  { heading: 'verdict', words: true, cell: ({ result }) => badge(verdictOf(result), verdictText(result)) },
   countColumn('states', (result) => result.states),
   {
     heading: 'violations',
@@ -82,7 +80,7 @@ export function totalName({ scheme, control }: SchemeTotal): string {
   return control ? `${scheme} (control)` : scheme;
 }
 
-export function totalVerdictText({ verdict, resultsWithVerdict, results }: SchemeTotal): string {
+function totalVerdictText({ verdict, resultsWithVerdict, results }: SchemeTotal): string {
   const share = resultsWithVerdict < results.length ? ` in ${resultsWithVerdict} of ${results.length}` : '';
   return `${VERDICT_WORDING[verdict]}${share}`;
 }
@@ -91,14 +89,14 @@ function spreadColumns(
   heading: string,
   field: 'replayedItems' | 'recoveryBytesRead',
   format: (value: number) => string,
-): ColumnGroup<Entry> {
-  return {
+): Column<Entry>[] {
+  return grouped<Entry>(
     heading,
-    columns: (['median', 'max'] as const).map((statistic) => ({
+    (['median', 'max'] as const).map((statistic) => ({
       heading: statistic,
       cell: ({ result }) => (anyRecoveryEnded(result) ? format(result[field][statistic]) : NOT_MEASURED),
     })),
-  };
+  );
 }
 
 function timeColumn(heading: string, cell: (time: RecoveryTime) => string): Column<Entry> {

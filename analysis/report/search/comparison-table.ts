@@ -1,10 +1,11 @@
-import type { Result, Summary, Timing } from '../../results/results.js';
+import type { Summary, Timing } from '../../results/results.js';
 import { asExpected, verdictText } from '../../results/verdict.js';
 import { type Comparison, comparisonsOf, titleOf, titleWithSize } from '../../statistics/comparisons.js';
 import { brokenChecks } from '../../statistics/figures.js';
 import { type SchemeTotal, schemeTotals } from '../../statistics/scheme-totals.js';
 import { counted, formatCount } from '../../wording.js';
-import { terminalTable, wrapped } from '../document/terminal-layout.js';
+import { blocksText } from '../document/as-text.js';
+import { type Block, list, note, paragraph, tableOf } from '../document/document.js';
 import { costCaveats, distinctStatesNote, timeCaveats, verdictCaveats } from './caveats.js';
 import {
   bytesColumns,
@@ -14,7 +15,6 @@ import {
   TIME_COLUMNS,
   TOTAL_COLUMNS,
   totalName,
-  totalVerdictText,
 } from './comparison-columns.js';
 
 /** More tables than this would scroll the answer off the screen, so only totals are printed. */
@@ -26,72 +26,49 @@ export function comparisonTable(summary: Summary, timings: readonly Timing[]): s
   const comparisons = comparisonsOf(summary, timings);
   const inFull = comparisons.length <= MOST_COMPARISONS_IN_FULL ? comparisons : [];
   const notes = new Set(inFull.flatMap((comparison) => timeCaveats(comparison)));
-  const paragraphs = [
-    ...inFull.map(comparisonLines),
-    comparisons.length > 1
-      ? [...totalLines(results, inFull.length === 0), ...wrapped(distinctStatesNote(summary))]
-      : [],
-    [...notes, ...verdictCaveats(results)].flatMap((note) => wrapped(note)),
-    comparisons.length > 1 ? results.filter((result) => !asExpected(result)).flatMap(surpriseLines) : [],
-    schemeTotals(results).flatMap(failingSchemeLines),
+  const costs = inFull.length === 0 ? ' (the costs of each are in report.html and results.csv)' : '';
+  const totals = [
+    paragraph(`Totals over ${counted(results.length, 'result')}${costs}`),
+    tableOf(schemeTotals(results), TOTAL_COLUMNS),
+    paragraph(distinctStatesNote(summary)),
   ];
-  return `${paragraphs.flatMap((lines) => (lines.length > 0 ? lines.join('\n') : [])).join('\n\n')}\n`;
+  const surprises = results
+    .filter((result) => !asExpected(result))
+    .map((result) => `${verdictText(result)}: ${result.scheme} (${titleOf(result)})`);
+  return `${blocksText([
+    ...inFull.flatMap(comparisonBlocks),
+    ...(comparisons.length > 1 ? totals : []),
+    ...list([...notes, ...verdictCaveats(results)]),
+    ...list(comparisons.length > 1 ? surprises : []),
+    ...list(
+      schemeTotals(results)
+        .filter(({ violations }) => violations > 0)
+        .map(failingSchemeText),
+    ),
+  ])}\n`;
 }
 
-function comparisonLines(comparison: Comparison): string[] {
+function comparisonBlocks(comparison: Comparison): Block[] {
   const { entries } = comparison;
-  const table = terminalTable(
-    entries,
-    { heading: 'scheme', words: true, cell: ({ name, warning }) => (warning === null ? name : `${name}*`) },
-    [
-      {
-        heading: '',
-        columns: [
-          { heading: 'verdict', words: true, cell: ({ result }) => verdictText(result) },
-          ...STATE_COLUMNS,
-        ],
-      },
-      bytesColumns(entries),
-      { heading: '', columns: [countColumn('syncs', (result) => result.syncs)] },
-      REPLAY_COLUMNS,
-      TIME_COLUMNS,
-    ],
-  );
   const marked = entries.some((entry) => entry.warning !== null);
-  const notes = [
-    ...(marked ? ['* Not shown to be safe, so its costs are no saving.'] : []),
-    ...costCaveats(comparison),
-  ];
   return [
-    ...wrapped(titleWithSize(comparison)),
-    '',
-    ...table,
-    ...(notes.length > 0 ? [''] : []),
-    ...notes.flatMap((note) => wrapped(note)),
-  ];
-}
-
-function totalLines(results: readonly Result[], costsLeftOut: boolean): string[] {
-  const costs = costsLeftOut ? ' (the costs of each are in report.html and results.csv)' : '';
-  return [
-    `Totals over ${counted(results.length, 'result')}${costs}`,
-    '',
-    ...terminalTable(schemeTotals(results), { heading: 'scheme', words: true, cell: totalName }, [
-      {
-        heading: '',
-        columns: [{ heading: 'verdict', words: true, cell: totalVerdictText }, ...TOTAL_COLUMNS],
-      },
+    paragraph(titleWithSize(comparison)),
+    tableOf(entries, [
+      { heading: 'scheme', cell: ({ name, warning }) => (warning === null ? name : `${name}*`) },
+      ...STATE_COLUMNS,
+      ...bytesColumns(entries),
+      countColumn('syncs', (result) => result.syncs),
+      ...REPLAY_COLUMNS,
+      ...TIME_COLUMNS,
     ]),
+    ...[
+      ...(marked ? ['* Not shown to be safe, so its costs are no saving.'] : []),
+      ...costCaveats(comparison),
+    ].map(note),
   ];
 }
 
-function surpriseLines(result: Result): string[] {
-  return wrapped(`${verdictText(result)}: ${result.scheme} (${titleOf(result)})`);
-}
-
-function failingSchemeLines(total: SchemeTotal): string[] {
-  if (total.violations === 0) return [];
+function failingSchemeText(total: SchemeTotal): string {
   const kinds = brokenChecks(total.results).map(([kind, states]) => `${kind} ${formatCount(states)}`);
-  const amount = `${counted(total.violations, 'violation')} in ${counted(total.states, 'state')}`;
-  return wrapped(`${totalName(total)}: ${amount}: ${kinds.join(', ')}`);
+  return `${totalName(total)}: ${counted(total.violations, 'violation')} in ${counted(total.states, 'state')}: ${kinds.join(', ')}`;
 }

@@ -2,16 +2,23 @@ import { sum } from 'simple-statistics';
 import { PHASES, type Result } from '../../results/results.js';
 import { countAt, keysOf } from '../../statistics/figures.js';
 import { formatCount, formatPowerOfTen, NOT_MEASURED } from '../../wording.js';
-import { type Content, type Html, html } from '../document/html.js';
-import { type HtmlColumn, htmlTable, notes } from '../document/html-table.js';
+import {
+  type Column as AnyColumn,
+  type Block,
+  grouped,
+  heading,
+  type Inline,
+  note,
+  tableOf,
+} from '../document/document.js';
 
 /** One result, or all of one scheme's. Every figure here is a count, so it adds up. */
 export interface CoverageRow {
-  readonly label: Content;
+  readonly label: Inline;
   readonly results: readonly Result[];
 }
 
-type Column = HtmlColumn<CoverageRow>;
+type Column = AnyColumn<CoverageRow>;
 
 const SCHEME: Column = { heading: 'scheme', cell: (row) => row.label };
 
@@ -30,8 +37,11 @@ const COVERAGE_NOTES = {
 } as const;
 
 /** A campaign explains the terms once, under its totals, and not again for each comparison. */
-export function coverageSection(rows: readonly CoverageRow[], explained: boolean): Html {
-  const note = (topic: keyof typeof COVERAGE_NOTES) => explained && notes([COVERAGE_NOTES[topic]]);
+export function coverageBlocks(rows: readonly CoverageRow[], explained: boolean): Block[] {
+  const noteOn = (topic: keyof typeof COVERAGE_NOTES): Block[] =>
+    explained ? [note(COVERAGE_NOTES[topic])] : [];
+  const table = (caption: string, ...columns: Column[][]): Block =>
+    tableOf(rows, [SCHEME, ...columns.flat()], { caption });
   const points = [
     total('checked', (result) => result.crashPoints),
     total('possible', (result) => result.coverage.possiblePoints),
@@ -48,57 +58,53 @@ export function coverageSection(rows: readonly CoverageRow[], explained: boolean
     total('follow-up rounds', (result) => result.coverage.followUpRounds),
     total('recorded runs', (result) => result.coverage.runs),
   ];
-  return html`<h3>Crash points</h3>
-${htmlTable(rows, SCHEME, [
-  { heading: 'crash points', columns: points },
-  { heading: 'checked, by phase', columns: totalsByKey(rows, PHASES, (result) => result.crashPointsByPhase) },
-])}${note('points')}
-<h3>Search</h3>
-${htmlTable(rows, SCHEME, [
-  { heading: 'choices of surviving effects', columns: choices },
-  { heading: '', columns: depth },
-])}${note('search')}
-<h3>Flushes and compactions</h3>
-${htmlTable(rows, SCHEME, [
-  { heading: 'flushes by column family', columns: totalsByKey(rows, [], (result) => result.flushes) },
-  {
-    heading: '',
-    columns: [
-      total('all flushes', (result) => sum(Object.values(result.flushes))),
-      total('compactions', (result) => result.compactions),
-    ],
-  },
-])}
-${contention(rows)}${faults(rows, explained)}`;
-}
-
-function contention(rows: readonly CoverageRow[]): Content {
-  if (rows.every(({ results }) => results.every((result) => sum(Object.values(result.contention)) === 0)))
-    return false;
-  const columns = [
+  const background = [
+    total('all flushes', (result) => sum(Object.values(result.flushes))),
+    total('compactions', (result) => result.compactions),
+  ];
+  const contention = [
     total('waits for a lock', (result) => result.contention.lockWaits),
     total('retries after a deadlock', (result) => result.contention.deadlocks),
     total('retries after a write conflict', (result) => result.contention.conflicts),
     total('rollbacks by the workload', (result) => result.contention.rollbacks),
   ];
-  return html`<h3>Concurrency</h3>
-${htmlTable(rows, SCHEME, [{ heading: 'in the first run', columns }])}`;
-}
-
-function faults(rows: readonly CoverageRow[], explained: boolean): Content {
-  const struck = totalsByKey(rows, [], (result) => result.faults);
-  const damaged = rows.some(({ results }) => results.some(({ damage }) => sum(Object.values(damage)) > 0));
-  if (struck.length === 0 && !damaged) {
-    return explained && html`<h3>Faults</h3>${notes(['None were asked for: no I/O error was injected.'])}`;
-  }
-  const outcomes = damaged
-    ? totalsByKey(rows, ['harmless', 'detected', 'undecidable'], ({ damage }) => damage)
+  const hasAny = (counts: (result: Result) => object): boolean =>
+    rows.some(({ results }) => results.some((result) => sum(Object.values(counts(result))) > 0));
+  const injected = totalsByKey(rows, [], (result) => result.faults);
+  const damage = hasAny((result) => result.damage)
+    ? totalsByKey(rows, ['harmless', 'detected', 'undecidable'], (result) => result.damage)
     : [];
-  return html`<h3>Faults</h3>
-${htmlTable(rows, SCHEME, [
-  { heading: 'faults struck', columns: struck },
-  { heading: 'damaged states', columns: outcomes },
-])}${damaged && explained && notes([COVERAGE_NOTES.damage])}`;
+  const noFaults = explained
+    ? [heading('Faults'), note('None were asked for: no I/O error was injected.')]
+    : [];
+  return [
+    table(
+      'Crash points',
+      grouped('crash points', points),
+      grouped(
+        'checked, by phase',
+        totalsByKey(rows, PHASES, (result) => result.crashPointsByPhase),
+      ),
+    ),
+    ...noteOn('points'),
+    table('Search', grouped('choices of surviving effects', choices), depth),
+    ...noteOn('search'),
+    table(
+      'Flushes and compactions',
+      grouped(
+        'flushes by column family',
+        totalsByKey(rows, [], (result) => result.flushes),
+      ),
+      background,
+    ),
+    ...(hasAny((result) => result.contention)
+      ? [table('Concurrency', grouped('in the first run', contention))]
+      : []),
+    ...(injected.length + damage.length === 0
+      ? noFaults
+      : [table('Faults', grouped('faults injected', injected), grouped('damaged states', damage))]),
+    ...(damage.length > 0 ? noteOn('damage') : []),
+  ];
 }
 
 function total(heading: string, count: (result: Result) => number): Column {

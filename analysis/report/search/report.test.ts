@@ -49,7 +49,8 @@ function bars(svg: string) {
 test('a report is its page, its tables and six charts', () => {
   const charts = CHARTS.flatMap((name) => [`charts/${name}.svg`, `charts/${name}.vl.json`]);
   const tables = ['results.csv', 'recovery-times.csv', 'causes.csv', 'flushes.csv', 'faults.csv'];
-  assert.deepEqual([...typical.keys()], [...tables, ...charts, 'report.html']);
+  const latex = ['correctness', 'writing', 'recovery'].map((name) => `tables/${name}.tex`);
+  assert.deepEqual([...typical.keys()], [...tables, ...latex, ...charts, 'report.md', 'report.html']);
 });
 
 test('the same input gives the same bytes, whatever was rendered between', async () => {
@@ -81,6 +82,11 @@ test('the page gives the answer, the costs and what was covered', () => {
   ]);
 });
 
+test('Markdown and LaTeX have the figures of the page', () => {
+  assert.match(file(typical, 'report.md'), /^\| wal \| 200\.0 \| 180\.0 \| 117\.2 /m);
+  assert.match(file(typical, 'tables/writing.tex'), /wal & \\raggedleft 200\.0 & \\raggedleft 180\.0/);
+});
+
 test('each cause has its page, or says why it has none', () => {
   const page = file(typical, 'report.html');
   assertReads(page, [
@@ -92,7 +98,7 @@ test('each cause has its page, or says why it has none', () => {
   ]);
   assert.match(
     page,
-    /<tr class="fate-lost"><td>41<\/td><td>flush<\/td><td>LOST<\/td><td>create db\/000009\.sst/,
+    /<tr class="fate-lost"><th scope="row">41<\/th><td[^>]*>flush<\/td><td[^>]*>LOST<\/td><td[^>]*>create db\/000009\.sst/,
   );
 });
 
@@ -217,7 +223,7 @@ test("users' text stays text in HTML, SVG, CSV and file names", async () => {
     failures: new Map([['one', failure]]),
   });
   for (const [path, content] of report) {
-    assert.match(path, /^(charts\/)?[a-z0-9.-]+$/);
+    assert.match(path, /^(charts\/|tables\/)?[a-z0-9.-]+$/);
     if (path.endsWith('.csv')) {
       assert.equal(records(report, path)[0].scheme, `'${text}`);
       assert.ok(
@@ -225,6 +231,13 @@ test("users' text stays text in HTML, SVG, CSV and file names", async () => {
           .flat()
           .every((cell) => !cell.startsWith('=')),
         path,
+      );
+    } else if (path.endsWith('.tex')) {
+      assert.ok(content.includes('=\\textless{}x a=') && !content.includes('\x01'), path);
+    } else if (path.endsWith('.md')) {
+      const outsideCode = content.replace(/^~~~\n.*?\n~~~$/gms, '');
+      assert.ok(
+        outsideCode.includes('=&lt;x a=') && !outsideCode.includes('<x') && !content.includes('\x01'),
       );
     } else if (path.endsWith('.json')) {
       assert.doesNotMatch(content, /"(expr|signal|calculate|filter|test|url)"|Expr"/, path);

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { checkPage } from '../../../analysis/report/check/check-page.js';
-import { checkText } from '../../../analysis/report/check/check-text.js';
+import { checkText } from '../../../analysis/report/check/check-blocks.js';
+import { renderCheckReport } from '../../../analysis/report/check/check-report.js';
 import { checkFileTexts, readCheckFiles } from '../../../analysis/results/check-files.js';
 import { readResultFiles } from '../../../analysis/results/result-files.js';
 import { MODEL_NAMES } from '../../../faultfs/models/models.js';
@@ -29,8 +29,8 @@ for (const [variant, weak, strong] of [
     const verdicts = verdictsOf(await check(exampleCommands(`rename-${variant}`), { models: MODEL_NAMES }));
     assert.deepEqual(verdicts, {
       process: 'holds',
-      ...{ 'ext4-journal': strong, ext4: strong, xfs: strong, btrfs: strong },
-      ...{ 'ext4-writeback': weak, posix: weak },
+      'ext4-journal': strong,
+      ...{ ext4: weak, xfs: weak, btrfs: weak, 'ext4-writeback': weak, posix: weak },
     });
     assert.deepEqual(verdicts, documentedVerdicts(`rename-${variant}`));
   });
@@ -42,12 +42,40 @@ test('a finding names the calls, the models and the missing sync', traced, async
     [...failures.values()].find((it) => it.title.includes(`${status}`)),
   );
   assert.match(corrupt.calls.join('\n'), /^step 2, (lost|torn): write\(.*\nstep 3, survives: rename/);
-  assert.deepEqual(corrupt.models, ['ext4', 'ext4-writeback', 'posix']);
+  assert.deepEqual(corrupt.models, MODEL_NAMES.slice(2));
   assert.equal(corrupt.suggestion, 'fsync the file "settings.tmp" between steps 2 and 3.');
   assert.match(lost.calls.join('\n'), /^step 3, lost: rename.*\nstep 4, printed all the same: write\(/);
   assert.deepEqual(lost.models, MODEL_NAMES.slice(1));
   assert.equal(lost.suggestion, 'fsync the directory "." between steps 3 and 4.');
 });
+
+test(
+  'a finding lists every model under which its cause fails, whatever its example shows',
+  traced,
+  async () => {
+    const verify = '! test -s "$POWERCUT_STDOUT" || grep -qx a log';
+    const failure = firstFailure(await check({ setup: 'touch log', run: 'echo a >> log; echo a', verify }));
+    assert.deepEqual(failure.models, MODEL_NAMES.slice(1));
+  },
+);
+
+test(
+  'explaining costs about what the search did, and what is not shrunk blames nothing',
+  traced,
+  async (context) => {
+    const count = join(scratchFolder(context), 'count');
+    // Only a state with more than 100 of the 200 sectors fails, so shrinking takes hundreds of states.
+    const commands = {
+      setup: 'head -c 102400 /dev/zero >f',
+      run: 'head -c 102400 /dev/zero | tr "\\0" x | dd of=f bs=102400 iflag=fullblock conv=notrunc; echo done',
+      verify: `echo >>${count}; ! test -s "$POWERCUT_STDOUT" || [ $(tr -cd x <f | wc -c) -ge 51200 ]`,
+    };
+    const outcome = await check(commands, { maxStates: 20 });
+    const { title, calls, suggestion } = firstFailure(outcome);
+    assert.deepEqual([title, calls, suggestion], ['verify exits with 1 after a crash', [], null]);
+    assert.ok(readFileSync(count).length <= 20 + 2 * 40 + 2);
+  },
+);
 
 test('one sync is suggested for several writes, and it mends the program', traced, async () => {
   const run = (sync) => `{ printf n; printf e; echo w; } >t; ${sync} mv t f`;
@@ -84,7 +112,7 @@ test('the files are the same for any number of jobs, and open again', traced, as
   folder.write(checkFileTexts(one, one.timings));
   const { timings: _, ...files } = one;
   assert.equal(checkText(readCheckFiles(folder.path)), checkText(files));
-  assert.match(checkPage(files, []), /fsync the file &quot;&lt;b&gt;&quot;/);
+  assert.match((await renderCheckReport(files)).get('report.html'), /fsync the file &quot;&lt;b&gt;&quot;/);
   assert.throws(() => readResultFiles(folder.path), /holds the results of check/);
   const results = [{ ...one.summary.results[0], violations: 0 }];
   writeFileSync(join(folder.path, 'summary.json'), JSON.stringify({ ...one.summary, results }));

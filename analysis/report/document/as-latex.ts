@@ -1,6 +1,6 @@
 import { chunk, sum } from 'simple-statistics';
 import { printable } from '../../wording.js';
-import { captionOf, type Table, type TableCell } from './document.js';
+import { captionOf, fullHeadings, type Inline, plain, spansOf, type Table } from './document.js';
 
 /** A float cannot break across pages. */
 const MOST_ROWS = 14;
@@ -36,8 +36,13 @@ export function latexText(text: string): string {
 
 /** Floats for `\input`, as wide as the line at most. They need no package. */
 export function tableLatex(table: Table): string {
-  const widths = table.columns.map(({ heading }, at) => {
-    const texts = table.rows.flatMap((row) => [row[at].text, row[at].detail ?? '']);
+  const headings = fullHeadings(table);
+  const partsOf = (cell: Inline): { text: string; detail?: string } =>
+    spansOf(cell).length === 1 ? spansOf(cell)[0] : { text: plain(cell) };
+  const widths = headings.map((heading, at) => {
+    const texts = table.rows
+      .map((row) => partsOf(row[at]))
+      .flatMap(({ text, detail = '' }) => [text, detail]);
     return Math.min(
       WIDEST_COLUMN,
       Math.max(...[...heading.split(' '), ...texts].map(({ length }) => length)) + 2,
@@ -47,8 +52,8 @@ export function tableLatex(table: Table): string {
     (width) =>
       `p{\\dimexpr ${(Math.floor((1000 * width) / sum(widths)) / 1000).toFixed(3)}\\linewidth-2\\tabcolsep}`,
   );
-  const line = (cells: readonly TableCell[]) => {
-    const texts = cells.map(({ text, detail }, at) => {
+  const line = (cells: readonly Inline[]) => {
+    const texts = cells.map(partsOf).map(({ text, detail }, at) => {
       const align = at === 0 || table.columns[at].words ? '\\raggedright' : '\\raggedleft';
       return `${align} ${latexText(text)}${detail === undefined ? '' : `\\par{\\tiny ${latexText(detail)}}`}`;
     });
@@ -61,7 +66,7 @@ export function tableLatex(table: Table): string {
     '\\centering\\scriptsize\\setlength{\\tabcolsep}{2pt}',
     `\\begin{tabular}{${columns.join('')}}`,
     '\\hline',
-    line(table.columns.map(({ heading }) => ({ text: heading }))),
+    line(headings),
     '\\hline',
     ...rows.map(line),
     '\\hline',

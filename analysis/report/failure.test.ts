@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { sampleFailure } from '../results/results.fixture.js';
-import { failureText } from './failure-text.js';
+import { failureText } from './failure.js';
 
 test('a failure is told from its violations to its rows', () => {
   const text = failureText(sampleFailure());

@@ -1,13 +1,19 @@
 import { printable } from '../../wording.js';
-import { inline } from '../figure-text.js';
-import { type Block, captionOf, type Document, type Table } from './document.js';
+import { type Block, captionOf, type Document, fullHeadings, plain, type Table } from './document.js';
 
 const ENTITIES: Readonly<Record<string, string>> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
 
-export function documentMarkdown({ title, answer, caveats, sections, links }: Document): string {
+export function documentMarkdown({
+  title,
+  description = [],
+  answer,
+  caveats,
+  sections,
+  links,
+}: Document): string {
   const parts = [
     `# ${markdownText(title)}`,
-    ...answer.map(lineOf),
+    ...[...description, ...answer].map(lineOf),
     blockMarkdown({ kind: 'list', items: caveats }),
     ...sections.flatMap(({ heading, blocks }) => [
       `## ${markdownText(heading)}`,
@@ -16,17 +22,16 @@ export function documentMarkdown({ title, answer, caveats, sections, links }: Do
     '## Data',
     links.map((name) => `[${name}](${name})`).join(' · '),
   ];
-  return `${parts.join('\n\n')}\n`;
+  return `${parts.filter((part) => part !== '').join('\n\n')}\n`;
 }
 
 export function tableMarkdown(table: Table): string {
   const line = (cells: readonly string[]) => `| ${cells.join(' | ')} |`;
   return [
-    lineOf(captionOf(table)),
-    '',
-    line(table.columns.map(({ heading }) => markdownText(heading))),
+    ...(captionOf(table) === '' ? [] : [lineOf(captionOf(table)), '']),
+    line(fullHeadings(table).map(markdownText)),
     line(table.columns.map(({ words }, at) => (at === 0 || words ? '---' : '---:'))),
-    ...table.rows.map((row) => line(row.map((cell) => markdownText(inline(cell))))),
+    ...table.rows.map((row) => line(row.map((cell) => markdownText(plain(cell))))),
   ].join('\n');
 }
 
@@ -51,6 +56,22 @@ function blockMarkdown(block: Block): string {
       return lineOf(block.text);
     case 'list':
       return block.items.map((item) => `- ${lineOf(item)}`).join('\n');
+    case 'code':
+      // After a list, an indented block would be taken for a part of it. No line can close this fence.
+      return [
+        '~~~',
+        ...block.items.map((line) => printable(line).replace(/^( {0,3})~~~/, '    $1~~~')),
+        '~~~',
+      ].join('\n');
+    case 'facts':
+      return block.facts
+        .map(
+          ([label, lines]) =>
+            `- **${markdownText(label)}:** ${lines.map((line) => markdownText(plain(line))).join('<br>')}`,
+        )
+        .join('\n');
+    case 'fold':
+      return [`### ${markdownText(plain(block.summary))}`, ...block.blocks.map(blockMarkdown)].join('\n\n');
     case 'table':
       return tableMarkdown(block);
     case 'chart':
