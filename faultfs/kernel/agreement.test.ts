@@ -78,7 +78,8 @@ test('a state is judged at the moments at which it was seen', () => {
     ).map(({ moment, isAllowed }) => `${moment}: ${isAllowed}`);
   assert.deepEqual(judged('f=_100', [1]), ['during step 1: true']);
   assert.deepEqual(judged('f=_100', [1, 2]), ['after step 1: false']);
-  assert.deepEqual(judged('f=c100', [0, 1]), ['during step 1: false']);
+  assert.deepEqual(judged('f=c100', [0, 1]), ['after step 0: false']);
+  assert.deepEqual(judged('f=c100', [1]), ['during step 1: false']);
   assert.deepEqual(judged('f=b100', [0, 1, 2]), ['after step 0: false', 'after step 1: true']);
   assert.deepEqual(judged('!mount fails', [2]), ['after step 1: false']);
 });

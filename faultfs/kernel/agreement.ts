@@ -29,7 +29,7 @@ export interface Agreement {
   readonly barriers: boolean;
   readonly model: string;
   readonly programs: number;
-  /** A state counts once for each step after which it was seen, and once if it was seen only inside a step. */
+  /** A state counts once for the start and each step after which it was seen, and once if it was seen only inside a step. */
   readonly states: readonly JudgedState[];
   readonly forbidden: number;
   readonly forbiddenByPosix: number;
@@ -71,8 +71,9 @@ export function judgeStates(
     const wanted = state.startsWith('!') ? undefined : diskOf(state);
     const allows = (points: readonly CrashPoint[]): boolean =>
       wanted !== undefined && points.some((point) => choiceLeaving(point, wanted));
+    // What is allowed at either end of a step is allowed inside it.
     const isNew = (moment: number): boolean =>
-      moment % 2 === 0 ? moment > 0 || !seen.has(1) : !seen.has(moment - 1) && !seen.has(moment + 1);
+      moment % 2 === 0 || !(seen.has(moment - 1) || seen.has(moment + 1));
     return [...seen].filter(isNew).map((moment) => {
       const isAllowed = allows(moments[moment]);
       // A script writes only letters and zeros.
