@@ -126,8 +126,8 @@ describe('installed outside the checkout', needs('git'), () => {
     assert.equal(programs.length, 2);
     mkdirSync(join(project, 'src'));
     for (const { name, body } of programs) writeFileSync(join(project, `src/${name}.ts`), body);
-    for (const folder of ['examples', 'starter'])
-      cpSync(join(project, 'node_modules/powercut/experiments/extensions', folder), join(project, 'src'), {
+    for (const folder of ['extensions/examples', 'cli/starter'])
+      cpSync(join(project, 'node_modules/powercut/experiments', folder), join(project, 'src'), {
         recursive: true,
       });
     // Were the types lost, this would compile, and the directive would then be the error.

@@ -18,7 +18,7 @@ export type FaultKind = (typeof FAULT_KINDS)[number];
 export const AFTERMATHS = ['resume', 'restart', 'evict'] as const;
 export type Aftermath = (typeof AFTERMATHS)[number];
 
-export const EVENT_NAMES = [
+const EVENT_NAMES = [
   'binlog-synced',
   'wal-synced',
   'memtable-sealed',

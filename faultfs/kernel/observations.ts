@@ -6,7 +6,7 @@ import { KernelError } from './kernel-error.js';
 import type { Sightings } from './observe.js';
 import { REAL_FILE_SYSTEMS } from './rig.js';
 
-export const PROGRAM_GROUPS = ['litmus', 'generated', 'given'] as const;
+const PROGRAM_GROUPS = ['litmus', 'generated', 'given'] as const;
 
 export interface ObservedProgram extends Script {
   readonly group: (typeof PROGRAM_GROUPS)[number];

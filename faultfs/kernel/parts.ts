@@ -38,7 +38,7 @@ const SERIES = /^\d+\.\d+$/;
 const byVersion = new Intl.Collator('en', { numeric: true }).compare;
 
 /** All that is in it can be fetched or made again. */
-export function cacheFolder(): string {
+function cacheFolder(): string {
   const { XDG_CACHE_HOME = '' } = process.env;
   return join(isAbsolute(XDG_CACHE_HOME) ? XDG_CACHE_HOME : join(homedir(), '.cache'), 'powercut');
 }

@@ -142,6 +142,6 @@ test('random programs replay to the real folder under every model', tracing('cc'
       assert.equal(new Set(images).size, 1, `seed ${seed}, cut ${cut}`);
     }
   }
-  const kinds = 'allocate changeMode create exchange link makeDirectory note removeDirectory rename';
+  const kinds = 'allocate changeMode create exchange link makeDirectory note removeDirectory rename reserve';
   assert.equal([...seen].sort().join(' '), `${kinds} sync syncDirectory syncWrite truncate unlink write`);
 });

@@ -61,7 +61,7 @@ export function claimsTable(findings: readonly Finding[]): Table {
 }
 
 /** The claims whose source begins so, such as "Figure 5(a". */
-export function findingsFrom({ findings }: Study, source: string): Finding[] {
+function findingsFrom({ findings }: Study, source: string): Finding[] {
   return findings.filter(({ claim }) => claim.source.startsWith(source));
 }
 

@@ -36,7 +36,7 @@ interface Part {
   readonly blocks: (group: Group) => Block[];
 }
 
-export const COSTS = [
+const COSTS = [
   SECONDS,
   THROUGHPUT,
   SYNCS_PER_COMMIT,

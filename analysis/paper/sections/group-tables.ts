@@ -7,7 +7,7 @@ import { latency, type Measure } from '../measures.js';
 import { PUBLISHED_VALUES } from '../published-values.js';
 import type { Cell } from '../records.js';
 
-export function schemeCell(scheme: string): Span {
+function schemeCell(scheme: string): Span {
   return { text: scheme, scheme };
 }
 

@@ -145,7 +145,7 @@ export function fullHeadings({ columns }: Table): string[] {
 }
 
 export const HOSTS_MARK = '†';
-export const HOSTS_NOTE = `${HOSTS_MARK} Joins times from different hosts.`;
+const HOSTS_NOTE = `${HOSTS_MARK} Joins times from different hosts.`;
 
 /** A table may be lifted out of the report, so it explains its own marks. */
 export function captionOf({ caption = '', rows }: Table): string {

@@ -22,7 +22,7 @@ export interface Sequence {
 }
 
 /** A million synced writes would take minutes, and tell no more. */
-export const MOST_SYNCED_WRITES = 10_000;
+const MOST_SYNCED_WRITES = 10_000;
 
 /** As in db_bench, each fill starts a new database, and the other workloads use the last. */
 export function sequencesOf(

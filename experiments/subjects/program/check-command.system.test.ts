@@ -31,10 +31,10 @@ test(
     const found = powercut([
       ...['check', '--setup', 'echo old >f', '--run', 'echo new >t; touch a b; mv t f'],
       ...['--verify', `touch ${ran}; ! [ -e a -o -e b ] && grep -qx -e old -e new f`],
-      ...['--ignore', 'a', '--ignore', 'b', '--model', 'ext4,posix', '--out', 'out'],
+      ...['--ignore', 'a', '--ignore', 'b', '--model', 'ext4-journal,posix', '--out', 'out'],
     ]);
     assert.equal(found.status, 1, found.stderr);
-    assert.match(found.stdout, /ext4 +no violations.*posix +FAILED.*fsync the file "t"/s);
+    assert.match(found.stdout, /ext4-journal +no violations.*posix +FAILED.*fsync the file "t"/s);
     assert.deepEqual(readdirSync(temporary), []);
 
     const failure = 'out/failures/posix-1.json';

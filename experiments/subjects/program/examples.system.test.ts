@@ -29,7 +29,7 @@ test(
   'SQLite loses the last commit with FULL, for want of the sync that EXTRA adds',
   needsTraced('sqlite3'),
   async () => {
-    const [failure, ...others] = await assertVerdicts('sqlite-full', { posix: 'lost' }, 300);
+    const [failure, ...others] = await assertVerdicts('sqlite-full', { ext4: 'lost' }, 300);
     assert.deepEqual(others, []);
     assert.match(failure.calls[0], /lost: unlink.*bank\.db-journal/);
     assert.match(failure.suggestion, /^fsync the directory "\."/);
@@ -44,10 +44,13 @@ test('LevelDB loses acknowledged writes unless they are synced', needs('strace')
 });
 
 test("LevelDB's open depends on the order of directory operations", needs('strace'), async () => {
-  const { failures } = await check(exampleCommands('leveldb-sync'), { models: ['btrfs'], maxStates: 40 });
-  const corrupt = [...failures.values()].find(({ title }) => title.includes('exits with 10'));
-  assert.match(corrupt.calls.join('\n'), /lost: rename.*CURRENT.*\n.*survives: unlink.*MANIFEST/);
-  assert.deepEqual(corrupt.models, ['btrfs', 'posix']);
+  await assertVerdicts('leveldb-sync', { btrfs: 'holds' }, 5000);
+  const { failures } = await check(exampleCommands('leveldb-sync'), { models: ['posix'], maxStates: 60 });
+  const corrupt = [...failures.values()].filter(({ title }) => title.includes('exits with 10'));
+  const reordered = corrupt.find(({ calls }) =>
+    /lost: rename.*CURRENT.*\n.*survives: unlink.*MANIFEST/.test(calls.join('\n')),
+  );
+  assert.deepEqual(reordered.models, ['posix']);
 });
 
 test(
@@ -55,7 +58,7 @@ test(
   needsTraced('db_bench'),
   async () => {
     await assertVerdicts('rocksdb-wal-off', { process: 'partial' }, 5000);
-    await assertVerdicts('rocksdb-atomic-flush', { process: 'holds', ext4: 'holds' }, 5000);
+    await assertVerdicts('rocksdb-atomic-flush', { process: 'holds', btrfs: 'holds' }, 5000);
   },
 );
 
