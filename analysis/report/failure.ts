@@ -133,7 +133,10 @@ function recoveryBlocks({ binlog, replayed, families }: RecoveryAccount): Block[
   ];
 }
 
-export function timelineBlocks(timeline: readonly TimelineEntry[]): Block[] {
+export function timelineBlocks(
+  timeline: readonly TimelineEntry[],
+  scope = 'The last operations, and all earlier ones that were not durable, oldest first.',
+): Block[] {
   if (timeline.length === 0) return [heading('Timeline'), note('None was recorded.')];
   const present = Object.entries(FATES).filter(
     ([fate]) => fate !== 'note' && timeline.some((entry) => entry.fate === fate),
@@ -141,7 +144,7 @@ export function timelineBlocks(timeline: readonly TimelineEntry[]): Block[] {
   const origin = timeline.some(({ call }) => call !== undefined) ? 'call' : 'phase';
   return [
     heading('Timeline'),
-    note('The last operations, and all earlier ones that were not durable, oldest first.'),
+    note(scope),
     tableOf(
       timeline,
       [

@@ -25,6 +25,9 @@ const TRUNCATIONS = {
   'first-failure': '--stop-at-first ended it',
 } as const;
 
+const KERNEL_TIMELINE =
+  'The last calls that may change a file, also those that failed. The kernel does not say which of them were durable.';
+
 /** The model, or the real file system with its kernel. */
 export function labelOf({ model, kernel }: Pick<CheckResult, 'model' | 'kernel'>): string {
   return kernel === undefined ? model : `${model} on Linux ${kernel}`;
@@ -143,6 +146,6 @@ export function checkFailureBlocks(failure: CheckFailure, name?: string): Block[
       ...(kernel === undefined ? [modelsFact(failure), ['Shrinking', [shrinking]] as const] : []),
       replayFact(name),
     ]),
-    ...timelineBlocks(failure.timeline),
+    ...timelineBlocks(failure.timeline, kernel === undefined ? undefined : KERNEL_TIMELINE),
   ];
 }

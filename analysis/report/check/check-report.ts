@@ -32,6 +32,8 @@ const TERMS =
   'A crash point follows a file operation or a write to standard output. At an exhaustive point every state ' +
   'that the model allows was checked; elsewhere the extremes, single effects and seeded samples. A choice is ' +
   'one way to pick the unsynced effects that survive, and several may give one state.';
+const KERNEL_TERMS =
+  "On a real kernel, each run's crash points count apart, and a choice picks among the disk's unflushed blocks.";
 
 /** Relative path to text; the same input gives the same bytes. Importing this file loads Vega, which is slow. */
 export async function renderCheckReport(files: CheckFiles): Promise<Map<string, string>> {
@@ -61,7 +63,7 @@ export async function renderCheckReport(files: CheckFiles): Promise<Map<string, 
             name: 'results',
             caption: 'Crash states checked',
           }),
-          note(TERMS),
+          note(results.some(({ kernel }) => kernel) ? `${TERMS} ${KERNEL_TERMS}` : TERMS),
         ],
       },
       { id: 'charts', heading: 'Charts', blocks: charts },
