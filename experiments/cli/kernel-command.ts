@@ -34,7 +34,8 @@ import {
 } from './options.js';
 import { Progress } from './progress.js';
 
-const PROGRAM_SETS = ['litmus', 'short', 'seeded'] as const;
+const USUAL_SETS = ['litmus', 'short', 'seeded'] as const;
+const PROGRAM_SETS = [...USUAL_SETS, 'names'] as const;
 const SEEDED_PROGRAMS = 200;
 const SUFFIX = '.jsonl';
 
@@ -69,7 +70,7 @@ const observeCommand = command(
       .options({
         'file-system': textOption(`Any of ${REAL_FILE_SYSTEMS.join(', ')}, with commas`, 'all'),
         ...LINUX_OPTION,
-        programs: textOption(`Any of ${PROGRAM_SETS.join(', ')}, with commas`, 'all three'),
+        programs: textOption(`Any of ${PROGRAM_SETS.join(', ')}, with commas`, USUAL_SETS.join(',')),
         seeded: numberOption('How many seeded programs', SEEDED_PROGRAMS),
         program: textOption('In their place, a program of your own, such as "append f b100; sync f"'),
         disk: textOption('What that program starts from, such as "d/ f=a100"', 'an empty folder'),
@@ -168,7 +169,7 @@ function programsOf(
     return [{ ...script, group: 'given', runs: runs ?? THOROUGH_RUNS }];
   }
   if (disk !== undefined) throw new UsageError('--disk goes with --program');
-  const sets = (listOf(programs) ?? PROGRAM_SETS).map((name) =>
+  const sets = (listOf(programs) ?? USUAL_SETS).map((name) =>
     parseWith(oneOf('set of programs', PROGRAM_SETS), name, () => '--programs'),
   );
   if (seeded !== undefined && !sets.includes('seeded'))
@@ -176,7 +177,7 @@ function programsOf(
   const count = sets.includes('seeded') ? wholeFlag('seeded', seeded ?? SEEDED_PROGRAMS, 1, 100_000) : 0;
   return [
     ...(sets.includes('litmus') ? litmusPrograms(runs) : []),
-    ...generatedPrograms(sets.includes('short'), count, seed, runs),
+    ...generatedPrograms(sets, count, seed, runs),
   ];
 }
 

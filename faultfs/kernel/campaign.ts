@@ -2,7 +2,7 @@
 
 import type { Script } from '../models/script.js';
 import { Random } from '../random.js';
-import { seededProgram, shortPrograms } from './generated-programs.js';
+import { namePrograms, seededProgram, shortPrograms } from './generated-programs.js';
 import { LITMUS_PROGRAMS } from './litmus-programs.js';
 import type { Observations, ObservedProgram } from './observations.js';
 import { ScriptObserver } from './observe.js';
@@ -34,15 +34,17 @@ export function litmusPrograms(runs = THOROUGH_RUNS): PlannedProgram[] {
   return LITMUS_PROGRAMS.map((script) => ({ ...script, group: 'litmus', runs }));
 }
 
-/** Every short program if `withShort`, and `count` seeded ones. */
+/** The programs of those `sets` that are made in full, and `count` seeded ones. */
 export function generatedPrograms(
-  withShort: boolean,
+  sets: readonly string[],
   count: number,
   seed: number,
   runs = GENERATED_RUNS,
 ): PlannedProgram[] {
   const seeded = Array.from({ length: count }, (_, at) => seededProgram(seed * 1e6 + at));
-  return [...(withShort ? shortPrograms() : []), ...seeded].map((script) => ({
+  const short = sets.includes('short') ? shortPrograms() : [];
+  const names = sets.includes('names') ? namePrograms() : [];
+  return [...short, ...names, ...seeded].map((script) => ({
     ...script,
     group: 'generated',
     runs,

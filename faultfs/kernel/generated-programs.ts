@@ -33,6 +33,20 @@ const SHORT_STEPS = [
   'syncDirectory d',
 ];
 
+/** Steps that pass the name `f` from file to file. */
+const NAME_STEPS = [
+  'create f',
+  'unlink f',
+  'rename t f',
+  'rename f g',
+  'rename f t',
+  'rename f d/g',
+  'link t f',
+  'exchange f t',
+  'sync f',
+];
+const LAST_SYNCS = ['sync f', 'sync g', 'sync t', 'sync d/g', 'syncDirectory d'];
+
 const LETTERS = 'bcdefghijklmnopqrstuvwxyz';
 const FILES = ['f', 'f', 'g', 'h', 'd/f', 'd/g', 'e/f'];
 const DIRECTORIES = ['d', 'e', 'd/e'];
@@ -52,6 +66,15 @@ export function shortPrograms(): Script[] {
       disk: DISK,
       program: steps.map((step, at) => step.replace('#', LETTERS[at])).join('; '),
     }))
+    .filter(runs);
+}
+
+/** Every sequence of three steps on one name that runs, and then a sync. Drawn programs seldom reach so far. */
+export function namePrograms(): Script[] {
+  const then = (programs: readonly string[], steps: readonly string[]): string[] =>
+    programs.flatMap((program) => steps.map((step) => `${program}; ${step}`));
+  return then(then(then(NAME_STEPS, NAME_STEPS), NAME_STEPS), LAST_SYNCS)
+    .map((program) => ({ disk: 'd/ f=a200 t=z96', program }))
     .filter(runs);
 }
 

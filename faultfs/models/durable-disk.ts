@@ -1,8 +1,8 @@
 import { constants } from 'node:fs';
 import { type Directories, type DiskImage, type FileDraft, ImageFile, treeOf } from '../disk/disk-image.js';
-import type { NameOperation, NewFile } from '../disk/operation.js';
+import type { Name, NewFile } from '../disk/operation.js';
 import { PagedFile } from '../disk/paged-file.js';
-import { applyToFile, type Effect } from './effect.js';
+import { applyToFile, type Effect, type NameChange } from './effect.js';
 
 /** Changing directories. Each is copied at its first change, so those that it was given or has shared stay as they are. */
 export class DirectoryDraft {
@@ -23,17 +23,31 @@ export class DirectoryDraft {
   }
 
   /** A surviving change sets a name whatever became of the changes before it. */
-  apply({ removes, adds, inode, exchanged }: NameOperation): void {
+  apply({ removes, adds, inode, exchanged, covered }: NameChange): void {
     if (removes !== undefined) {
-      if (exchanged === undefined) this.#own(removes.directory).delete(removes.name);
-      else this.#own(removes.directory).set(removes.name, exchanged);
+      const beneath = exchanged === undefined ? this.#takeCovered(removes) : undefined;
+      if (covered === 'dropped') return;
+      const next = exchanged ?? beneath;
+      if (next === undefined) this.#own(removes.directory).delete(removes.name);
+      else this.#own(removes.directory).set(removes.name, next);
     }
-    if (adds !== undefined) this.#own(adds.directory).set(adds.name, inode);
+    if (adds === undefined) return;
+    const earlier = covered === 'kept' ? this.#directories.get(adds.directory)?.get(adds.name) : undefined;
+    if (earlier !== undefined && earlier !== inode && !this.#directories.get(~adds.directory)?.has(adds.name))
+      this.#own(~adds.directory).set(adds.name, earlier);
+    this.#own(adds.directory).set(adds.name, inode);
   }
 
   snapshot(): Directories {
     this.#owned.clear();
     return new Map(this.#directories);
+  }
+
+  /** The covered owners of a directory's names are the entries of `~directory`, to which no path leads. */
+  #takeCovered({ directory, name }: Name): number | undefined {
+    const covered = this.#directories.get(~directory)?.get(name);
+    if (covered !== undefined) this.#own(~directory).delete(name);
+    return covered;
   }
 
   #own(directory: number): Map<string, number> {
@@ -81,7 +95,7 @@ export class DurableDisk {
     this.#snapshot = undefined;
   }
 
-  changeNames(names: NameOperation): void {
+  changeNames(names: NameChange): void {
     this.#snapshot = undefined;
     this.#directories.apply(names);
   }

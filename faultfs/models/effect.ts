@@ -10,7 +10,7 @@ export interface Effect {
   readonly inode: number;
   /** Earlier effects without which it cannot survive. */
   readonly requires: readonly number[];
-  readonly names?: NameOperation;
+  readonly names?: NameChange;
   /** The file grows to this size, or with `retains` shrinks to it. */
   readonly size?: number;
   /** How many bytes a truncation leaves on the disk. Those past its size are hidden until the file grows again. */
@@ -24,6 +24,14 @@ export interface Effect {
   readonly mode?: number;
   /** Blocks that it frees, and that may have been written since. If it is lost, they may hold garbage. */
   readonly reused?: Freed;
+}
+
+export interface NameChange extends NameOperation {
+  /**
+   * `kept`: the earlier owner of the name that it adds stays beneath, and comes back when that name is removed.
+   * `dropped`: it removes no name, but only the owner beneath that one.
+   */
+  readonly covered?: 'kept' | 'dropped';
 }
 
 export interface Freed extends Range {

@@ -52,6 +52,7 @@ export class FileEffects {
   write(offset: number, bytes: Uint8Array): void {
     const oldSize = this.#size;
     if (offset > oldSize && this.#model.appends !== 'prefix') this.#growToBlockEnd(offset + 1);
+    if (blockStart(offset) > oldSize) this.#copyLastBlock();
     for (const range of pieces(offset, offset + bytes.length, BLOCK_BYTES)) {
       const data = bytes.subarray(range.start - offset, range.end - offset);
       if (range.end > this.#size) this.#append(range, data);
@@ -71,6 +72,7 @@ export class FileEffects {
     if (size >= this.#size) {
       this.#hasHoles ||= size > blockEnd(this.#size);
       if (appends !== 'prefix' || byFallocate) this.#growToBlockEnd(size);
+      if (size > this.#size) this.#copyLastBlock();
       // XFS first writes back what lies past the size on its disk.
       const isAppended = appends === 'size-after-block' && this.#hasUnsyncedGrowth;
       const last = isAppended ? this.#firstWriteTo({ start: this.#size - 1, end: this.#size }) : [];
@@ -192,8 +194,6 @@ export class FileEffects {
   #appendCopyOnWrite(range: Range, data: Uint8Array): void {
     // Any other unsynced block can bring the new size. "One of several" is no requirement that we can state.
     const carriers = this.#unsyncedBlocks(2);
-    // A gap zeroes the rest of the last block, which is then unsynced too.
-    if (blockStart(range.start) > this.#size && this.#size % BLOCK_BYTES > 0) carriers.push([]);
     if (carriers.length > 0) {
       const requires = [this.#lastTruncation, ...(carriers.length === 1 ? carriers[0] : [])];
       this.#sink.add(this.#growthTo(range), requires, 'follower');
@@ -267,6 +267,13 @@ export class FileEffects {
     if (end === this.#size || end >= size) return;
     const requires = this.#sizesFollowData ? this.#firstWriteTo({ start: end - 1, end }) : [this.#lastResize];
     this.#sink.add({ size: end }, [this.#lastTruncation, ...requires], 'follower');
+  }
+
+  /** btrfs zeroes the rest of the last block before it passes it. That block is then unsynced, and can bring any later size. */
+  #copyLastBlock(): void {
+    if (this.#model.appends !== 'size-with-any-block') return;
+    const tail = { start: this.#size, end: blockEnd(this.#size) };
+    if (tail.start < tail.end) this.#overwrite(tail, new Uint8Array(BLOCK_BYTES));
   }
 
   #zeroInPlace(tail: Range): void {

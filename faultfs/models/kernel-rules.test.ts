@@ -44,6 +44,29 @@ test('a truncation to the same size stores that size without the data on btrfs, 
   assert.deepEqual(states('xfs', 'f=', program), ['f=', 'f=b104']);
 });
 
+test('on btrfs the zeroed rest of a last block brings any later size, until the file is synced', () => {
+  const bringsSize = (program) => states('btrfs', 'f=a200', program).includes('f=a200,_16296');
+  assert.ok(bringsSize('write f 12400 b4096'));
+  assert.ok(bringsSize('truncate f 16384; append f b112'));
+  assert.ok(bringsSize('fallocate f 16384; append f b112'));
+  assert.ok(!bringsSize('truncate f 16384; sync f; append f b112'));
+});
+
+test("on btrfs a name's earlier owner comes back when the next one leaves, until the directory is synced", () => {
+  const comesBack = (model, program) => states(model, 'f=a200 t=z96', program).includes('f=a200 g=z96');
+  for (const program of ['rename t f; rename f g; sync g', 'unlink f; rename t f; sync f; rename f g']) {
+    assert.deepEqual(
+      ['btrfs', 'posix', 'ext4', 'xfs'].map((model) => comesBack(model, program)),
+      [true, true, false, false],
+    );
+  }
+  for (const model of ['btrfs', 'posix']) {
+    assert.ok(!comesBack(model, 'rename t f; syncDirectory .; rename f g; sync g'));
+    assert.deepEqual(states(model, 'f=a200 t=z96', 'rename t f; rename f g; syncDirectory .'), ['g=z96']);
+  }
+  assert.ok(!comesBack('btrfs', 'rename t f; rename f g'));
+});
+
 test('on ext4 a synced write can lose its end, where an unsynced write has passed the last block', () => {
   const program = 'write f 12400 b200; syncWrite f 4904 c200';
   assert.ok(states('ext4', 'f=a5000', program).includes('f=a4904,c96'));

@@ -36,6 +36,11 @@ export interface PersistenceModel {
   /** Whether a file that is renamed into another directory may be left with both names. False by default. */
   readonly renameMayKeepBothNames?: boolean;
   /**
+   * Whether a name's earlier owner can come back, when another file takes that name and leaves it again before the
+   * directory is synced. False by default.
+   */
+  readonly namesComeBack?: boolean;
+  /**
    * Whether the blocks that an unlink, a rename or a truncation frees can take other data before that change is
    * durable: that of the program's own unsynced writes, or that of any program. By default they are `kept`.
    */
@@ -88,6 +93,7 @@ export const MODELS: readonly PersistenceModel[] = [
     truncations: 'zeros-apart',
     renameMayKeepBothNames: true,
     syncNeedsName: true,
+    namesComeBack: true,
   },
   {
     ...ext4,
@@ -107,6 +113,7 @@ export const MODELS: readonly PersistenceModel[] = [
     truncations: 'zeros-apart',
     renameMayKeepBothNames: true,
     syncNeedsName: true,
+    namesComeBack: true,
     freedBlocks: 'reused',
   },
 ];

@@ -1,8 +1,9 @@
 import { constants } from 'node:fs';
 import type { Name, NameOperation, Operation, Recording } from '../disk/operation.js';
+import { coveringSteps } from './covered-names.js';
 import { CrashPoint } from './crash-point.js';
 import { DurableDisk } from './durable-disk.js';
-import type { Effect, FileChange, Range } from './effect.js';
+import type { Effect, FileChange, NameChange, Range } from './effect.js';
 import { FileEffects } from './file-effects.js';
 import { FreedBlocks } from './freed-blocks.js';
 import { Journal, type JournalRole } from './journal.js';
@@ -22,6 +23,7 @@ export class PersistenceTracker {
   /** The last step at which an inode gets a name from outside the recording, or from none. */
   readonly #lastArrival = new Map<number, number>();
   readonly #names: LiveNames;
+  readonly #covering: ReadonlySet<number>;
   readonly #journal: Journal;
   readonly #freed: FreedBlocks | undefined;
   /** Of each effect that a log tree could put out of the journal's order: what it requires all the same. */
@@ -38,6 +40,7 @@ export class PersistenceTracker {
     this.#journal = new Journal(model);
     this.#disk = new DurableDisk(recording.initial);
     this.#names = new LiveNames(this.#disk.copyOfDirectories());
+    this.#covering = model.namesComeBack ? coveringSteps(recording.operations) : new Set();
     if ((model.freedBlocks ?? 'kept') !== 'kept') {
       this.#freed = new FreedBlocks(model, this.#isPending, (id, reused) =>
         this.#pending.set(id, { ...(this.#pending.get(id) as Effect), reused }),
@@ -181,8 +184,10 @@ export class PersistenceTracker {
 
   readonly #isPending = (id: number | undefined): id is number => id !== undefined && this.#pending.has(id);
 
-  #changeNames(names: NameOperation): void {
-    const { type, inode } = names;
+  #changeNames(operation: NameOperation): void {
+    const covers = this.#covering.has(this.#step);
+    const names: NameChange = covers ? { ...operation, covered: 'kept' } : operation;
+    const { type, inode, path, target, adds } = names;
     if (type === 'create') this.#disk.allocate(inode, names);
     if (type === 'makeDirectory') this.#disk.allocate(inode, { mode: constants.S_IFDIR });
     const { dataBeforeRename, directoryOperations } = this.#model;
@@ -197,7 +202,20 @@ export class PersistenceTracker {
     }
     requires.push(...this.#journal.renamesBefore(this.#nextId, this.#step, names, this.#isPending));
     const id = this.#add(inode, { names }, requires, 'name');
-    const orphan = this.#names.change(names);
+    if (covers) {
+      const dropped = {
+        type: 'unlink',
+        path: target ?? path,
+        inode,
+        removes: adds,
+        covered: 'dropped',
+      } as const;
+      this.#add(inode, { names: dropped }, [], 'name');
+    } else if (this.#model.namesComeBack) {
+      // A suggested sync can end a covering, and must leave the ids of later effects as they are.
+      this.#nextId++;
+    }
+    const orphan = this.#names.change(operation);
     if (names.replaces) this.#freed?.flush(inode);
     if (orphan !== undefined)
       this.#freed?.free(id, { inode: orphan, start: 0, end: this.#effectsOf(orphan)?.size ?? 0 });

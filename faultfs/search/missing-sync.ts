@@ -133,8 +133,8 @@ function syncsOf(effects: readonly Effect[], { operations }: Recording): Sync[] 
     const { path } = operations[step] as Extract<Operation, { path: string }>;
     // Of a rename between directories, only a sync of the one that it leaves removes the old name for good.
     const name = names?.removes ?? names?.adds;
-    if (name === undefined) return { type: 'sync', inode, path };
-    const changed = names?.removes === undefined ? (names?.target ?? path) : path;
+    if (names === undefined || name === undefined) return { type: 'sync', inode, path };
+    const changed = names.removes === undefined ? (names.target ?? names.path) : names.path;
     return { type: 'syncDirectory', inode: name.directory, path: posix.dirname(changed) };
   });
   return [...new Map(syncs.map((sync) => [sync.inode, sync])).values()];

@@ -49,6 +49,7 @@ const extensionSchema = z.object({
     syncNeedsName: flag.optional(),
     truncations: oneOf('atomic', 'zeros-first', 'zeros-apart').optional(),
     renameMayKeepBothNames: flag.optional(),
+    namesComeBack: flag.optional(),
     freedBlocks: oneOf('kept', 'reused', 'reused-by-anyone').optional(),
   }),
 });
