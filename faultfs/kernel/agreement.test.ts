@@ -9,17 +9,22 @@ import { REAL_FILE_SYSTEMS } from './rig.js';
 
 function observationsIn(folder) {
   const url = new URL(`../../../${folder}/`, import.meta.url);
-  const names = readdirSync(url).filter((name) => name.endsWith('.jsonl'));
+  const names = readdirSync(url, { recursive: true }).filter((name) => name.endsWith('.jsonl'));
   return names.map((name) => parseObservations(readFileSync(new URL(name, url), 'utf8'), name));
 }
 
-const kept = [...observationsIn('results/kernel'), ...observationsIn('results/kernel/seed-2')];
+const kept = observationsIn('results/kernel');
 /** The litmus programs as another rig saw them, which logged with QEMU's blklogwrites and delayed with dm-delay. */
 const ofAnotherRig = observationsIn('faultfs/kernel/fixtures');
 const forbiddenIn = (programs, model) =>
   programs.flatMap((it) => judgeStates(it, modelNamed(model))).filter((it) => !it.isAllowed && !it.isForeign);
 const onLinux612 = (fileSystem) =>
-  kept.find((it) => it.fileSystem === fileSystem && it.kernel.startsWith('6.12.') && it.barriers);
+  kept.find(
+    (it) =>
+      it.fileSystem === fileSystem &&
+      it.kernel.startsWith('6.12.') &&
+      it.programs.some(({ group }) => group === 'litmus'),
+  );
 
 for (const { fileSystem, kernel, programs } of [...kept, ...ofAnotherRig].filter((it) => it.barriers)) {
   test(`${fileSystem} and posix allow what ${programs.length} programs left on Linux ${kernel}`, () => {
