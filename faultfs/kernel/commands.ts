@@ -35,7 +35,7 @@ export interface GuestOutcome {
 const [POLLIN, WNOHANG, SIGKILL] = [1, 1, 9];
 const POLL_MS = 100;
 const [CHUNK_BYTES, SAID_BYTES] = [16384, 4096];
-/** How long the processes that a watched command left in the background may go on. */
+/** How long the processes that a watched command left in the background may go on, in a guest or under strace. */
 export const GRACE_MS = 2000;
 
 /** It runs with the host's user, group and umask, and nothing of it is left on return. */

@@ -25,8 +25,6 @@ const PATH_CALLS = { unlink: 'unlink', makeDirectory: 'mkdir', removeDirectory: 
 const SAMPLES = 6;
 
 export class ScriptObserver {
-  /** Crash images that the kernel has recovered. */
-  recoveries = 0;
   readonly #rig: Rig;
   readonly #disks = new Map<string, BlockImage>();
 
@@ -111,7 +109,6 @@ export class ScriptObserver {
     const read = (): Promise<string> => rig.guest.readFolder(FOLDER).then(showDisk, refusal);
     const state = await rig.mounted(image, read, { readOnly: true }).catch(refusal);
     memo.remember(image, rig.disk.blocksRead, state);
-    this.recoveries++;
     return state;
   }
 }

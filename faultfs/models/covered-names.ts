@@ -10,8 +10,11 @@ export function coveringSteps(operations: readonly Operation[]): Set<number> {
   const covering = new Set<number>();
   /** By directory, the names that changed since its last sync, each with the steps that may yet turn out to cover. */
   const changed = new Map<number, Map<string, number[]>>();
-  const namesIn = (directory: number): Map<string, number[]> =>
-    changed.get(directory) ?? (changed.set(directory, new Map()).get(directory) as Map<string, number[]>);
+  const namesIn = (directory: number): Map<string, number[]> => {
+    const names = changed.get(directory) ?? new Map();
+    changed.set(directory, names);
+    return names;
+  };
   for (const [step, operation] of operations.entries()) {
     // A sync with `before` leaves out what other threads did meanwhile.
     if (operation.type === 'syncDirectory' && operation.before === undefined) changed.delete(operation.inode);
@@ -21,8 +24,10 @@ export function coveringSteps(operations: readonly Operation[]): Set<number> {
       for (const earlier of namesIn(removes.directory).get(removes.name) ?? []) covering.add(earlier);
       namesIn(removes.directory).set(removes.name, []);
     }
-    if (adds !== undefined && namesIn(adds.directory).get(adds.name)?.push(step) === undefined && replaces)
-      namesIn(adds.directory).set(adds.name, [step]);
+    if (adds === undefined) continue;
+    const steps = namesIn(adds.directory).get(adds.name);
+    if (steps !== undefined) steps.push(step);
+    else if (replaces) namesIn(adds.directory).set(adds.name, [step]);
   }
   return covering;
 }

@@ -3,6 +3,7 @@
 import type { CheckFiles } from '../../results/check-files.js';
 import type { CheckFailure, CheckResult, CheckSummary, RecordSize } from '../../results/check-results.js';
 import { VERDICT_WORDING, type Verdict, verdictOf } from '../../results/verdict.js';
+import { groupBy } from '../../statistics/group-by.js';
 import { counted, formatCount, listed } from '../../wording.js';
 import { blocksText } from '../document/as-text.js';
 import {
@@ -92,8 +93,8 @@ export function checkCaveats({ results, caveats }: CheckSummary): string[] {
 /** The verdict under each model, and each cause once. */
 export function checkText({ summary, failures }: CheckFiles): string {
   const found = summary.results.flatMap((result) => result.causes.map((cause) => ({ result, cause })));
-  const causes = [...new Set(found.map(({ cause }) => cause.title))].map((title): Block => {
-    const same = found.filter(({ cause }) => cause.title === title);
+  const causes = groupBy(found, ({ cause }) => cause.title).map((same): Block => {
+    const { title } = same[0].cause;
     const places = same.map(
       ({ result, cause }) => `${counted(cause.states, 'state')} under ${labelOf(result)}`,
     );

@@ -11,7 +11,6 @@ import { FORMAT_VERSION } from '../../../analysis/results/results.js';
 import { counted, formatCount } from '../../../analysis/wording.js';
 import { fingerprint } from '../../../faultfs/disk/disk-image.js';
 import type { BlockImage } from '../../../faultfs/kernel/block-disk.js';
-import { GRACE_MS } from '../../../faultfs/kernel/commands.js';
 import type { CrashImage } from '../../../faultfs/kernel/crash-images.js';
 import type { ProgramRun } from '../../../faultfs/kernel/program-run.js';
 import { planRig, Rig } from '../../../faultfs/kernel/rig.js';
@@ -21,7 +20,7 @@ import type { CheckSettings, RealFileSystems } from './check-settings.js';
 import { GuestProgram } from './guest-program.js';
 import { explainKernelCrashes, type KernelCrash } from './kernel-finding.js';
 import { MOST_HANGS } from './model-search.js';
-import { nothingToCrash } from './record-program.js';
+import { backgroundCaveat, nothingToCrash } from './record-program.js';
 import { refuseRejectionOfUncrashed } from './verifier.js';
 
 const DISK_BYTES = 512 * 2 ** 20;
@@ -203,6 +202,5 @@ function caveatsOf(runs: readonly ProgramRun[]): string[] {
   const sampling =
     `A real kernel was crashed in ${counted(runs.length, 'run')} of the program, each with its own commits and writeback. ` +
     'Every state that it left is real, but other timing may leave more, so a pass there shows less than one under a model.';
-  const killed = `Processes that --run left in the background were killed ${GRACE_MS / 1000} s after its end. What they would have done later is not checked.`;
-  return [sampling, ...(runs.some(({ leftProcesses }) => leftProcesses) ? [killed] : [])];
+  return [sampling, ...(runs.some(({ leftProcesses }) => leftProcesses) ? [backgroundCaveat()] : [])];
 }

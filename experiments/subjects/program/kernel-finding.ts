@@ -2,6 +2,7 @@
 
 import type { CheckCause, CheckFailure, Rejection } from '../../../analysis/results/check-results.js';
 import { FORMAT_VERSION, type TimelineEntry } from '../../../analysis/results/results.js';
+import { groupBy } from '../../../analysis/statistics/group-by.js';
 import { counted, formatCount } from '../../../analysis/wording.js';
 import type { DiskImage } from '../../../faultfs/disk/disk-image.js';
 import { printableName } from '../../../faultfs/disk/file-name.js';
@@ -36,9 +37,9 @@ export function explainKernelCrashes(
 ): { causes: CheckCause[]; failures: Map<string, CheckFailure> } {
   const kept = ({ crash }: KernelCrash): number => crash.unflushed - crash.lost;
   const inOrder = failed.toSorted((one, other) => one.moment - other.moment || kept(one) - kept(other));
-  const groups = [...new Set(inOrder.map(({ rejection }) => rejection.message))]
-    .map((message) => inOrder.filter(({ rejection }) => rejection.message === message))
-    .sort((one, other) => other.length - one.length);
+  const groups = groupBy(inOrder, ({ rejection }) => rejection.message).sort(
+    (one, other) => other.length - one.length,
+  );
   const failures = new Map<string, CheckFailure>();
   const causes = groups.map(([example, ...others], at): CheckCause => {
     const { run, crash, moment, state, rejection } = example;

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { DiskImage } from '../../../faultfs/disk/disk-image.js';
 import { printableName } from '../../../faultfs/disk/file-name.js';
 import { FolderError, readFolder } from '../../../faultfs/disk/real-folder.js';
+import { GRACE_MS } from '../../../faultfs/kernel/commands.js';
 import { type Ignored, ignoring } from '../../../faultfs/record/ignore.js';
 import {
   straceArguments,
@@ -26,9 +27,6 @@ export interface RecordedProgram extends Trace {
   /** The folder as the program left it. */
   readonly uncrashed: DiskImage;
 }
-
-/** How long the processes that the program left in the background may go on. */
-const GRACE_MS = 2000;
 
 /** Runs the setup, and then the program under strace. Their folder is gone on return. */
 export async function recordProgram(settings: CheckSettings, scratch: string): Promise<RecordedProgram> {
@@ -146,7 +144,7 @@ class ProgramRecorder {
     const left = this.#launcher.family.living().filter(({ parent }) => parent !== this.#launcher.pid);
     for (const { pid } of left) killProcess(pid);
     const names = [...new Set(left.map(({ name }) => name))].sort().join(', ');
-    this.#caveats[0] ??= `Processes that --run left in the background (${names}) were killed ${GRACE_MS / 1000} s after its end. What they would have done later is not checked.`;
+    this.#caveats[0] ??= backgroundCaveat(names);
   }
 
   #traced(log: string, command: string): string[] {
@@ -212,4 +210,9 @@ function explained(error: TraceError | FolderError): Error {
   if (error.message.includes('io_uring'))
     return advised('--deny-io-uring makes most programs fall back on plain calls');
   return new UsageError(error.message);
+}
+
+export function backgroundCaveat(names?: string): string {
+  const which = names === undefined ? '' : ` (${names})`;
+  return `Processes that --run left in the background${which} were killed ${GRACE_MS / 1000} s after its end. What they would have done later is not checked.`;
 }
