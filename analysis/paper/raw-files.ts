@@ -5,15 +5,15 @@ import { z } from 'zod';
 import { type CsvCell, csvText, parseRows } from '../results/csv.js';
 import { ResultFileError } from '../results/result-file-error.js';
 import { jsonText, readRecord, readText } from '../results/result-files.js';
-import { firstProblem } from '../results/result-schemas.js';
+import { firstProblem } from '../results/results.js';
 import {
   latencySchema,
   manifestSchema,
   measurementSchema,
+  type PaperFiles,
   paperSummarySchema,
   throughputSchema,
-} from './record-schemas.js';
-import type { PaperFiles } from './records.js';
+} from './records.js';
 
 /** What `csvText` puts an apostrophe before, after any apostrophes that the text has of its own. */
 const FORMULA_START = /^'*[=+\-@\t\r＝＋－＠]/;

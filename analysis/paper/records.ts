@@ -1,6 +1,7 @@
 /** The raw files of a paper folder. They are stored by users, so fields are added and never changed. */
 
-import type { Json } from '../results/results.js';
+import { z } from 'zod';
+import { amount, count, json, lines, type Stored } from '../results/results.js';
 
 export const PAPER_FORMAT_VERSION = 1;
 
@@ -58,101 +59,101 @@ export const METRICS = {
 } as const;
 export type Metric = keyof typeof METRICS;
 
-/** What was measured. */
-export interface Cell {
-  readonly experiment: string;
-  readonly workload: string;
+/** What was measured. The order of the fields is the order of the CSV files' columns. */
+export type Cell = Stored<typeof cell>;
+const cell = z.object({
+  experiment: z.string(),
+  workload: z.string(),
   /** `load`, `run` or `recovery`. */
-  readonly phase: string;
-  readonly scheme: string;
+  phase: z.string(),
+  scheme: z.string(),
   /** The setting that the experiment varies, and its value here; '' and null where it varies none. */
-  readonly variable: string;
-  readonly level: number | null;
-}
+  variable: z.string(),
+  level: z.number().nullable(),
+});
 
 /** One pass over a cell on the real disk. Warm-ups are not recorded. */
-export interface Trial extends Cell {
+export type Trial = Stored<typeof trial>;
+const trial = cell.extend({
   /** From 1. Schemes with the same number ran next to each other in time, and ratios pair them. */
-  readonly repetition: number;
+  repetition: count,
   /** A key of the manifest's `hosts`. */
-  readonly host: string;
-}
+  host: z.string(),
+});
 
-export interface Value {
+export type Value = Stored<typeof value>;
+const value = z.object({
   /** Which of a cell's several crashes, from 1; 0 where there is one or none. */
-  readonly point: number;
+  point: count,
   /** One of `METRICS`. Any other is kept, and compared as a time if it is measured. */
-  readonly metric: string;
-  readonly value: number;
-}
+  metric: z.string(),
+  value: amount,
+});
 
 /** One line of measurements.csv. */
-export interface Measurement extends Trial, Value {}
-
-/** A value that the seed fixes, on any machine. */
-export interface ExactValue extends Cell, Value {}
+export type Measurement = Trial & Value;
+export const measurementSchema = trial.extend(value.shape);
 
 /** One line of throughput.csv: the rate in the window that ends `seconds` after the phase began. */
-export interface ThroughputWindow extends Trial {
-  readonly seconds: number;
-  readonly throughput: number;
-}
+export type ThroughputWindow = Stored<typeof throughputSchema>;
+export const throughputSchema = trial.extend({ seconds: amount, throughput: amount });
 
-export const LATENCY_STATISTICS = ['mean', 'p50', 'p99', 'p999', 'p9999', 'max'] as const;
+const statistics = z.object({
+  mean: amount,
+  p50: amount,
+  p99: amount,
+  p999: amount,
+  p9999: amount,
+  max: amount,
+});
+export const LATENCY_STATISTICS = statistics.keyof().options;
 export type LatencyStatistic = (typeof LATENCY_STATISTICS)[number];
 
 /** One line of latency.csv, in microseconds. The operation `all` takes in every request. */
-export interface Latency extends Trial, Readonly<Record<LatencyStatistic, number>> {
-  readonly operation: string;
-  readonly count: number;
-}
+export type Latency = Stored<typeof latencySchema>;
+export const latencySchema = trial.extend({ operation: z.string(), count, ...statistics.shape });
 
-/** summary.json. It holds no time, no host and no path. */
-export interface PaperSummary {
-  readonly formatVersion: typeof PAPER_FORMAT_VERSION;
-  readonly kind: 'paper';
-  readonly values: readonly ExactValue[];
-}
+/** summary.json: the values that the seed fixes, on any machine. It holds no time, no host and no path. */
+export type PaperSummary = Stored<typeof paperSummarySchema>;
+export type ExactValue = Cell & Value;
+export const paperSummarySchema = z.object({
+  formatVersion: z.literal(PAPER_FORMAT_VERSION),
+  kind: z.literal('paper'),
+  values: z.array(cell.extend(value.shape)),
+});
 
-export interface ExperimentRecord {
-  readonly id: string;
-  /** The user's text. */
-  readonly description: string;
-  /** Defaults filled in. */
-  readonly settings: Readonly<Record<string, Json>>;
-}
+const facts = z.record(z.string(), json);
 
-/** One size of the paper's setup beside ours, in one unit. */
-export interface ScaleFactor {
-  readonly experiment: string;
-  readonly quantity: string;
-  readonly unit: string;
-  readonly paper: number;
-  readonly ours: number;
-}
-
-/** manifest.json, which also holds `checksums`: the SHA-256 of each other raw file. */
-export interface Manifest {
-  readonly formatVersion: typeof PAPER_FORMAT_VERSION;
+/** manifest.json */
+export type Manifest = Omit<Stored<typeof manifestSchema>, 'checksums'>;
+export type ScaleFactor = Manifest['scaleFactors'][number];
+export const manifestSchema = z.object({
+  formatVersion: z.literal(PAPER_FORMAT_VERSION),
   /** powercut's version, and its commit where that is known. */
-  readonly version: string;
-  readonly commit: string | null;
+  version: z.string(),
+  commit: z.string().nullable(),
   /** Whether the tree had uncommitted changes, where that is known. */
-  readonly dirty: boolean | null;
-  readonly scale: string;
+  dirty: z.boolean().nullable(),
+  scale: z.string(),
   /** What the sizes in the experiment files were multiplied by. */
-  readonly factor: number;
-  readonly seed: number;
-  readonly repetitions: number;
-  readonly scaleFactors: readonly ScaleFactor[];
-  readonly experiments: readonly ExperimentRecord[];
+  factor: amount,
+  seed: z.number(),
+  repetitions: count,
+  /** The sizes of the paper's setup beside ours. */
+  scaleFactors: z.array(
+    z.object({ experiment: z.string(), quantity: z.string(), unit: z.string(), paper: amount, ours: amount }),
+  ),
+  /** With the user's text, and the defaults filled in. */
+  experiments: z.array(z.object({ id: z.string(), description: z.string(), settings: facts })),
   /** Hardware and software, by a label that names no machine. */
-  readonly hosts: Readonly<Record<string, Readonly<Record<string, Json>>>>;
+  hosts: z.record(z.string(), facts),
   /** The state of the page cache at each timed recovery, in a sentence. */
-  readonly pageCache: string;
+  pageCache: z.string(),
   /** What else a reader must know of the method, a sentence each. One that begins `ID: ` is about that experiment. */
-  readonly notes: readonly string[];
-}
+  notes: lines,
+  /** The SHA-256 of each other raw file. */
+  checksums: z.record(z.string(), z.string()),
+});
 
 export interface PaperFiles {
   readonly manifest: Manifest;

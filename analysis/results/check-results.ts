@@ -1,69 +1,86 @@
 /** The records that `powercut check` stores. Users keep them, so fields are added and never changed. */
 
-import type { Coverage, FORMAT_VERSION, Json, TimelineEntry } from './results.js';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { csvText } from './csv.js';
+import { failureTexts, jsonText, readFailures, readRecord } from './result-files.js';
+import {
+  causeFields,
+  count,
+  countsBy,
+  FORMAT_VERSION,
+  failureFields,
+  lines,
+  NO_HIDDEN_VIOLATION,
+  pointCoverage,
+  type Stored,
+  searchFields,
+} from './results.js';
 
 export const CHECK_VIOLATION_MEANINGS = {
   'verify-failed': 'the verify command exited with a status other than 0, or was ended by a signal',
   'verify-hung': 'the verify command was stopped, because it took too long or printed without end',
 } as const;
-export type CheckViolationKind = keyof typeof CHECK_VIOLATION_MEANINGS;
+const KINDS = Object.keys(CHECK_VIOLATION_MEANINGS) as (keyof typeof CHECK_VIOLATION_MEANINGS)[];
 
 /** commands.json. They are kept out of the summary, because they name paths. */
-export interface CheckCommands {
-  readonly setup: string | null;
-  readonly run: string;
-  readonly verify: string;
-  readonly ignore: readonly string[];
+export type CheckCommands = Stored<typeof commandsSchema>;
+const commandsSchema = z.object({
+  setup: z.string().nullable(),
+  run: z.string(),
+  verify: z.string(),
+  ignore: lines,
   /** Whether the program was told that the system has no io_uring. */
-  readonly denyIoUring: boolean;
-}
-
-/** summary.json. It holds no time, and no path but names inside the program's folder. */
-export interface CheckSummary {
-  readonly formatVersion: typeof FORMAT_VERSION;
-  readonly kind: 'check';
-  readonly record: RecordSize;
-  /** What a reader must know of how the program was recorded. */
-  readonly caveats: readonly string[];
-  readonly results: readonly CheckResult[];
-}
-
-export interface RecordSize {
-  /** File operations, the syncs among them. */
-  readonly operations: number;
-  readonly syncs: number;
-  readonly bytesWritten: number;
-  readonly bytesPrinted: number;
-}
+  denyIoUring: z.boolean(),
+});
 
 /** The search of the one record under one model, or of several runs on a real kernel. */
-export interface CheckResult {
+export type CheckResult = Stored<typeof resultSchema>;
+export type CheckCause = CheckResult['causes'][number];
+const resultSchema = z.object({
   /** With `kernel`, the file system. */
-  readonly model: string;
+  model: z.string(),
   /** The release of Linux, where a real kernel stood in place of a model. */
-  readonly kernel?: string;
-  readonly seed: number;
-  /** Crash points with at least one state checked. */
-  readonly crashPoints: number;
-  /** Distinct states that the verify command judged, and those of them that failed. */
-  readonly states: number;
-  readonly violations: number;
-  readonly violationKinds: Readonly<Record<CheckViolationKind, number>>;
+  kernel: z.string().optional(),
+  ...searchFields,
+  violationKinds: countsBy(KINDS),
   /** Why the search left out states that it would have tried. Null if it ran to its end. */
-  readonly truncated: 'max-states' | 'hangs' | 'record-size' | 'first-failure' | null;
-  readonly coverage: Omit<Coverage, 'runs' | 'nestedStates' | 'followUpRounds'>;
-  /** Failed states, grouped by cause, the largest group first. */
-  readonly causes: readonly CheckCause[];
-}
+  truncated: z.enum(['max-states', 'hangs', 'record-size', 'first-failure']).nullable(),
+  coverage: pointCoverage,
+  /** Failed states by cause, the largest group first; each with the missing sync, where that is clear. */
+  causes: z.array(z.object({ ...causeFields, suggestion: z.string().nullable() })),
+});
 
-export interface CheckCause {
-  readonly title: string;
-  readonly states: number;
-  /** The missing sync, where that is clear. */
-  readonly suggestion: string | null;
-  /** The name, without `.json`, of the file in failures/ that explains one of them; null past the limit. */
-  readonly failure: string | null;
-}
+/** summary.json. It holds no time, and no path but names inside the program's folder. */
+export type CheckSummary = Stored<typeof summarySchema>;
+export type RecordSize = CheckSummary['record'];
+const summarySchema = z.object({
+  formatVersion: z.literal(FORMAT_VERSION),
+  kind: z.literal('check'),
+  /** The syncs are among the operations. */
+  record: z.object({ operations: count, syncs: count, bytesWritten: count, bytesPrinted: count }),
+  /** What a reader must know of how the program was recorded. */
+  caveats: lines,
+  results: z.array(resultSchema.check(NO_HIDDEN_VIOLATION)).min(1),
+});
+
+/** failures/NAME.json */
+export type CheckFailure = Stored<typeof failureSchema>;
+export type Rejection = CheckFailure['rejection'];
+const failureSchema = z.object({
+  ...failureFields,
+  kind: z.literal('check'),
+  kernel: z.string().optional(),
+  /** How the verify command ended, such as "verify exits with 1", and the last lines that it printed. */
+  rejection: z.object({ kind: z.enum(KINDS), message: z.string(), output: lines }),
+  /** The system calls at fault, a line each. */
+  calls: lines,
+  /** A sync that prevents it; and how that was checked, or why there is none. */
+  suggestion: z.string().nullable(),
+  reasoning: z.string(),
+  /** Lost effects: as first found, and as shown here. */
+  shrunk: z.object({ from: count, to: count }),
+});
 
 /** One line of timings.csv, by the wall clock. The run has no model. */
 export interface CheckTiming {
@@ -72,36 +89,35 @@ export interface CheckTiming {
   readonly milliseconds: number;
 }
 
-/** How the verify command judged one state. */
-export interface Rejection {
-  readonly kind: CheckViolationKind;
-  /** Such as "verify exits with 1". */
-  readonly message: string;
-  /** The last lines that it printed. */
-  readonly output: readonly string[];
+/** All that a report is made from. */
+export interface CheckFiles {
+  readonly summary: CheckSummary;
+  readonly commands: CheckCommands;
+  /** By the file's name without `.json`. */
+  readonly failures: ReadonlyMap<string, CheckFailure>;
 }
 
-/** failures/NAME.json */
-export interface CheckFailure {
-  readonly formatVersion: typeof FORMAT_VERSION;
-  readonly kind: 'check';
-  readonly model: string;
-  readonly kernel?: string;
-  readonly seed: number;
-  readonly title: string;
-  readonly rejection: Rejection;
-  /** Where the crash fell, in a sentence. */
-  readonly crash: string;
-  /** The system calls at fault, a line each. */
-  readonly calls: readonly string[];
-  readonly suggestion: string | null;
-  /** How the suggestion was checked, or why there is none. */
-  readonly reasoning: string;
-  /** Lost effects: as first found, and as shown here. */
-  readonly shrunk: { readonly from: number; readonly to: number };
-  /** Those under which its cause fails. If it was not shrunk, those that allow its state. */
-  readonly models: readonly string[];
-  readonly timeline: readonly TimelineEntry[];
-  /** What `replay` needs. Reports ignore it. */
-  readonly reproduction: Json;
+export interface CheckOutcome extends CheckFiles {
+  readonly timings: readonly CheckTiming[];
+}
+
+/** Relative path to text. summary.json comes last, so that a folder written in this order is whole if it has one. */
+export function checkFileTexts(files: CheckFiles, timings: readonly CheckTiming[]): Map<string, string> {
+  const rows = timings.map(({ model, measure, milliseconds }) => [model, measure, milliseconds]);
+  return new Map([
+    ...failureTexts(files.failures),
+    ['timings.csv', csvText(['model', 'measure', 'milliseconds'], rows)],
+    ['commands.json', jsonText('commands.json', { formatVersion: FORMAT_VERSION, ...files.commands })],
+    ['summary.json', jsonText('summary.json', files.summary)],
+  ]);
+}
+
+export function readCheckFiles(directory: string): CheckFiles {
+  const summary = readRecord(join(directory, 'summary.json'), summarySchema);
+  const commands = readRecord(join(directory, 'commands.json'), commandsSchema);
+  return { summary, commands, failures: readFailures(directory, summary.results, readCheckFailure) };
+}
+
+export function readCheckFailure(path: string): CheckFailure {
+  return readRecord(path, failureSchema);
 }

@@ -1,8 +1,7 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { stringify } from 'csv-stringify/sync';
 import { ResultFileError } from './result-file-error.js';
-import { firstProblem, timingRowSchema } from './result-schemas.js';
-import type { Summary, Timing } from './results.js';
+import { firstProblem, type Summary, type Timing, timingRowSchema } from './results.js';
 
 export type CsvCell = string | number | boolean | null;
 

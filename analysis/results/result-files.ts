@@ -6,11 +6,15 @@ import { ResultFileError } from './result-file-error.js';
 import {
   FAILURE_NAME,
   FAILURE_NAME_RULE,
+  type Failure,
+  FORMAT_VERSION,
   failureSchema,
   firstProblem,
+  type Stored,
+  type Summary,
   summarySchema,
-} from './result-schemas.js';
-import { type Failure, FORMAT_VERSION, type Summary, type Timing } from './results.js';
+  type Timing,
+} from './results.js';
 
 export { ResultFileError };
 
@@ -96,7 +100,7 @@ function failureNamesIn(folder: string): string[] {
     .sort();
 }
 
-export function readRecord<Shape>(path: string, schema: z.ZodType<Shape>): Shape {
+export function readRecord<Schema extends z.ZodType>(path: string, schema: Schema): Stored<Schema> {
   const value = parseJson(path, readText(path));
   const version = (value as { formatVersion?: unknown } | null)?.formatVersion;
   if (typeof version === 'number' && version > FORMAT_VERSION) {
@@ -108,7 +112,7 @@ export function readRecord<Shape>(path: string, schema: z.ZodType<Shape>): Shape
   const problem = firstProblem(schema, value);
   if (problem !== null) throw new ResultFileError(path, problem);
   // Zod's copy would drop unknown fields, and any key named __proto__.
-  return value as Shape;
+  return value as Stored<Schema>;
 }
 
 function parseJson(path: string, text: string): unknown {

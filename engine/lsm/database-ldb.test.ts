@@ -10,8 +10,7 @@ import { batchOf, familyOf, open, scan, seededScheduler, TINY, write } from './d
 import type { Database } from './database.js';
 import { utf8 } from './encoding/coding.js';
 import { randomChanges } from './model.fixture.js';
-import type { MergeOperatorChoice } from './options/merge-operator.js';
-import { StringAppendOperator } from './options/merge-operator.js';
+import { type MergeOperatorChoice, StringAppendOperator } from './options/merge-operator.js';
 import { WriteBatch } from './write/write-batch.js';
 
 const OPERATORS: Record<string, MergeOperatorChoice> = {

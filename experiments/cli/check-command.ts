@@ -1,6 +1,5 @@
 import { checkVerdict } from '../../analysis/report/check/check-blocks.js';
-import { checkFileTexts } from '../../analysis/results/check-files.js';
-import type { CheckCommands } from '../../analysis/results/check-results.js';
+import { type CheckCommands, checkFileTexts } from '../../analysis/results/check-results.js';
 import { findKernel } from '../../faultfs/kernel/parts.js';
 import { REAL_FILE_SYSTEMS } from '../../faultfs/kernel/rig.js';
 import type { PersistenceModel } from '../../faultfs/models/models.js';

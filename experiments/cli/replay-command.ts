@@ -1,6 +1,6 @@
 import { checkFailureText } from '../../analysis/report/check/check-blocks.js';
 import { failureText } from '../../analysis/report/failure.js';
-import { readCheckFailure } from '../../analysis/results/check-files.js';
+import { readCheckFailure } from '../../analysis/results/check-results.js';
 import { isOfCheck, readFailure } from '../../analysis/results/result-files.js';
 import { printable } from '../../analysis/wording.js';
 import { writeImage } from '../../faultfs/disk/disk-image.js';

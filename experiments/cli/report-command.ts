@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isPaperFolder, readPaperFiles } from '../../analysis/paper/raw-files.js';
-import { readCheckFiles } from '../../analysis/results/check-files.js';
+import { readCheckFiles } from '../../analysis/results/check-results.js';
 import { isOfCheck, readResultFiles } from '../../analysis/results/result-files.js';
 import { OutputFolder } from '../runner/output-folder.js';
 import { UsageError } from '../usage-error.js';

@@ -3,7 +3,7 @@ import type { PaperFiles } from '../../analysis/paper/records.js';
 import { checkText } from '../../analysis/report/check/check-blocks.js';
 import { summaryJunitXml } from '../../analysis/report/junit.js';
 import { comparisonTable } from '../../analysis/report/search/comparison-table.js';
-import type { CheckFiles } from '../../analysis/results/check-files.js';
+import type { CheckFiles } from '../../analysis/results/check-results.js';
 import type { ResultFiles } from '../../analysis/results/result-files.js';
 import { loadedModules } from '../plan/modules/load-modules.js';
 import type { OutputFolder } from '../runner/output-folder.js';

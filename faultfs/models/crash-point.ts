@@ -1,7 +1,5 @@
-import type { DiskImage, ImageFile } from '../disk/disk-image.js';
-import { type Directories, imageOf } from '../disk/disk-image.js';
-import type { DurableSnapshot } from './durable-disk.js';
-import { DirectoryDraft } from './durable-disk.js';
+import { type Directories, type DiskImage, type ImageFile, imageOf } from '../disk/disk-image.js';
+import { DirectoryDraft, type DurableSnapshot } from './durable-disk.js';
 import { applyToFile, type Effect, type Fill } from './effect.js';
 import { garbledPart } from './freed-blocks.js';
 

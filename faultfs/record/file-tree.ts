@@ -1,6 +1,5 @@
 import { constants, lstatSync, readlinkSync, type Stats } from 'node:fs';
-import type { DiskImage } from '../disk/disk-image.js';
-import { ROOT_INODE, treeOf } from '../disk/disk-image.js';
+import { type DiskImage, ROOT_INODE, treeOf } from '../disk/disk-image.js';
 import { bytesOfName, nameOfBytes } from '../disk/file-name.js';
 import { asPagedFile, PagedFile } from '../disk/paged-file.js';
 import type { Ignored } from './ignore.js';

@@ -1,7 +1,6 @@
 /** The top of the report: the verdicts counted, any failed check, and what limits the run. */
 
-import type { Document } from '../../report/document/document.js';
-import { HOSTS_MARK } from '../../report/document/document.js';
+import { type Document, HOSTS_MARK } from '../../report/document/document.js';
 import { rangeCoverage } from '../../statistics/bootstrap.js';
 import { groupBy } from '../../statistics/group-by.js';
 import { counted, listed } from '../../wording.js';

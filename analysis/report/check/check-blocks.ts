@@ -1,7 +1,12 @@
 /** What the terminal and the report say of a check. */
 
-import type { CheckFiles } from '../../results/check-files.js';
-import type { CheckFailure, CheckResult, CheckSummary, RecordSize } from '../../results/check-results.js';
+import type {
+  CheckFailure,
+  CheckFiles,
+  CheckResult,
+  CheckSummary,
+  RecordSize,
+} from '../../results/check-results.js';
 import { VERDICT_WORDING, type Verdict, verdictOf } from '../../results/verdict.js';
 import { groupBy } from '../../statistics/group-by.js';
 import { counted, formatCount, listed } from '../../wording.js';

@@ -2,10 +2,10 @@ import type { TopLevelSpec } from 'vega-lite';
 import { type ChartRow, chartSpec, shortened } from '../../charts/chart-frame.js';
 import { countBars, stackedBars } from '../../charts/chart-layers.js';
 import { schemeColours } from '../../charts/palette.js';
-import type { CheckFiles } from '../../results/check-files.js';
 import {
   CHECK_VIOLATION_MEANINGS,
   type CheckCommands,
+  type CheckFiles,
   type CheckResult,
 } from '../../results/check-results.js';
 import { csvText } from '../../results/csv.js';

@@ -1,6 +1,7 @@
 import { type CsvCell, csvText } from '../../results/csv.js';
 import {
   CONTENTION_KINDS,
+  COVERAGE_KEYS,
   FILE_KINDS,
   type Json,
   PHASES,
@@ -96,10 +97,7 @@ function timeColumns(entries: readonly Entry[]) {
 
 /** Headings are the paths of the fields in summary.json. */
 function resultFields(results: readonly Result[]): Field[] {
-  const counts = (
-    field: 'violationKinds' | 'crashPointsByPhase' | 'bytesWritten' | 'syncsByKind' | 'damage' | 'contention',
-    known: readonly string[],
-  ) =>
+  const counts = (field: KeyOf<Readonly<Record<string, number>>>, known: readonly string[]) =>
     keysOf(
       known,
       results.map((result) => result[field]),
@@ -111,7 +109,7 @@ function resultFields(results: readonly Result[]): Field[] {
     ...counts('violationKinds', Object.keys(VIOLATION_MEANINGS)),
     ...copied(['crashPoints']),
     ...counts('crashPointsByPhase', PHASES),
-    ...coverageFields(),
+    ...counts('coverage', COVERAGE_KEYS),
     ...counts('damage', ['harmless', 'detected', 'undecidable']),
     ['bytesWritten.total', ({ result }) => totalBytes(result)],
     ...counts('bytesWritten', FILE_KINDS),
@@ -124,20 +122,6 @@ function resultFields(results: readonly Result[]): Field[] {
   ];
 }
 
-function coverageFields(): Field[] {
-  const keys = [
-    'runs',
-    'possiblePoints',
-    'exhaustivePoints',
-    'sampledPoints',
-    'choicesTried',
-    'choicesPossibleLog10',
-    'nestedStates',
-    'followUpRounds',
-  ] as const;
-  return keys.map((key) => [`coverage.${key}`, ({ result }) => result.coverage[key]]);
-}
-
 function spreadFields(field: 'replayedItems' | 'recoveryBytesRead'): Field[] {
   return (['median', 'max'] as const).map((statistic) => [
     `${field}.${statistic}`,
@@ -145,8 +129,8 @@ function spreadFields(field: 'replayedItems' | 'recoveryBytesRead'): Field[] {
   ]);
 }
 
-type ScalarKey = { [Key in keyof Result]: Result[Key] extends CsvCell ? Key : never }[keyof Result];
+type KeyOf<Value> = { [Key in keyof Result]: Result[Key] extends Value ? Key : never }[keyof Result];
 
-function copied(keys: readonly ScalarKey[]): Field[] {
+function copied(keys: readonly KeyOf<CsvCell>[]): Field[] {
   return keys.map((key) => [key, ({ result }) => result[key]]);
 }

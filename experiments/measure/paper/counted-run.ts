@@ -20,8 +20,7 @@ import { MeasuredStore, type Values } from './measured-store.js';
 import type { PaperSettings, WorkPhase } from './paper-experiment.js';
 import { RequestSource, requestsOf } from './request-source.js';
 import { rowsOf } from './rows.js';
-import type { Setup } from './setup.js';
-import { storeSettings } from './setup.js';
+import { type Setup, storeSettings } from './setup.js';
 
 /** So many that flushes and compactions keep up with the clients, whatever the size of a memtable. */
 const STEPS_PER_TURN = 100_000;

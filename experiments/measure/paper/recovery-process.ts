@@ -8,8 +8,7 @@ import type { LoadedModule } from '../../plan/modules/load-modules.js';
 import { realDiskScheduler } from '../../subjects/host/real-disk.js';
 import { type JudgedRecovery, judgeRecovery } from './judge-recovery.js';
 import { MeasuredStore } from './measured-store.js';
-import type { Setup } from './setup.js';
-import { storeSettings } from './setup.js';
+import { type Setup, storeSettings } from './setup.js';
 
 export interface RecoveryOrder {
   readonly setup: Setup;

@@ -17,8 +17,7 @@ import { MeasuredStore } from './measured-store.js';
 import type { PaperSettings, WorkPhase } from './paper-experiment.js';
 import { RequestSource } from './request-source.js';
 import { rowsOf } from './rows.js';
-import type { Setup } from './setup.js';
-import { storeSettings } from './setup.js';
+import { type Setup, storeSettings } from './setup.js';
 
 /** What the real disk gave. */
 export interface Timed {

@@ -2,8 +2,12 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { exactDifferences } from '../../../analysis/paper/exact-differences.js';
 import { RAW_FILES } from '../../../analysis/paper/raw-files.js';
-import { manifestSchema, paperSummarySchema } from '../../../analysis/paper/record-schemas.js';
-import type { ExactValue, Manifest } from '../../../analysis/paper/records.js';
+import {
+  type ExactValue,
+  type Manifest,
+  manifestSchema,
+  paperSummarySchema,
+} from '../../../analysis/paper/records.js';
 import { ResultFileError } from '../../../analysis/results/result-file-error.js';
 import { readRecord } from '../../../analysis/results/result-files.js';
 import { dottedPath, parseWith } from '../../plan/document/parse-with.js';

@@ -1,5 +1,4 @@
-import type { FileKind } from '../../../analysis/results/results.js';
-import { FILE_KINDS } from '../../../analysis/results/results.js';
+import { FILE_KINDS, type FileKind } from '../../../analysis/results/results.js';
 import { FileSystemError } from '../../../faultfs/disk/file-system.js';
 import { FaultInjector, ProcessDeath, type Strike } from '../../../faultfs/faults/fault-injector.js';
 import { NOTHING_YET } from '../../oracle/history.js';

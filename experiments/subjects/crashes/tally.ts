@@ -1,12 +1,5 @@
 import { max, median } from 'simple-statistics';
-import {
-  type Cause,
-  PHASES,
-  type Result,
-  type Spread,
-  VIOLATION_MEANINGS,
-  type ViolationKind,
-} from '../../../analysis/results/results.js';
+import { type Cause, PHASES, type Result, VIOLATION_KINDS } from '../../../analysis/results/results.js';
 import { addLog10 } from '../../../faultfs/models/choices.js';
 import type { Plan } from '../../plan/plan-schema.js';
 import { runSettings } from '../../plan/run-settings.js';
@@ -18,8 +11,6 @@ export interface Tally {
   /** For each cause, the failed state with the fewest transactions. */
   readonly examples: readonly FailedState[];
 }
-
-const VIOLATION_KINDS = Object.keys(VIOLATION_MEANINGS) as ViolationKind[];
 
 /** Joins the reports of a plan's runs. The outcome does not depend on how they were shared out. */
 export function tally(plan: Plan, shares: readonly RunReport[]): Tally {
@@ -202,6 +193,6 @@ function sum<T>(items: readonly T[], measure: (item: T) => number): number {
   return items.reduce((total, item) => total + measure(item), 0);
 }
 
-function spreadOf(values: number[]): Spread {
+function spreadOf(values: number[]): Result['replayedItems'] {
   return values.length === 0 ? { median: 0, max: 0 } : { median: median(values), max: max(values) };
 }

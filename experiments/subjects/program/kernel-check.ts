@@ -1,7 +1,7 @@
 /** `check --kernel`: setup, the program and the verify command all run in a virtual machine, whose kernel makes the crash states. */
 
-import type { CheckOutcome } from '../../../analysis/results/check-files.js';
 import type {
+  CheckOutcome,
   CheckResult,
   CheckTiming,
   RecordSize,

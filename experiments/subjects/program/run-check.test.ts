@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { checkText } from '../../../analysis/report/check/check-blocks.js';
 import { renderCheckReport } from '../../../analysis/report/check/check-report.js';
-import { checkFileTexts, readCheckFiles } from '../../../analysis/results/check-files.js';
+import { checkFileTexts, readCheckFiles } from '../../../analysis/results/check-results.js';
 import { readResultFiles } from '../../../analysis/results/result-files.js';
 import { MODEL_NAMES } from '../../../faultfs/models/models.js';
 import { needs, scratchFolder } from '../../../faultfs/testing.fixture.js';

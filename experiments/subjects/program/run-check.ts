@@ -1,6 +1,6 @@
-import type { CheckOutcome } from '../../../analysis/results/check-files.js';
 import type {
   CheckFailure,
+  CheckOutcome,
   CheckResult,
   CheckTiming,
   RecordSize,
