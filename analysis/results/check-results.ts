@@ -46,7 +46,8 @@ const resultSchema = z.object({
   violationKinds: countsBy(KINDS),
   /** Why the search left out states that it would have tried. Null if it ran to its end. */
   truncated: z.enum(['max-states', 'hangs', 'record-size', 'first-failure']).nullable(),
-  coverage: pointCoverage,
+  /** The crash points are those of the program. `nestedStates` come from crashes in the verify command. */
+  coverage: pointCoverage.extend({ nestedStates: count.optional() }),
   /** Failed states by cause, the largest group first; each with the missing sync, where that is clear. */
   causes: z.array(z.object({ ...causeFields, suggestion: z.string().nullable() })),
 });

@@ -1,5 +1,9 @@
-import { checkVerdict } from '../../analysis/report/check/check-blocks.js';
-import { type CheckCommands, checkFileTexts } from '../../analysis/results/check-results.js';
+import { checkVerdict, checkVerdictText, labelOf } from '../../analysis/report/check/check-blocks.js';
+import {
+  type CheckCommands,
+  type CheckOutcome,
+  checkFileTexts,
+} from '../../analysis/results/check-results.js';
 import { findKernel } from '../../faultfs/kernel/parts.js';
 import { REAL_FILE_SYSTEMS } from '../../faultfs/kernel/rig.js';
 import type { PersistenceModel } from '../../faultfs/models/models.js';
@@ -9,32 +13,24 @@ import { parseWith } from '../plan/document/parse-with.js';
 import { MILLISECONDS } from '../plan/document/quantity.js';
 import { size, whole } from '../plan/document/typed-values.js';
 import { modelNamed, modelNames } from '../plan/modules/catalog.js';
-import { loadModules } from '../plan/modules/load-modules.js';
-import { OutputFolder } from '../runner/output-folder.js';
+import { dealtTo } from '../runner/progress/shard.js';
+import { UNSTORED } from '../runner/progress/units.js';
 import {
   CHECK_DEFAULTS,
   type CheckSettings,
   type RealFileSystems,
 } from '../subjects/program/check-settings.js';
 import { EXAMPLE_NAMES, exampleCommands } from '../subjects/program/examples.js';
+import type { Once } from '../subjects/program/model-search.js';
 import { rememberAsOwn } from '../subjects/program/own-failures.js';
 import { runCheck } from '../subjects/program/run-check.js';
 import { withTemporaryFolder } from '../subjects/program/temporary-folder.js';
 import { UsageError } from '../usage-error.js';
-import { command, EXIT } from './command.js';
+import { EXIT } from './command.js';
 import { fileSystemsOf, LINUX_OPTION } from './kernel-command.js';
-import {
-  jobsOf,
-  listOf,
-  MODULE_OPTION,
-  numberOption,
-  OUTPUT_OPTIONS,
-  quantityOption,
-  STOP_OPTION,
-  textOption,
-  wholeFlag,
-} from './options.js';
-import { Progress } from './progress.js';
+import { longCommand } from './long-command.js';
+import type { LongWork, Session } from './long-work.js';
+import { listOf, numberOption, quantityOption, STOP_OPTION, textOption, wholeFlag } from './options.js';
 import { writeCheckReport } from './write-reports.js';
 
 const OPTIONS = {
@@ -57,19 +53,61 @@ const OPTIONS = {
     describe: 'Make io_uring fail in --run, so that it falls back on plain calls',
   },
   'max-states': numberOption('Most crash states for each model', CHECK_DEFAULTS.maxStates),
+  nested: numberOption('Crash the verify command too, to this depth', 0),
   seed: numberOption('Fixes which states are sampled', CHECK_DEFAULTS.seed),
   'timeout-ms': quantityOption('Time limit of each command, such as 500 or 2min', CHECK_DEFAULTS.timeoutMs),
   'max-trace-bytes': quantityOption("Limit on strace's log, in which a byte of data takes four", '256MiB'),
   ...STOP_OPTION,
-  ...OUTPUT_OPTIONS,
-  jobs: numberOption('Verify commands that run at once; the results do not depend on it', 'one a core'),
-  ...MODULE_OPTION,
+  resume: {
+    type: 'boolean',
+    describe: 'Keep the record and each verdict in --out, and go on from those that are there',
+  },
 } as const;
 
-export const checkCommand = command(
-  'check',
-  'Crash-test any program, unmodified',
-  (parser) =>
+type Input = Omit<CheckSettings, 'jobs'>;
+
+/** A shard takes whole models and file systems. Each records the program for itself, and two records may differ. */
+const work: LongWork<Input, CheckOutcome> = {
+  async doShard({ models, real, ...input }, session, shard) {
+    const own = dealtTo(shard, [...models, ...(real?.fileSystems ?? [])]);
+    const fileSystems = real?.fileSystems.filter((name) => own.includes(name)) ?? [];
+    const share = {
+      models: models.filter((model) => own.includes(model)),
+      real: real && { ...real, fileSystems },
+    };
+    const { results } = (await check({ ...input, ...share }, session)).summary;
+    const verdicts = results.map((it) => `${labelOf(it)}: ${checkVerdictText(it)}.`);
+    return {
+      text: verdicts.join('\n') || 'It has no model: a shard of check takes whole models and file systems.',
+      failed: results.some((it) => checkVerdict(it) !== 'held'),
+    };
+  },
+  complete: check,
+  async publish(outcome, folder) {
+    // The results are safe before the report is tried, which `powercut report` can then make.
+    folder.write(checkFileTexts(outcome, outcome.timings));
+    await writeCheckReport(folder, outcome);
+    return outcome.summary.results.every((it) => checkVerdict(it) === 'held') ? EXIT.held : EXIT.violation;
+  },
+};
+
+async function check(input: Input, { jobs, showProgress, units, isMerge }: Session): Promise<CheckOutcome> {
+  // Shards may be somebody else's, so a merge runs none of their commands.
+  const refuse = (): never => {
+    throw new UsageError('cannot merge: the shards lack a result; run them again');
+  };
+  const once: Once = async (key, missing) => (await units.once(key, isMerge ? refuse : missing)).value;
+  const outcome = await withTemporaryFolder((scratch) =>
+    runCheck({ ...input, jobs }, { scratch, showProgress, once: units === UNSTORED ? undefined : once }),
+  );
+  if (!isMerge) for (const failure of outcome.failures.values()) rememberAsOwn(failure);
+  return outcome;
+}
+
+export const checkCommand = longCommand({
+  usage: 'check',
+  describe: 'Crash-test any program, unmodified',
+  builder: (parser) =>
     parser
       .options(OPTIONS)
       .example('$0 check --example sqlite-full --model posix,ext4', 'See SQLite lose a commit')
@@ -82,16 +120,17 @@ export const checkCommand = command(
         'In --verify, $POWERCUT_STDOUT names a file with what the program had printed before the crash.\n' +
           'The commands run with your rights, and in no sandbox.',
       ),
-  async (flags) => {
-    await loadModules(flags.module);
+  inputOf: (flags): Input => {
     const { maxStates, seed, timeoutMs, maxTraceBytes } = CHECK_DEFAULTS;
-    const settings: CheckSettings = {
+    if (flags.nested && flags.kernel !== undefined && flags.model === undefined)
+      throw new UsageError('--nested works under a model only; add --model');
+    return {
       commands: commandsOf(flags),
       models: flags.kernel !== undefined && flags.model === undefined ? [] : modelsOf(flags.model),
       seed: wholeFlag('seed', flags.seed ?? seed, 0, Number.MAX_SAFE_INTEGER),
       maxStates: wholeFlag('max-states', flags.maxStates ?? maxStates, 1),
       stopAtFirst: flags.stopAtFirst,
-      jobs: jobsOf(flags.jobs),
+      nested: wholeFlag('nested', flags.nested ?? 0, 0, 5),
       timeoutMs: parseWith(whole(1, 1e9, MILLISECONDS), flags.timeoutMs ?? timeoutMs, () => '--timeout-ms'),
       maxTraceBytes: parseWith(
         size(1024, 2 ** 32 - 8),
@@ -100,18 +139,11 @@ export const checkCommand = command(
       ),
       real: realFileSystemsOf(flags),
     };
-    const folder = OutputFolder.claim(flags.out);
-    const progress = new Progress();
-    const outcome = await withTemporaryFolder((scratch) =>
-      runCheck(settings, scratch, (status) => progress.follow(status)),
-    ).finally(() => progress.end());
-    // The results are safe before the report is tried, which `powercut report` can then make.
-    folder.write(checkFileTexts(outcome, outcome.timings));
-    for (const failure of outcome.failures.values()) rememberAsOwn(failure);
-    await writeCheckReport(folder, outcome);
-    return outcome.summary.results.every((it) => checkVerdict(it) === 'held') ? EXIT.held : EXIT.violation;
   },
-);
+  // The commands may have been fixed since, which nothing here could tell.
+  resumes: (flags) => flags.resume === true,
+  work,
+});
 
 type CommandFlags = Partial<Record<'setup' | 'run' | 'verify' | 'example', string>> & {
   ignore?: string[];

@@ -4,7 +4,7 @@ import { parseShard, type Shard } from '../runner/progress/shard.js';
 import { identify } from '../runner/progress/work-identity.js';
 import { UsageError } from '../usage-error.js';
 import { command, EXIT } from './command.js';
-import { type LongWork, runLongWork } from './long-work.js';
+import { type LongWork, runLongWork, runOnce } from './long-work.js';
 import { jobsOf, MODULE_OPTION, OUTPUT_OPTIONS, textOption } from './options.js';
 
 export const RESTART_OPTION = {
@@ -27,6 +27,8 @@ export interface LongCommandSpec<Flags, Input, Outcome> {
   inputOf(flags: ArgumentsCamelCase<Flags>): Input | Promise<Input>;
   /** What `--dry-run` prints, if the builder offers that flag. */
   preview?(input: Input, shard: Shard | undefined): string;
+  /** Whether work that is not sharded keeps its progress. It does if this is left out. */
+  resumes?(flags: Flags): boolean;
   readonly work: LongWork<Input, Outcome>;
 }
 
@@ -51,6 +53,8 @@ export function longCommand<Flags, Input, Outcome>(
       console.log(spec.preview(input, shard).trimEnd());
       return EXIT.held;
     }
+    if (shard === undefined && spec.resumes?.(flags as Flags) === false)
+      return runOnce(spec.work, input, place);
     return runLongWork(spec.work, { ...identify(name, input), shard }, place);
   });
   return { ...module, spec } as LongCommand;

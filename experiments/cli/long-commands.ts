@@ -4,5 +4,6 @@ import type { LongCommand } from './long-command.js';
 export const LONG_COMMANDS: ReadonlyMap<string, () => Promise<LongCommand>> = new Map([
   ['run', async () => (await import('./run-command.js')).runCommand],
   ['crash', async () => (await import('./crash-command.js')).crashCommand],
+  ['check', async () => (await import('./check-command.js')).checkCommand],
   ['paper', async () => (await import('./paper-command.js')).paperCommand],
 ]);

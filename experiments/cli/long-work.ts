@@ -1,9 +1,11 @@
+import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
+import { counted } from '../../analysis/wording.js';
 import { OutputFolder } from '../runner/output-folder.js';
 import { hasCode } from '../runner/progress/durable-files.js';
 import { ProgressStore, type StoreOptions } from '../runner/progress/progress-store.js';
 import { type Shard, shardText } from '../runner/progress/shard.js';
-import type { Units } from '../runner/progress/units.js';
+import { UNSTORED, type Units } from '../runner/progress/units.js';
 import type { WorkIdentity } from '../runner/progress/work-identity.js';
 import { EXIT } from './command.js';
 import { Progress } from './progress.js';
@@ -17,6 +19,7 @@ export interface Session {
   readonly units: Units;
   /** How many shards the work is cut for: in a merge too, and 1 if it is not sharded. */
   readonly shardCount: number;
+  readonly isMerge?: boolean;
 }
 
 /** Work that resumes after an interruption. */
@@ -59,8 +62,14 @@ export function runLongWork<Input, Outcome>(
     for (const path of store.damaged) console.error(`${path} is damaged, so its work is done again.`);
     if (store.resumed > 0) console.error(`Resuming: ${unitsText(store.resumed)} in ${out}.`);
     const progress = new Progress();
-    const showProgress = (status: () => string): void => progress.follow(status);
-    const session = { jobs, scratch, showProgress, units: store, shardCount: shard?.of ?? merges ?? 1 };
+    const session = {
+      jobs,
+      scratch,
+      showProgress: progress.follow,
+      units: store,
+      shardCount: shard?.of ?? merges ?? 1,
+      isMerge: merges !== undefined,
+    };
     const keptText = (): string => `${unitsText(store.size)} kept in ${out}, and the same command resumes`;
     const onInterruption = (): void => {
       progress.end();
@@ -86,6 +95,17 @@ export function runLongWork<Input, Outcome>(
   });
 }
 
+/** Does the work and keeps no progress. */
+export async function runOnce<Input, Outcome>(
+  work: ResumableWork<Input, Outcome>,
+  input: Input,
+  { out, jobs }: Place,
+): Promise<number> {
+  const [folder, progress] = [OutputFolder.claim(out), new Progress()];
+  const session = { jobs, scratch: tmpdir(), showProgress: progress.follow, units: UNSTORED, shardCount: 1 };
+  return work.publish(await work.complete(input, session).finally(() => progress.end()), folder);
+}
+
 /** A shard gets no summary.json, no report and no junit.xml: each could pass for the whole. */
 function publishShard(folder: OutputFolder, command: string, shard: Shard, outcome: ShardOutcome): number {
   const text = [
@@ -99,5 +119,5 @@ function publishShard(folder: OutputFolder, command: string, shard: Shard, outco
 }
 
 function unitsText(count: number): string {
-  return `${count.toLocaleString('en-US')} finished ${count === 1 ? 'unit' : 'units'} of work`;
+  return `${counted(count, 'finished unit')} of work`;
 }

@@ -12,7 +12,7 @@ import { jobsOf, MODULE_OPTION, OUTPUT_OPTIONS } from './options.js';
 
 export const mergeCommand = command(
   'merge <dirs..>',
-  'Join the shards of crash, run or paper into the results of the whole',
+  'Join the shards of crash, run, check or paper into the results of the whole',
   (parser) =>
     parser
       .positional('dirs', {

@@ -51,7 +51,7 @@ export function wholeFlag(flag: string, value: unknown, least: number, most?: nu
 
 export const OUTPUT_OPTIONS = {
   out: { ...textOption('Folder for the results and the report'), default: DEFAULT_OUT },
-  jobs: numberOption('Worker threads; the results do not depend on it', 'one a core'),
+  jobs: numberOption('Threads, or commands, at once; the results do not depend on it', 'one a core'),
 } as const;
 
 export const STOP_OPTION = {

@@ -116,7 +116,7 @@ export const paperCommand: LongCommand = {
 
 async function verify(directory: string, jobs: number): Promise<number> {
   const progress = new Progress();
-  const verifying = verifyPaper(directory, jobs, (status) => progress.follow(status));
+  const verifying = verifyPaper(directory, jobs, progress.follow);
   const { manifest, values, differences } = await verifying.finally(() => progress.end());
   if (differences.length === 0) {
     const count = values.toLocaleString('en-US');

@@ -22,10 +22,10 @@ export class Progress {
   }
 
   /** For work on other threads. */
-  follow(status: () => string): void {
+  readonly follow = (status: () => string): void => {
     clearInterval(this.#timer);
     this.#timer = setInterval(() => this.#show(status()), this.#intervalMs).unref();
-  }
+  };
 
   /** For work that keeps this thread busy. Cheap to call often. */
   update(status: () => string): void {

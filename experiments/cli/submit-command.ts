@@ -51,7 +51,7 @@ type Flags = Partial<InferredOptionTypes<typeof OPTIONS>>;
 
 export const submitCommand = command(
   'submit',
-  'Send crash, run or paper to Slurm, as a job array and a merge that waits for it',
+  'Send crash, run, check or paper to Slurm, as a job array and a merge that waits for it',
   (parser) =>
     parser
       .usage(

@@ -1,5 +1,6 @@
 /** Observes many programs on one file system, in several guests at once. */
 
+import { shareOut } from '../jobs.js';
 import type { Script } from '../models/script.js';
 import { Random } from '../random.js';
 import { namePrograms, seededProgram, shortPrograms } from './generated-programs.js';
@@ -58,26 +59,25 @@ export async function runCampaign(
 ): Promise<Observations> {
   const { kernel, fileSystem, barriers, programs, seed } = campaign;
   const plan = planRig({ kernel, fileSystem, barriers, diskBytes: DISK_BYTES, sharesHost: false }, scratch);
-  const observed: ObservedProgram[] = [];
-  let taken = 0;
-  const work = async (rig: Rig): Promise<void> => {
-    const observer = new ScriptObserver(rig);
-    while (taken < programs.length) {
-      const at = taken++;
-      const { runs, ...script } = programs[at];
-      const random = new Random(seed, script.disk, script.program);
-      const schedules = scheduleNumbers(runs, random).map((number) =>
-        scheduleNumber(number, random.fork(number)),
-      );
-      const states = await observer.observe(script, schedules, random).catch((error) => {
-        error.message += `, in "${script.program}" on ${fileSystem}`;
-        throw error;
-      });
-      observed[at] = { ...script, states };
-      onProgram();
-    }
+  const observe = async ({ runs, ...script }: PlannedProgram, observer: ScriptObserver) => {
+    const random = new Random(seed, script.disk, script.program);
+    const schedules = scheduleNumbers(runs, random).map((number) =>
+      scheduleNumber(number, random.fork(number)),
+    );
+    const states = await observer.observe(script, schedules, random).catch((error) => {
+      error.message += `, in "${script.program}" on ${fileSystem}`;
+      throw error;
+    });
+    onProgram();
+    return { ...script, states };
   };
-  await Rig.use(plan, Math.min(campaign.jobs, programs.length), (rigs) => Promise.all(rigs.map(work)));
+  const observed = await Rig.use(plan, Math.min(campaign.jobs, programs.length), (rigs) =>
+    shareOut(
+      rigs.map((rig) => new ScriptObserver(rig)),
+      programs,
+      observe,
+    ),
+  );
   return { fileSystem, kernel: kernel.release, barriers, programs: observed };
 }
 

@@ -51,7 +51,12 @@ export function choiceBoundLog10(point: CrashPoint): number {
   return total;
 }
 
-export function addLog10(one: number, other: number): number {
+/** The logarithm of a sum, or 0 of none. It is rounded, since its last digits may differ from one machine to another. */
+export function totalLog10(logarithms: readonly number[]): number {
+  return logarithms.length === 0 ? 0 : Number(logarithms.reduce(addLog10).toFixed(6));
+}
+
+function addLog10(one: number, other: number): number {
   const larger = Math.max(one, other);
   return larger + Math.log10(10 ** (one - larger) + 10 ** (other - larger));
 }

@@ -10,6 +10,8 @@ export interface SearchPlan<Outcome> {
   /** Gives the same search at each call, with no limit on states. */
   readonly start: () => StateSearch;
   readonly maxStates: number;
+  /** The fingerprints of states that other searches have judged. */
+  readonly known?: ReadonlySet<string>;
   /** States that are asked about together. */
   readonly batch: number;
   /** Only every `of`th state is judged, starting with number `index`. */
@@ -35,7 +37,7 @@ export function* search<Outcome>(
 ): Generator<CrashState[], Searched<Outcome>, readonly Outcome[]> {
   const { maxStates, share = { index: 0, of: 1 } } = plan;
   const running = plan.start();
-  const states = running.states();
+  const states = running.states(plan.known);
   const judged: Searched<Outcome>['judged'][number][] = [];
   let [taken, isDone] = [0, false];
   while (!isDone && taken < maxStates) {
@@ -51,7 +53,7 @@ export function* search<Outcome>(
       judged.push({ point, choice, fingerprint, ordinal, outcome: outcomes[at] });
       if (!plan.endsWith?.(outcomes[at], ordinal)) continue;
       const again = plan.start();
-      const repeated = again.states();
+      const repeated = again.states(plan.known);
       for (let count = 0; count <= ordinal; count++) repeated.next();
       return { judged, ...conclusion(again, repeated, 'ended') };
     }

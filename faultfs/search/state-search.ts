@@ -1,12 +1,12 @@
 import { type DiskImage, fingerprint } from '../disk/disk-image.js';
 import type { Recording } from '../disk/operation.js';
 import {
-  addLog10,
   choiceBoundLog10,
   extremeChoices,
   fewChoices,
   randomChoice,
   singleEffectChoices,
+  totalLog10,
 } from '../models/choices.js';
 import type { Choice, CrashPoint } from '../models/crash-point.js';
 import type { PersistenceModel } from '../models/models.js';
@@ -132,7 +132,8 @@ export class StateSearch {
     this.#context = context;
   }
 
-  *states(): Generator<CrashState, void> {
+  /** It leaves out those whose fingerprints are `known`. */
+  *states(known: ReadonlySet<string> = new Set()): Generator<CrashState, void> {
     const seen = new Set<string>();
     let open = this.#searches;
     while (open.length > 0) {
@@ -145,7 +146,7 @@ export class StateSearch {
         const { point } = search;
         const image = point.image(choice);
         const state = { point, choice, image, fingerprint: fingerprint(image, this.#context(point.cut)) };
-        if (seen.has(state.fingerprint)) continue;
+        if (seen.has(state.fingerprint) || known.has(state.fingerprint)) continue;
         seen.add(state.fingerprint);
         yield state;
       }
@@ -160,8 +161,7 @@ export class StateSearch {
       coveredCuts: searches.filter((search) => search.tried > 0).map((search) => search.point.cut),
       exhaustivePoints: searches.filter((search) => search.exhausted).length,
       choicesTried: searches.reduce((sum, search) => sum + search.tried, 0),
-      choicesPossibleLog10:
-        searches.length === 0 ? 0 : searches.map((search) => search.possibleLog10).reduce(addLog10),
+      choicesPossibleLog10: totalLog10(searches.map((search) => search.possibleLog10)),
     };
   }
 }

@@ -92,7 +92,12 @@ export function checkCaveats({ results, caveats }: CheckSummary): string[] {
   });
   const isSampled = results.some((it) => it.violations === 0 && it.coverage.sampledPoints > 0 && !it.kernel);
   const sampling = 'At a crash point that is not exhaustive, only some of the allowed states were checked.';
-  return [...truncations, ...(isSampled ? [sampling] : []), ...caveats];
+  const nested = results.flatMap(({ model, coverage: { nestedStates } }) =>
+    nestedStates
+      ? `Under ${model}, ${formatCount(nestedStates)} of the states come from a sample of crashes in the verify command.`
+      : [],
+  );
+  return [...truncations, ...(isSampled ? [sampling] : []), ...nested, ...caveats];
 }
 
 /** The verdict under each model, and each cause once. */

@@ -70,10 +70,10 @@ async function measureSearch(
         if (waiting.push(state) === STATES_PER_TURN) await takeTurn();
         return rejection;
       };
-      const { result } = await new ProgramJudge(program, { judge, jobs: 1 }).search(
-        settings.models[0],
-        settings,
-      );
+      const { result } = await new ProgramJudge(program, {
+        verifier: { judge, jobs: 1 },
+        known: new Map(),
+      }).search(settings.models[0], settings);
       if (result.violations > 0) throw new Error('check-overhead: the SQLite example fails, and should hold');
       if (waiting.length > 0) await takeTurn();
       return result.states;

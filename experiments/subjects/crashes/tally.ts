@@ -1,6 +1,7 @@
 import { max, median } from 'simple-statistics';
 import { type Cause, PHASES, type Result, VIOLATION_KINDS } from '../../../analysis/results/results.js';
-import { addLog10 } from '../../../faultfs/models/choices.js';
+import { groupBy } from '../../../analysis/statistics/group-by.js';
+import { totalLog10 } from '../../../faultfs/models/choices.js';
 import type { Plan } from '../../plan/plan-schema.js';
 import { runSettings } from '../../plan/run-settings.js';
 import type { FailedState, RunReport, StateReport } from './run-report.js';
@@ -19,7 +20,7 @@ export function tally(plan: Plan, shares: readonly RunReport[]): Tally {
   );
   const states = distinctStates(runs.map(({ run }) => shares.filter((share) => share.run === run)));
   const failed = states.flatMap((state) => state.failed ?? []);
-  const groups = groupByCause(failed);
+  const groups = groupBy(failed, ({ cause }) => cause).sort((one, other) => other.length - one.length);
   const phases = runs.flatMap((run) => run.phases);
   const { costs } = runs.find(({ run }) => run === 0) as RunReport;
   const recoveries = shares.flatMap((share) => share.recoveries);
@@ -43,8 +44,7 @@ export function tally(plan: Plan, shares: readonly RunReport[]): Tally {
       exhaustivePoints,
       sampledPoints: phases.length - exhaustivePoints,
       choicesTried: sum(runs, (run) => run.choicesTried),
-      // Rounded, since the last digits of a logarithm may differ from one machine to another.
-      choicesPossibleLog10: possible.length === 0 ? 0 : Number(possible.reduce(addLog10).toFixed(6)),
+      choicesPossibleLog10: totalLog10(possible),
       nestedStates: states.filter(({ nested }) => nested).length,
       followUpRounds: sum(states, (state) => state.rounds),
     },
@@ -93,13 +93,6 @@ function distinctStates(sharesByRun: readonly (readonly RunReport[])[]): StateRe
   return [...states.values()];
 }
 
-function groupByCause(failed: readonly FailedState[]): FailedState[][] {
-  const groups = new Map<string, FailedState[]>();
-  for (const state of failed)
-    if (groups.get(state.cause)?.push(state) === undefined) groups.set(state.cause, [state]);
-  return [...groups.values()].sort((one, other) => other.length - one.length);
-}
-
 function describeCause(group: readonly FailedState[]): Cause {
   const kinds = VIOLATION_KINDS.filter((kind) => group.some((state) => state.kinds.includes(kind)));
   return { title: group[0].cause, kinds, states: group.length, failure: null };
@@ -129,38 +122,15 @@ function identityOf(plan: Plan) {
 
 function settingsOf(plan: Plan): Result['settings'] {
   const { load, isolation, binlogSegmentBytes, stepsPerTurn, engine } = runSettings(plan, 0);
-  const {
-    maxDegree,
-    scale,
-    columnFamilies,
-    loadBatchRows,
-    families,
-    crashes,
-    faults,
-    syncDelayMs,
-    byteDelayNs,
-    sigkills,
-  } = plan;
+  const { scale, columnFamilies, maxDegree, loadBatchRows, families, crashes, faults, sigkills } = plan;
   const { maxStates, exhaustiveLimit, samples, nested, nestedStates, rounds, roundTransactions } = plan;
-  const search =
-    sigkills > 0 ? { sigkills } : { maxStates, exhaustiveLimit, samples, nested, nestedStates, rounds };
   const settings = {
-    ...{
-      load,
-      isolation,
-      scale,
-      columnFamilies,
-      maxDegree,
-      loadBatchRows,
-      binlogSegmentBytes,
-      stepsPerTurn,
-      engine,
-      crashes,
-    },
+    ...{ load, isolation, scale, columnFamilies, maxDegree, loadBatchRows },
+    ...{ binlogSegmentBytes, stepsPerTurn, engine, crashes },
     ...(Object.keys(families).length > 0 && { families }),
     ...(faults.length > 0 && { faults }),
-    ...(faults.includes('slow') && { syncDelayMs, byteDelayNs }),
-    ...search,
+    ...(faults.includes('slow') && { syncDelayMs: plan.syncDelayMs, byteDelayNs: plan.byteDelayNs }),
+    ...(sigkills > 0 ? { sigkills } : { maxStates, exhaustiveLimit, samples, nested, nestedStates, rounds }),
     roundTransactions,
   };
   return JSON.parse(JSON.stringify(settings));

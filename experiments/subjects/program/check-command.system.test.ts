@@ -106,3 +106,103 @@ test('a daemon that the program leaves is killed, and the report says so', trace
   assert.match(summary.caveats.join(), /left in the background \(sleep\) were killed/);
   assert.equal(alive(), 0);
 });
+
+/** The program is safe. Its recovery applies the journal, and with `sync` does that safely too. */
+function journaled(sync) {
+  return {
+    setup: 'echo old >f',
+    run: 'echo new >t; sync t; mv t journal; sync .; echo done',
+    verify: `if [ -e journal ]; then cat journal >f; ${sync} rm journal; fi
+      grep -qx new f || { grep -qx old f && ! [ -s "$POWERCUT_STDOUT" ]; }`,
+  };
+}
+
+test('--nested finds a recovery that a second crash breaks, and the sync that it lacks', traced, async () => {
+  assert.equal((await check(journaled(''))).summary.results[0].violations, 0);
+  const { summary, failures } = await check(journaled(''), { nested: 1 });
+  const [{ violations, states, coverage, causes }] = summary.results;
+  assert.ok(violations > 0 && violations <= coverage.nestedStates && coverage.nestedStates < states);
+  assert.equal(
+    causes.reduce((sum, cause) => sum + cause.states, 0),
+    violations,
+  );
+  const failure = failures.get(causes[0].failure);
+  assert.match(failure.title, /^verify exits with 1 after a crash in recovery that lost (write|truncate) f/);
+  assert.match(failure.crash, /^The power failed .* again in the verify command/);
+  assert.match(failure.suggestion, /fsync the file "f"/);
+  assert.equal(failure.timeline.filter(({ text }) => text === 'POWER CUT').length, 2);
+
+  const [fixed] = (await check(journaled('sync f;'), { nested: 2 })).summary.results;
+  assert.deepEqual([fixed.violations, fixed.coverage.nestedStates > 0], [0, true]);
+  const idle = await check({ run: 'echo a >f', verify: 'true' }, { nested: 1 });
+  assert.match(idle.summary.caveats.join(), /--nested found no new state/);
+});
+
+const UNSYNCED = ['check', '--setup', 'echo old >f', '--run', 'echo new >t; mv t f'];
+
+test('the shards of a check merge into its results, and the merge runs no command', traced, (context) => {
+  const { cwd, powercut } = userIn(context);
+  const ran = join(cwd, 'ran');
+  const words = [
+    ...UNSYNCED,
+    '--verify',
+    `touch ${ran}; grep -qx -e old -e new f`,
+    '--model',
+    'process,ext4',
+  ];
+  assert.equal(powercut([...words, '--out', 'whole']).status, 1);
+  const shards = [1, 2, 3].map((number) =>
+    powercut([...words, '--shard', `${number}/3`, '--out', `${number}`]),
+  );
+  assert.deepEqual(
+    shards.map(({ status }) => status),
+    [0, 1, 0],
+  );
+  rmSync(ran);
+  const stranger = { XDG_STATE_HOME: join(cwd, 'other') };
+  assert.equal(powercut(['merge', '1', '2', '3', '--out', 'merged'], stranger).status, 1);
+  assert.deepEqual(
+    readFileSync(join(cwd, 'merged/summary.json')),
+    readFileSync(join(cwd, 'whole/summary.json')),
+  );
+  assert.equal(powercut(['replay', 'merged/failures/ext4-1.json'], stranger).status, 2);
+  assert.ok(!existsSync(ran));
+});
+
+test(
+  'with --resume a check goes on with its record and its verdicts, and without it starts anew',
+  traced,
+  async (context) => {
+    const { cwd, env, powercut } = userIn(context);
+    const [log, go] = [join(cwd, 'log'), join(cwd, 'go')];
+    const words = [
+      ...[
+        'check',
+        '--setup',
+        'echo old >f',
+        '--run',
+        `echo run >>${log}; echo new >t; mv t f`,
+        '--jobs',
+        '1',
+      ],
+      ...[
+        '--verify',
+        `echo verify >>${log}; [ -e ${go} ] || [ $(wc -l <${log}) -lt 6 ] || sleep 100; test -e f`,
+      ],
+    ];
+    const calls = () => (existsSync(log) ? readFileSync(log, 'utf8').trim().split('\n') : []);
+    const child = spawn(process.execPath, [MAIN, ...words, '--resume'], { cwd, env, stdio: 'ignore' });
+    while (calls().length < 6) await setTimeout(20);
+    child.kill('SIGINT');
+    await once(child, 'exit');
+    writeFileSync(go, '');
+    const callsOf = (more) => {
+      rmSync(log);
+      assert.equal(powercut([...words, ...more]).status, 0);
+      return [calls(), readFileSync(join(cwd, 'powercut-out/summary.json'), 'utf8')];
+    };
+    const [[anew, summary], [resumed, same]] = [callsOf([]), callsOf(['--resume'])];
+    assert.deepEqual([anew[0], resumed.includes('run'), anew.length - resumed.length], ['run', false, 4]);
+    assert.equal(same, summary);
+  },
+);

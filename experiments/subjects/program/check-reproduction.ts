@@ -64,9 +64,9 @@ export function decodeCheckReproduction(stored: Json, source: string): CheckRepr
 export function replayCheck(reproduction: CheckReproduction): Promise<Rejection | undefined> {
   const { verify: command, timeoutMs, recordedIn, crashed, uncrashed } = reproduction;
   return withTemporaryFolder((scratch) =>
-    Verifier.use({ command, timeoutMs, recordedIn, jobs: 1 }, scratch, async (verifier) => {
-      await verifier.requirePass(uncrashed);
-      return verifier.judge(crashed);
+    Verifier.use({ command, timeoutMs, jobs: 1 }, scratch, async (verifier) => {
+      await verifier.requirePass({ ...uncrashed, recordedIn });
+      return verifier.judge({ ...crashed, recordedIn });
     }),
   );
 }

@@ -11,6 +11,8 @@ export interface CheckSettings {
   readonly seed: number;
   /** For each model. */
   readonly maxStates: number;
+  /** How deep the verify command is crashed in turn. */
+  readonly nested?: number;
   /** Whether all ends with the first state that fails. */
   readonly stopAtFirst?: boolean;
   /** Verify commands that run at once. */

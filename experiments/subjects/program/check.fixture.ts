@@ -18,7 +18,7 @@ export function settingsFor(commands, { models = ['posix'], ...settings } = {}) 
 
 /** Runs a check in this process. */
 export function check(commands, settings) {
-  return withTemporaryFolder((scratch) => runCheck(settingsFor(commands, settings), scratch));
+  return withTemporaryFolder((scratch) => runCheck(settingsFor(commands, settings), { scratch }));
 }
 
 /** By model, in the words of the examples' exit statuses: such as "corrupt, lost", or "holds". */

@@ -10,11 +10,12 @@ import type {
 import { FORMAT_VERSION } from '../../../analysis/results/results.js';
 import { counted, formatCount } from '../../../analysis/wording.js';
 import { fingerprint } from '../../../faultfs/disk/disk-image.js';
+import { shareOut } from '../../../faultfs/jobs.js';
 import type { BlockImage } from '../../../faultfs/kernel/block-disk.js';
 import type { CrashImage } from '../../../faultfs/kernel/crash-images.js';
 import type { ProgramRun } from '../../../faultfs/kernel/program-run.js';
 import { planRig, Rig } from '../../../faultfs/kernel/rig.js';
-import { addLog10 } from '../../../faultfs/models/choices.js';
+import { totalLog10 } from '../../../faultfs/models/choices.js';
 import { Random } from '../../../faultfs/random.js';
 import type { CheckSettings, RealFileSystems } from './check-settings.js';
 import { GuestProgram } from './guest-program.js';
@@ -42,16 +43,8 @@ export async function checkOnKernel(
   );
   return Rig.use(plan, settings.jobs, async (rigs) => {
     const guests = await Promise.all(rigs.map((rig) => GuestProgram.setUp(rig, settings)));
-    const runs: ProgramRun[] = [];
-    let taken = 0;
-    showProgress(() => `Run ${taken} of ${runCount} on ${fileSystem}`);
-    const record = async (guest: GuestProgram): Promise<void> => {
-      while (taken < runCount) {
-        const number = taken++;
-        runs[number] = await guest.run(number);
-      }
-    };
-    await Promise.all(guests.map(record));
+    showProgress(() => `Running the program ${counted(runCount, 'time')} on ${fileSystem}`);
+    const runs = await shareOut(guests, Array(runCount).keys(), (number, guest) => guest.run(number));
     const uncrashed = { image: await guests[0].folderOf(runs[0].uncrashed), printed: runs[0].output };
     const changesNothing =
       fingerprint(uncrashed.image) === fingerprint(await guests[0].folderOf(guests[0].start));
@@ -61,7 +54,7 @@ export async function checkOnKernel(
     const searchMs = performance.now();
     const search = new KernelSearch(runs, settings);
     showProgress(() => `${formatCount(search.states)} crash states checked on ${fileSystem}`);
-    await Promise.all(guests.map((guest) => search.work(guest)));
+    await search.run(guests);
     const where = { model: fileSystem, kernel: kernel.release };
     const { causes, failures } = explainKernelCrashes(search.failed, where, settings, uncrashed);
     const timings: CheckTiming[] = [
@@ -83,7 +76,6 @@ class KernelSearch {
   readonly failed: KernelCrash[] = [];
   readonly #runs: readonly ProgramRun[];
   readonly #settings: CheckSettings;
-  readonly #images: Iterator<[ProgramRun, CrashImage]>;
   readonly #seen = new Set<string>();
   /** For each run, the steps at which some crash was judged. */
   readonly #covered = new Map<ProgramRun, Set<number>>();
@@ -93,33 +85,32 @@ class KernelSearch {
   constructor(runs: readonly ProgramRun[], settings: CheckSettings) {
     this.#runs = runs;
     this.#settings = settings;
-    this.#images = imagesInRounds(runs, new Random(settings.seed, 'images'));
   }
 
   get states(): number {
     return this.#seen.size;
   }
 
-  async work(guest: GuestProgram): Promise<void> {
-    for (let next = this.#images.next(); !next.done && this.#truncated === null; next = this.#images.next()) {
-      const [run, crash] = next.value;
-      const folder = await guest.folderOf(crash.image);
-      const covered = this.#covered.get(run) ?? new Set();
-      this.#covered.set(run, covered);
-      this.#imagesTried++;
-      // The more was printed, the more the verify command demands, so the latest crash comes first.
-      for (const [printedBytes, moments] of [...momentsByOutput(run, crash)].reverse()) {
-        const printed = run.output.subarray(0, printedBytes);
-        const key = fingerprint(folder, printed.toString('latin1'));
-        const rejection = this.#seen.has(key)
-          ? undefined
-          : await this.#judge(guest, key, crash.image, printed);
-        const moment = moments.find((it) => it % 2 === 0) ?? moments[0];
-        if (rejection) this.failed.push({ run, crash, moment, rejection, state: { image: folder, printed } });
-        if (this.#seen.has(key)) for (const it of moments) covered.add(Math.floor(it / 2));
-      }
-    }
+  async run(guests: readonly GuestProgram[]): Promise<void> {
+    const images = imagesInRounds(this.#runs, new Random(this.#settings.seed, 'images'));
+    await shareOut(guests, images, this.#check, () => this.#truncated !== null);
   }
+
+  readonly #check = async ([run, crash]: [ProgramRun, CrashImage], guest: GuestProgram): Promise<void> => {
+    const folder = await guest.folderOf(crash.image);
+    const covered = this.#covered.get(run) ?? new Set();
+    this.#covered.set(run, covered);
+    this.#imagesTried++;
+    // The more was printed, the more the verify command demands, so the latest crash comes first.
+    for (const [printedBytes, moments] of [...momentsByOutput(run, crash)].reverse()) {
+      const printed = run.output.subarray(0, printedBytes);
+      const key = fingerprint(folder, printed.toString('latin1'));
+      const rejection = this.#seen.has(key) ? undefined : await this.#judge(guest, key, crash.image, printed);
+      const moment = moments.find((it) => it % 2 === 0) ?? moments[0];
+      if (rejection) this.failed.push({ run, crash, moment, rejection, state: { image: folder, printed } });
+      if (this.#seen.has(key)) for (const it of moments) covered.add(Math.floor(it / 2));
+    }
+  };
 
   result(): Omit<CheckResult, 'model' | 'causes'> {
     const crashPoints = [...this.#covered.values()].reduce((sum, steps) => sum + steps.size, 0);
@@ -136,7 +127,7 @@ class KernelSearch {
         exhaustivePoints: 0,
         sampledPoints: crashPoints,
         choicesTried: this.#imagesTried,
-        choicesPossibleLog10: Number(choices.reduce(addLog10).toFixed(6)),
+        choicesPossibleLog10: totalLog10(choices),
       },
     };
   }

@@ -25,7 +25,10 @@ async function search(kind, jobs, maxStates, stopAtFirst = false) {
     for (let turn = random.below(4); turn > 0; turn--) await setImmediate();
     return fingerprint(image).charCodeAt(0) % 4 === 0 ? { kind, message: kind, output: [] } : undefined;
   };
-  const { result, failed } = await new ProgramJudge(appends(4), { judge, jobs }).search(POSIX, {
+  const { result, failed } = await new ProgramJudge(appends(4), {
+    verifier: { judge, jobs },
+    known: new Map(),
+  }).search(POSIX, {
     seed: 1,
     maxStates,
     stopAtFirst,

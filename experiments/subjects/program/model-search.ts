@@ -1,10 +1,10 @@
 /** A traced program as a subject of the search, under one model. */
 
 import type { CheckResult, Rejection } from '../../../analysis/results/check-results.js';
+import { shareOut } from '../../../faultfs/jobs.js';
 import type { CrashPoint } from '../../../faultfs/models/crash-point.js';
 import type { PersistenceModel } from '../../../faultfs/models/models.js';
 import { Random } from '../../../faultfs/random.js';
-import type { Trace } from '../../../faultfs/record/trace.js';
 import type { FailedCrash } from '../../../faultfs/search/causes.js';
 import { search } from '../../../faultfs/search/search.js';
 import {
@@ -15,12 +15,14 @@ import {
 } from '../../../faultfs/search/state-search.js';
 import {
   answerLater,
+  type Crash,
   type Inquiry,
   type Question,
   type Subject,
   type Symptom,
 } from '../../../faultfs/search/subject.js';
 import type { CheckSettings } from './check-settings.js';
+import type { RecordedProgram } from './record-program.js';
 import type { ProgramState, Verifier } from './verifier.js';
 
 export type Rejected = Symptom & { readonly rejection: Rejection };
@@ -29,6 +31,7 @@ export interface ModelSearch {
   readonly subject: Subject;
   readonly points: readonly CrashPoint[];
   readonly failed: readonly FailedCrash<Rejected>[];
+  readonly passed: readonly Crash[];
   readonly result: Omit<CheckResult, 'causes'>;
 }
 
@@ -37,27 +40,35 @@ export const MOST_HANGS = 3;
 /** The jobs wait for each other at the end of a batch. */
 const BATCH_PER_JOB = 32;
 
+/** Does work under a key, unless an earlier start has kept its value. */
+export type Once = <Value>(key: string, work: () => Promise<Value>) => Promise<Value>;
+
+/** What all the records of a check share. */
+export interface Judging {
+  readonly verifier: Pick<Verifier, 'judge' | 'jobs'>;
+  /** By fingerprint. */
+  readonly known: Map<string, Rejected | undefined>;
+  readonly once?: Once;
+  readonly onState?: () => void;
+}
+
 /** Judges the states of one record. One that comes again, under another model or in an explanation, is not run again. */
 export class ProgramJudge {
-  /** By fingerprint. */
-  readonly known = new Map<string, Rejected | undefined>();
-  readonly #record: Pick<Trace, 'recording' | 'output' | 'printedBytes'>;
-  readonly #verifier: Pick<Verifier, 'judge' | 'jobs'>;
+  readonly program: RecordedProgram;
+  readonly judging: Judging;
 
-  constructor(
-    record: Pick<Trace, 'recording' | 'output' | 'printedBytes'>,
-    verifier: Pick<Verifier, 'judge' | 'jobs'>,
-  ) {
-    this.#record = record;
-    this.#verifier = verifier;
+  constructor(program: RecordedProgram, judging: Judging) {
+    this.program = program;
+    this.judging = judging;
   }
 
   stateOf({ image, cut }: Question): ProgramState {
-    return { image, printed: this.#record.output.subarray(0, this.#record.printedBytes[cut]) };
+    const { output, printedBytes, folder } = this.program;
+    return { image, printed: output.subarray(0, printedBytes[cut]), recordedIn: folder };
   }
 
   readonly judge = async (question: Question): Promise<Rejected | undefined> => {
-    const rejection = await this.#verifier.judge(this.stateOf(question));
+    const rejection = await this.judging.verifier.judge(this.stateOf(question));
     return rejection && { symptom: rejection.message, hung: rejection.kind === 'verify-hung', rejection };
   };
 
@@ -65,13 +76,13 @@ export class ProgramJudge {
     return answerLater(inquiry, this.judge);
   }
 
-  /** The outcome is the same for any number of jobs. */
+  /** It leaves out the `known` states, and adds its own to them. The outcome is the same for any number of jobs. */
   async search(
     model: PersistenceModel,
     { seed, maxStates, stopAtFirst }: Pick<CheckSettings, 'seed' | 'maxStates' | 'stopAtFirst'>,
-    onState = (): void => {},
+    known = new Set<string>(),
   ): Promise<ModelSearch> {
-    const { recording, printedBytes } = this.#record;
+    const { recording, printedBytes } = this.program;
     const subject = { recording, model, promisesAt: (cut: number) => `${printedBytes[cut]}` };
     const points = crashPoints(recording, model, new Random(seed, 'points'));
     // The kinds of operation take turns, so that a limit does not leave out the one rename among many writes.
@@ -83,10 +94,16 @@ export class ProgramJudge {
       return (failure) =>
         failure !== undefined && (stopAtFirst === true || (failure.hung === true && ++hangs >= MOST_HANGS));
     };
-    const plan = { start, maxStates, batch: BATCH_PER_JOB * this.#verifier.jobs, endsWith: newEnd() };
+    const plan = {
+      start,
+      maxStates,
+      known,
+      batch: BATCH_PER_JOB * this.judging.verifier.jobs,
+      endsWith: newEnd(),
+    };
     const endsInAnyOrder = newEnd();
     const { judged, coverage, truncated } = await answerLater(search(plan), (states) =>
-      this.#judgeEach(states, endsInAnyOrder, onState),
+      this.#judgeEach(states, endsInAnyOrder),
     );
 
     const failed = judged.flatMap(({ point, choice, outcome: failure }) =>
@@ -94,7 +111,7 @@ export class ProgramJudge {
     );
     const hung = failed.filter(({ failure }) => failure.hung).length;
     const possiblePoints = recording.operations.length + 1;
-    const { coveredCuts, exhaustivePoints, choicesTried } = coverage;
+    const { coveredCuts, exhaustivePoints, ...choices } = coverage;
     const ending = stopAtFirst ? 'first-failure' : 'hangs';
     const result = {
       model: model.name,
@@ -111,36 +128,33 @@ export class ProgramJudge {
         possiblePoints,
         exhaustivePoints,
         sampledPoints: coveredCuts.length - exhaustivePoints,
-        choicesTried,
-        // Rounded, since the last digits of a logarithm may differ from one machine to another.
-        choicesPossibleLog10: Number(coverage.choicesPossibleLog10.toFixed(6)),
+        ...choices,
       },
     } as const;
     // Only what one job would have judged too is kept, as the budget for explanations does not pay for that.
-    for (const { fingerprint, outcome } of judged) this.known.set(fingerprint, outcome);
-    return { subject, points, failed, result };
+    for (const { fingerprint, outcome } of judged) {
+      this.judging.known.set(fingerprint, outcome);
+      known.add(fingerprint);
+    }
+    return { subject, points, failed, passed: judged.filter(({ outcome }) => !outcome), result };
   }
 
   /** The jobs take the states in order, so all before the one that ends the search are judged. */
-  async #judgeEach(
-    states: readonly CrashState[],
-    ends: (failure?: Rejected) => boolean,
-    onState: () => void,
-  ): Promise<(Rejected | undefined)[]> {
-    const outcomes: (Rejected | undefined)[] = [];
-    let [taken, hasEnded] = [0, false];
-    const work = async (): Promise<void> => {
-      while (taken < states.length && !hasEnded) {
-        const at = taken++;
-        const { image, point, fingerprint } = states[at];
-        outcomes[at] = this.known.has(fingerprint)
-          ? this.known.get(fingerprint)
-          : await this.judge({ image, cut: point.cut });
-        hasEnded = ends(outcomes[at]) || hasEnded;
-        onState();
-      }
+  #judgeEach(states: readonly CrashState[], ends: (failure?: Rejected) => boolean) {
+    const { verifier, known, once = (_key, work) => work(), onState } = this.judging;
+    let hasEnded = false;
+    const judge = async ({
+      image,
+      point: { cut },
+      fingerprint,
+    }: CrashState): Promise<Rejected | undefined> => {
+      const failure = known.has(fingerprint)
+        ? known.get(fingerprint)
+        : await once(`state ${fingerprint}`, () => this.judge({ image, cut }));
+      hasEnded = ends(failure) || hasEnded;
+      onState?.();
+      return failure;
     };
-    await Promise.all(Array.from({ length: this.#verifier.jobs }, work));
-    return outcomes;
+    return shareOut([...Array(verifier.jobs)], states, judge, () => hasEnded);
   }
 }

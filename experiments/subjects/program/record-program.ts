@@ -1,8 +1,8 @@
-import { createReadStream, existsSync, mkdirSync } from 'node:fs';
+import { createReadStream, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { DiskImage } from '../../../faultfs/disk/disk-image.js';
 import { printableName } from '../../../faultfs/disk/file-name.js';
-import { FolderError, readFolder } from '../../../faultfs/disk/real-folder.js';
+import { FolderError, readFolder, writeFolder } from '../../../faultfs/disk/real-folder.js';
 import { GRACE_MS } from '../../../faultfs/kernel/commands.js';
 import { type Ignored, ignoring } from '../../../faultfs/record/ignore.js';
 import {
@@ -20,6 +20,7 @@ import { type Ending, inShell, Launcher } from './launcher.js';
 import { OutputPipe } from './output-pipe.js';
 import { killProcess } from './process-family.js';
 import { removeTree } from './temporary-folder.js';
+import type { ProgramState } from './verifier.js';
 
 export interface RecordedProgram extends Trace {
   /** Where it ran. */
@@ -30,11 +31,38 @@ export interface RecordedProgram extends Trace {
 
 /** Runs the setup, and then the program under strace. Their folder is gone on return. */
 export async function recordProgram(settings: CheckSettings, scratch: string): Promise<RecordedProgram> {
+  const program = await record(settings, scratch);
+  if (!changesFiles(program)) throw nothingToCrash(settings);
+  return program;
+}
+
+/** The verify command on a state, as a program whose promises are those of that state. Undefined if it changes no file. */
+export async function recordRecovery(
+  settings: CheckSettings,
+  scratch: string,
+  state: ProgramState,
+): Promise<RecordedProgram | undefined> {
+  const program = await record(settings, scratch, state).catch((error) => {
+    throw error instanceof UsageError ? new UsageError(`--nested: under strace, ${error.message}`) : error;
+  });
+  const printedBytes = program.printedBytes.map(() => state.printed.length);
+  return changesFiles(program) ? { ...program, output: state.printed, printedBytes } : undefined;
+}
+
+function changesFiles({ recording }: Trace): boolean {
+  return recording.operations.some(({ type }) => type !== 'note' && !type.startsWith('sync'));
+}
+
+async function record(
+  settings: CheckSettings,
+  scratch: string,
+  state?: ProgramState,
+): Promise<RecordedProgram> {
   const launcher = await Launcher.start();
   const place = join(scratch, 'run');
   mkdirSync(place);
   try {
-    return await new ProgramRecorder(settings, launcher, place).record();
+    return await new ProgramRecorder(settings, launcher, place).record(state);
   } catch (error) {
     throw error instanceof TraceError || error instanceof FolderError ? explained(error) : error;
   } finally {
@@ -52,6 +80,7 @@ class ProgramRecorder {
   readonly #log: string;
   readonly #stdout: string;
   readonly #caveats: string[] = [];
+  readonly #variables: Record<string, string> = { ...TRACED_ENVIRONMENT };
 
   constructor(settings: CheckSettings, launcher: Launcher, place: string) {
     this.#settings = settings;
@@ -63,18 +92,23 @@ class ProgramRecorder {
     mkdirSync(this.#folder);
   }
 
-  async record(): Promise<RecordedProgram> {
-    await this.#tryStrace();
+  /** Of the verify command on `state`, if there is one. */
+  async record(state?: ProgramState): Promise<RecordedProgram> {
     const { setup } = this.#settings.commands;
-    if (setup !== null) refuseFailure('--setup', await this.#launch('setup', inShell(setup)));
+    if (state === undefined) {
+      await this.#tryStrace();
+      if (setup !== null) refuseFailure('--setup', await this.#launch('setup', inShell(setup)));
+    } else {
+      writeFolder(state.image, this.#folder, state.recordedIn);
+      this.#variables.POWERCUT_STDOUT = `${this.#stdout}-before`;
+      writeFileSync(this.#variables.POWERCUT_STDOUT, state.printed);
+    }
     const initial = readFolder(this.#folder, this.#ignored);
-    const printed = await this.#runTraced();
+    const printed = await this.#runTraced(state === undefined ? 'run' : 'verify');
     const maxBytes = this.#settings.maxTraceBytes;
     const importer = new TraceImporter({ folder: this.#folder, initial, ignored: this.#ignored, maxBytes });
     for await (const chunk of createReadStream(this.#log)) importer.push(chunk);
     const trace = importer.finish(printed);
-    if (trace.recording.operations.every(({ type }) => type === 'note' || type.startsWith('sync')))
-      throw nothingToCrash(this.#settings);
     const uncrashed = readFolder(this.#folder, this.#ignored);
     // The scratch paths differ from run to run.
     const calls = trace.calls.map((call) => ({
@@ -106,7 +140,7 @@ class ProgramRecorder {
   }
 
   /** Returns what the program printed. */
-  async #runTraced(): Promise<Uint8Array> {
+  async #runTraced(name: 'run' | 'verify'): Promise<Uint8Array> {
     const { commands, maxTraceBytes } = this.#settings;
     const pipe = new OutputPipe(this.#stdout);
     let seenAtMs = performance.now();
@@ -118,14 +152,14 @@ class ProgramRecorder {
     };
     const outcome = await this.#launch(
       'run',
-      this.#traced(this.#log, commands.run),
+      this.#traced(this.#log, commands[name]),
       this.#stdout,
       watch,
     ).finally(() => pipe.end());
     if (sizeOf(this.#log) > maxTraceBytes)
-      throw new TraceError('too-large', `the trace of --run is larger than ${maxTraceBytes} bytes`);
+      throw new TraceError('too-large', `the trace of --${name} is larger than ${maxTraceBytes} bytes`);
     refuseFailure(
-      '--run',
+      `--${name}`,
       outcome.output.length > 0 ? outcome : { ...outcome, output: lastLinesOf(pipe.printed) },
     );
     if (!existsSync(this.#log)) throw new Error('strace wrote no trace');
@@ -169,7 +203,7 @@ class ProgramRecorder {
     const ending = await this.#launcher.run({
       words,
       folder: this.#folder,
-      variables: TRACED_ENVIRONMENT,
+      variables: this.#variables,
       stdout: stdout ?? stderr,
       stderr,
       timeoutMs: name === 'probe' ? CHECK_DEFAULTS.timeoutMs : this.#settings.timeoutMs,

@@ -1,5 +1,5 @@
+import { sum } from 'simple-statistics';
 import type {
-  CheckFailure,
   CheckOutcome,
   CheckResult,
   CheckTiming,
@@ -7,100 +7,229 @@ import type {
 } from '../../../analysis/results/check-results.js';
 import { FORMAT_VERSION } from '../../../analysis/results/results.js';
 import { formatCount, listed } from '../../../analysis/wording.js';
+import type { Recording } from '../../../faultfs/disk/operation.js';
+import type { PersistenceModel } from '../../../faultfs/models/models.js';
 import type { Trace } from '../../../faultfs/record/trace.js';
+import { decodeImage, encodeImage } from '../stored-image.js';
 import type { CheckSettings } from './check-settings.js';
-import { investigate } from './finding.js';
+import { Findings, type Investigation } from './finding.js';
 import { checkOnKernel } from './kernel-check.js';
-import { ProgramJudge } from './model-search.js';
-import { recordProgram } from './record-program.js';
+import { MOST_HANGS, type ModelSearch, type Once, ProgramJudge } from './model-search.js';
+import { type RecordedProgram, recordProgram, recordRecovery } from './record-program.js';
 import { Verifier } from './verifier.js';
 
 const FOREIGN_DATA =
   "With data=writeback, a file whose removal, replacement or truncation is lost can also come back with another program's data. The model covers this program's own writes only.";
+const NOTHING_NESTED =
+  '--nested found no new state: the verify command recovers nothing, or changes no file in doing so.';
 const UNSTEADY =
   'The verify command rejected a state, and passed it when it ran again alone. It may depend on time, on files outside its folder, or on other jobs: try --jobs 1.';
 
-/** Judges a program's crash states under each model, and on each real file system. `scratch` is the real path of an empty folder. */
-export async function runCheck(
-  settings: CheckSettings,
-  scratch: string,
-  showProgress = (_status: () => string): void => {},
-): Promise<CheckOutcome> {
-  const outcomes =
-    settings.models.length > 0 ? [await checkUnderModels(settings, scratch, showProgress)] : [];
-  for (const fileSystem of settings.real?.fileSystems ?? []) {
-    if (settings.stopAtFirst && outcomes.some(({ failures }) => failures.size > 0)) break;
-    outcomes.push(await checkOnKernel(settings, fileSystem, scratch, showProgress));
-  }
-  const summaries = outcomes.map(({ summary }) => summary);
-  const asked = [
-    ...settings.models.map(({ name }) => name),
-    ...(settings.real?.fileSystems ?? []).map((name) => `a real ${name}`),
-  ];
-  const skipped = asked.slice(summaries.flatMap(({ results }) => results).length);
-  const stopped =
-    skipped.length > 0 ? [`Because of --stop-at-first, nothing was checked under ${listed(skipped)}.`] : [];
-  return {
-    summary: {
-      ...summaries[0],
-      caveats: [...new Set(summaries.flatMap(({ caveats }) => caveats)), ...stopped],
-      results: summaries.flatMap(({ results }) => results),
-    },
-    commands: settings.commands,
-    failures: new Map(outcomes.flatMap(({ failures }) => [...failures])),
-    timings: outcomes.flatMap(({ timings }) => timings),
-  };
+/** Crashes in each run of the verify command. */
+const NESTED_STATES = 3;
+
+export interface CheckSession {
+  /** The real path of an empty folder. */
+  readonly scratch: string;
+  readonly showProgress?: (status: () => string) => void;
+  /** Keeps the record, each verdict and each result. */
+  readonly once?: Once;
 }
 
-/** The models share one record. */
-async function checkUnderModels(
-  settings: CheckSettings,
-  scratch: string,
-  showProgress: (status: () => string) => void,
-): Promise<CheckOutcome> {
+/** Judges a program's crash states under each model, and on each real file system. The models share one record. */
+export function runCheck(settings: CheckSettings, session: CheckSession): Promise<CheckOutcome> {
   const { commands, timeoutMs, jobs } = settings;
-  const timings: CheckTiming[] = [];
-  const timed = async <T>(measure: CheckTiming['measure'], model: string | null, work: () => Promise<T>) => {
-    const startMs = performance.now();
-    const value = await work();
-    timings.push({ model, measure, milliseconds: performance.now() - startMs });
-    return value;
-  };
-  showProgress(() => 'Recording the program');
-  const program = await timed('run', null, () => recordProgram(settings, scratch));
+  const { scratch, showProgress = () => {}, once = (_key, work) => work() } = session;
+  return Verifier.use({ command: commands.verify, timeoutMs, jobs }, scratch, async (verifier) => {
+    const check = new ModelCheck(settings, session, verifier);
+    const parts = [
+      ...settings.models.map((model) => [model.name, () => check.under(model)] as const),
+      ...(settings.real?.fileSystems ?? []).map(
+        (name) => [`a real ${name}`, () => checkOnKernel(settings, name, scratch, showProgress)] as const,
+      ),
+    ];
+    const outcomes: CheckOutcome[] = [];
+    for (const [name, work] of parts) {
+      if (settings.stopAtFirst && outcomes.some(({ failures }) => failures.size > 0)) break;
+      outcomes.push(await once(`result ${name}`, work));
+    }
+    const summaries = outcomes.map(({ summary }) => summary);
+    const skipped = parts.slice(outcomes.length).map(([name]) => name);
+    const stopped =
+      skipped.length > 0 ? [`Because of --stop-at-first, nothing was checked under ${listed(skipped)}.`] : [];
+    return {
+      summary: {
+        ...summaries[0],
+        caveats: [...new Set(summaries.flatMap(({ caveats }) => caveats)), ...stopped],
+        results: summaries.flatMap(({ results }) => results),
+      },
+      commands,
+      failures: new Map(outcomes.flatMap(({ failures }) => [...failures])),
+      timings: outcomes.flatMap(({ timings }) => timings),
+    };
+  });
+}
 
-  const results: CheckResult[] = [];
-  const findings = { failures: new Map<string, CheckFailure>(), caveats: new Set(program.caveats) };
-  await Verifier.use(
-    { command: commands.verify, timeoutMs, jobs, recordedIn: program.folder },
-    scratch,
-    async (verifier) => {
-      showProgress(() => 'Verifying the uncrashed files');
-      await verifier.requirePass({ image: program.uncrashed, printed: program.output });
-      const judge = new ProgramJudge(program, verifier);
-      for (const model of settings.models) {
-        let states = 0;
-        showProgress(() => `${formatCount(states)} crash states checked under ${model.name}`);
-        const search = await timed('search', model.name, () => judge.search(model, settings, () => states++));
-        showProgress(() => `Shrinking the failures under ${model.name}`);
-        const found = await timed('shrinking', model.name, () =>
-          investigate({ settings, program, judge }, search),
-        );
-        results.push({ ...search.result, causes: found.causes });
-        for (const [name, failure] of found.failures) findings.failures.set(name, failure);
-        if (found.isUnsteady) findings.caveats.add(UNSTEADY);
-        if (settings.stopAtFirst && search.failed.length > 0) break;
-      }
-    },
-  );
-  if (
-    results.some(({ model, violations }) => model === 'ext4-writeback' && violations === 0) &&
-    freesBlocks(program)
-  )
-    findings.caveats.add(FOREIGN_DATA);
-  const about = { formatVersion: FORMAT_VERSION, kind: 'check', record: sizeOfRecord(program) } as const;
-  const summary = { ...about, caveats: [...findings.caveats], results };
-  return { summary, commands, failures: findings.failures, timings };
+/** Records the program when the first model needs it. */
+class ModelCheck {
+  readonly #settings: CheckSettings;
+  readonly #session: CheckSession;
+  readonly #verifier: Verifier;
+  readonly #timings: CheckTiming[] = [];
+  #judge: ProgramJudge | undefined;
+  #states = 0;
+
+  constructor(settings: CheckSettings, session: CheckSession, verifier: Verifier) {
+    this.#settings = settings;
+    this.#session = session;
+    this.#verifier = verifier;
+  }
+
+  async under(model: PersistenceModel): Promise<CheckOutcome> {
+    this.#judge ??= await this.#timed(
+      'run',
+      null,
+      () => 'Recording the program',
+      () => this.#record(),
+    );
+    const judge = this.#judge;
+    this.#states = 0;
+    const searches = await this.#timed(
+      'search',
+      model.name,
+      () => `${formatCount(this.#states)} crash states checked under ${model.name}`,
+      () => this.#search(model, judge, [], new Set()),
+    );
+    const findings = new Findings(this.#settings);
+    await this.#timed(
+      'shrinking',
+      model.name,
+      () => `Shrinking the failures under ${model.name}`,
+      async () => {
+        for (const search of searches) await findings.add(search);
+      },
+    );
+    const result = {
+      ...this.#resultOf(searches.map(({ search }) => search.result)),
+      causes: findings.causes,
+    };
+    const isForeign =
+      model.name === 'ext4-writeback' && result.violations === 0 && freesBlocks(judge.program);
+    const caveats = [
+      ...searches.flatMap((it) => it.judge.program.caveats),
+      ...(findings.isUnsteady ? [UNSTEADY] : []),
+      ...(isForeign ? [FOREIGN_DATA] : []),
+      ...(result.coverage.nestedStates === 0 && result.violations === 0 ? [NOTHING_NESTED] : []),
+    ];
+    const record = sizeOfRecord(judge.program);
+    const summary = {
+      formatVersion: FORMAT_VERSION,
+      kind: 'check',
+      record,
+      caveats,
+      results: [result],
+    } as const;
+    const { commands } = this.#settings;
+    return { summary, commands, failures: findings.failures, timings: this.#timings.splice(0) };
+  }
+
+  async #record(): Promise<ProgramJudge> {
+    const { scratch, once } = this.#session;
+    const record = (): Promise<RecordedProgram> => recordProgram(this.#settings, scratch);
+    const program = await (once === undefined
+      ? record()
+      : withImages(await once('record', async () => withImages(await record(), encodeImage)), (files) =>
+          decodeImage(files as never, 'the kept record'),
+        ));
+    const { uncrashed: image, output: printed, folder: recordedIn } = program;
+    await this.#verifier.requirePass({ image, printed, recordedIn });
+    const onState = (): void => void this.#states++;
+    return new ProgramJudge(program, { verifier: this.#verifier, known: new Map(), once, onState });
+  }
+
+  /** That of a record, and then those of the verify command on its states that pass. */
+  async #search(
+    model: PersistenceModel,
+    judge: ProgramJudge,
+    earlier: Investigation['earlier'],
+    known: Set<string>,
+  ): Promise<Investigation[]> {
+    const { nested = 0, stopAtFirst, seed } = this.#settings;
+    const limits =
+      earlier.length === 0
+        ? this.#settings
+        : { stopAtFirst, seed: seed + known.size, maxStates: NESTED_STATES };
+    const search = await judge.search(model, limits, known);
+    const searches = [{ judge, search, earlier }];
+    for (const crash of earlier.length < nested ? search.passed : []) {
+      if (
+        endingOf(
+          searches.map((it) => it.search.result),
+          stopAtFirst,
+        )
+      )
+        break;
+      const state = judge.stateOf({ image: crash.point.image(crash.choice), cut: crash.point.cut });
+      const recovery = await recordRecovery(this.#settings, this.#session.scratch, state);
+      if (recovery === undefined) continue;
+      const inner = new ProgramJudge(recovery, judge.judging);
+      searches.push(...(await this.#search(model, inner, [...earlier, [judge.program, crash]], known)));
+    }
+    return searches;
+  }
+
+  #resultOf(results: readonly SearchResult[]): SearchResult {
+    const [own] = results;
+    if (!this.#settings.nested) return own;
+    const total = (count: (result: SearchResult) => number): number => sum(results.map(count));
+    const [states, violations] = [total((it) => it.states), total((it) => it.violations)];
+    const hung = total((it) => it.violationKinds['verify-hung']);
+    return {
+      ...own,
+      ...{ states, violations, violationKinds: { 'verify-failed': violations - hung, 'verify-hung': hung } },
+      truncated: endingOf(results, this.#settings.stopAtFirst) ?? own.truncated,
+      coverage: { ...own.coverage, nestedStates: states - own.states },
+    };
+  }
+
+  async #timed<T>(
+    measure: CheckTiming['measure'],
+    model: string | null,
+    status: () => string,
+    work: () => Promise<T>,
+  ) {
+    const startMs = performance.now();
+    this.#session.showProgress?.(status);
+    const value = await work();
+    this.#timings.push({ model, measure, milliseconds: performance.now() - startMs });
+    return value;
+  }
+}
+
+type SearchResult = ModelSearch['result'];
+
+function endingOf(results: readonly SearchResult[], stopAtFirst = false): CheckResult['truncated'] {
+  if (stopAtFirst && results.some(({ violations }) => violations > 0)) return 'first-failure';
+  return sum(results.map((it) => it.violationKinds['verify-hung'])) >= MOST_HANGS ? 'hangs' : null;
+}
+
+/** Images hold objects of classes, which cannot be stored. */
+function withImages<From, To>(
+  {
+    recording,
+    uncrashed,
+    ...rest
+  }: Omit<RecordedProgram, 'recording' | 'uncrashed'> & {
+    recording: Omit<Recording, 'initial'> & { initial: From };
+    uncrashed: From;
+  },
+  change: (image: From) => To,
+) {
+  return {
+    ...rest,
+    recording: { ...recording, initial: change(recording.initial) },
+    uncrashed: change(uncrashed),
+  };
 }
 
 function freesBlocks({ recording }: Trace): boolean {

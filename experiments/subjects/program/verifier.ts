@@ -13,14 +13,14 @@ export interface ProgramState {
   readonly image: DiskImage;
   /** All that the program had printed. */
   readonly printed: Uint8Array;
+  /** The program's folder. Symbolic links into it are turned to the copy. */
+  readonly recordedIn?: string;
 }
 
 export interface VerifierOptions {
   readonly command: string;
   readonly timeoutMs: number;
   readonly jobs: number;
-  /** The program's folder. Symbolic links into it are turned to the copy. */
-  readonly recordedIn?: string;
 }
 
 interface Job {
@@ -110,11 +110,14 @@ export class Verifier {
     return job;
   }
 
-  async #run({ launcher, place }: Job, { image, printed }: ProgramState): Promise<Rejection | undefined> {
+  async #run(
+    { launcher, place }: Job,
+    { image, printed, recordedIn }: ProgramState,
+  ): Promise<Rejection | undefined> {
     const [folder, stdout, log] = [`${place}/state`, `${place}/stdout`, `${place}/log`];
     emptyFolder(place, 'state');
     mkdirSync(folder, { recursive: true });
-    writeFolder(image, folder, this.#options.recordedIn);
+    writeFolder(image, folder, recordedIn);
     writeFileSync(stdout, printed);
     const ending = await launcher.run({
       words: inShell(this.#options.command),
