@@ -9,25 +9,8 @@ import { answerOf } from './sections/answer.js';
 import { oursOf } from './sections/claim-blocks.js';
 import type { Study } from './sections/study.js';
 
-const COLUMNS = [
-  'id',
-  'source',
-  'claim',
-  'subject',
-  'baseline',
-  'paper',
-  'paperFrom',
-  'paperTo',
-  'median',
-  'low',
-  'high',
-  'samples',
-  'exact',
-  'hosts',
-  'verdict',
-  'reason',
-  'evidence',
-];
+const FIGURE_FIELDS = ['median', 'low', 'high', 'samples', 'exact', 'hosts'] as const;
+const CLAIM_COLUMNS = ['id', 'source', 'claim', 'subject', 'baseline', 'paper', 'paperFrom', 'paperTo'];
 
 /** Figures are unrounded ratios, or counts where there is no baseline. */
 export function claimsCsv({ data, findings }: Study): string {
@@ -41,15 +24,13 @@ export function claimsCsv({ data, findings }: Study): string {
       ...[subject, baseline].map((cell) => (cell === undefined ? null : cellLabel(cell))),
       inline(claim.published),
       ...(expectation.kind === 'direction' ? [null, null] : [expectation.from, expectation.to]),
-      ...(['median', 'low', 'high', 'samples', 'exact', 'hosts'] as const).map(
-        (field) => figure?.[field] ?? null,
-      ),
+      ...FIGURE_FIELDS.map((field) => figure?.[field] ?? null),
       finding.verdict,
       finding.reason,
       evidenceFor(data, finding).join(' '),
     ];
   });
-  return csvText(COLUMNS, rows);
+  return csvText([...CLAIM_COLUMNS, ...FIGURE_FIELDS, 'verdict', 'reason', 'evidence'], rows);
 }
 
 export function claimsText(study: Study): string {

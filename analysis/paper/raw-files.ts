@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
@@ -84,7 +84,9 @@ export function paperFileTexts(files: PaperFiles): Map<string, string> {
     ['latency.csv', rowsCsv('latency.csv', latencySchema, files.latencies)],
   ];
   const summary: [string, string] = ['summary.json', jsonText('summary.json', files.summary)];
-  const checksums = Object.fromEntries([...tables, summary].map(([name, text]) => [name, sha256(text)]));
+  const checksums = Object.fromEntries(
+    [...tables, summary].map(([name, text]) => [name, hash('sha256', text)]),
+  );
   const manifest = jsonText('manifest.json', { ...files.manifest, checksums });
   return new Map([...tables, ['manifest.json', manifest], summary]);
 }
@@ -107,7 +109,7 @@ export function readPaperFiles(directory: string): PaperFiles {
   const checked = (name: string): string => {
     const path = join(directory, name);
     const text = readText(path);
-    if (sha256(text) !== checksums[name]) {
+    if (hash('sha256', text) !== checksums[name]) {
       throw new ResultFileError(
         path,
         'its SHA-256 is not the one in manifest.json: it was changed, cut short or taken from another run',
@@ -126,8 +128,4 @@ export function readPaperFiles(directory: string): PaperFiles {
     throughput: rows('throughput.csv', throughputSchema),
     latencies: rows('latency.csv', latencySchema),
   };
-}
-
-function sha256(text: string): string {
-  return createHash('sha256').update(text).digest('hex');
 }

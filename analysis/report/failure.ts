@@ -2,11 +2,12 @@
 
 import type { Failure, FailureSize, RecoveryAccount, TimelineEntry } from '../results/results.js';
 import type { Verdict } from '../results/verdict.js';
-import { counted, formatCount, NOT_MEASURED } from '../wording.js';
+import { counted, formatCount } from '../wording.js';
 import { blocksText } from './document/as-text.js';
 import {
   type Block,
   code,
+  countColumn,
   type Fact,
   facts,
   grouped,
@@ -109,10 +110,7 @@ function recoveryBlocks({ binlog, replayed, families }: RecoveryAccount): Block[
       : '';
   const held = binlog.first > binlog.last ? 'no transaction' : span(binlog.first, binlog.last);
   type Family = RecoveryAccount['families'][number];
-  const count = (title: string, of: (family: Family) => number | null) => ({
-    heading: title,
-    cell: (it: Family) => (of(it) === null ? NOT_MEASURED : formatCount(of(it) as number)),
-  });
+  const count = countColumn<Family>;
   return [
     heading('Recovery'),
     paragraph(

@@ -2,7 +2,7 @@
 
 import { counted, formatCount } from '../wording.js';
 import { blocksText } from './document/as-text.js';
-import { type Block, type Column, code, grouped, heading, paragraph, tableOf } from './document/document.js';
+import { type Block, code, countColumn, grouped, heading, paragraph, tableOf } from './document/document.js';
 
 interface Share {
   readonly allowed: number;
@@ -34,10 +34,7 @@ const MOST_PROGRAMS_LISTED = 10;
 
 /** The table, and then the forbidden states or, with `listsAll`, every state. */
 export function agreementText(rows: readonly AgreementRow[], listsAll: boolean): string {
-  const count = (heading: string, of: (row: AgreementRow) => number): Column<AgreementRow> => ({
-    heading,
-    cell: (row) => formatCount(of(row)),
-  });
+  const count = countColumn<AgreementRow>;
   const table = tableOf(rows, [
     { heading: 'file system', cell: labelOf },
     { heading: 'Linux', words: true, cell: ({ kernel }) => kernel },

@@ -18,8 +18,12 @@ export function anyRecoveryEnded({
 }
 
 /** The known keys in their order, then any that a later version of the format added. */
-export function keysOf(known: readonly string[], records: readonly object[]): string[] {
-  return [...new Set([...known, ...records.flatMap((record) => Object.keys(record))])];
+export function keysOf<Item>(
+  known: readonly string[],
+  items: readonly Item[],
+  recordOf: (item: Item) => object,
+): string[] {
+  return [...new Set([...known, ...items.flatMap((item) => Object.keys(recordOf(item)))])];
 }
 
 export function countAt(record: Readonly<Record<string, number>>, key: string): number {
@@ -29,7 +33,7 @@ export function countAt(record: Readonly<Record<string, number>>, key: string): 
 /** The checks that some state broke, each with its number of states, the commonest first. */
 export function brokenChecks(results: readonly Result[]): [kind: string, states: number][] {
   const records = results.map((result) => result.violationKinds);
-  return keysOf([], records)
+  return keysOf([], records, Object)
     .map((kind): [string, number] => [kind, sum(records.map((record) => countAt(record, kind)))])
     .filter(([, states]) => states > 0)
     .sort((left, right) => right[1] - left[1]);

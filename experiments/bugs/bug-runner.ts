@@ -1,4 +1,5 @@
 import type { ResultFiles } from '../../analysis/results/result-files.js';
+import { formatCount } from '../../analysis/wording.js';
 import { MODEL_NAMES } from '../../faultfs/models/models.js';
 import { UNSTORED } from '../runner/progress/units.js';
 import { concludePlan, type PlanOutcome, type RunnerOptions, resultFilesOf } from '../runner/runner.js';
@@ -28,8 +29,7 @@ export async function huntBugs(
   );
   let finished = 0;
   options.showProgress?.(
-    () =>
-      `${pool.statesChecked.toLocaleString('en-US')} crash states checked, ${finished} of ${bugs.length} bugs done`,
+    () => `${formatCount(pool.statesChecked)} crash states checked, ${finished} of ${bugs.length} bugs done`,
   );
   try {
     const outcomes = await Promise.all(

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { paperFileTexts } from '../../analysis/paper/raw-files.js';
 import type { PaperFiles } from '../../analysis/paper/records.js';
-import { printable } from '../../analysis/wording.js';
+import { formatCount, printable } from '../../analysis/wording.js';
 import { readExperiments, SCALES } from '../measure/paper/experiment-files.js';
 import { measure } from '../measure/paper/measure.js';
 import type { PaperExperiment } from '../measure/paper/paper-experiment.js';
@@ -119,7 +119,7 @@ async function verify(directory: string, jobs: number): Promise<number> {
   const verifying = verifyPaper(directory, jobs, progress.follow);
   const { manifest, values, differences } = await verifying.finally(() => progress.end());
   if (differences.length === 0) {
-    const count = values.toLocaleString('en-US');
+    const count = formatCount(values);
     console.log(`The checksums match, and all ${count} values of summary.json came out the same again.`);
     return EXIT.held;
   }

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { FILE_KINDS } from '../../analysis/results/results.js';
+import { formatCount } from '../../analysis/wording.js';
 import { DATABASE_DIRECTORY } from '../../engine/relational/store-recovery.js';
 import { RealFileSystem } from '../../faultfs/disk/real-file-system.js';
 import { loadModules } from '../plan/modules/load-modules.js';
@@ -62,7 +63,7 @@ export const workloadCommand = command(
     let commits = 0;
     const onCommit = (): void => {
       commits++;
-      progress.update(() => `${commits.toLocaleString('en-US')} transactions committed`);
+      progress.update(() => `${formatCount(commits)} transactions committed`);
     };
     try {
       host.recover();

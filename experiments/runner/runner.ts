@@ -6,6 +6,7 @@ import {
   type Summary,
   type Timing,
 } from '../../analysis/results/results.js';
+import { formatCount } from '../../analysis/wording.js';
 import type { Experiment } from '../plan/experiment-file.js';
 import type { Plan } from '../plan/plan-schema.js';
 import type { RunReport } from '../subjects/crashes/run-report.js';
@@ -100,7 +101,7 @@ async function searchPlans<Outcome>(
   let finished = 0;
   showProgress?.(
     () =>
-      `${pool.statesChecked.toLocaleString('en-US')} crash states checked, ${finished} of ${plans.length} results done`,
+      `${formatCount(pool.statesChecked)} crash states checked, ${finished} of ${plans.length} results done`,
   );
   // Two plans at a time keep the threads busy without holding every plan's states at once.
   const queue = plans.entries();

@@ -3,7 +3,8 @@ import { test } from 'node:test';
 import { SimulatedFileSystem } from '../disk/simulated-file-system.js';
 import { bytesOf, diskOf, showDisk } from '../models/states.fixture.js';
 import { Random } from '../random.js';
-import { randomRot, withRot } from './bit-rot.js';
+import { randomRot } from './bit-rot.fixture.js';
+import { withRot } from './bit-rot.js';
 
 test('rot flips one bit under every name of a file, and leaves the original alone', () => {
   const fs = new SimulatedFileSystem(diskOf('f=a20 h=a20'));

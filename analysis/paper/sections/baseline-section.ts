@@ -1,4 +1,4 @@
-import { list, note, paragraph, type Section } from '../../report/document/document.js';
+import { list, note, paragraph, type Section, table } from '../../report/document/document.js';
 import { listed } from '../../wording.js';
 import { placeName } from '../group.js';
 import { type Measure, RECOVERY_TIME, THROUGHPUT, TOTAL_BYTES } from '../measures.js';
@@ -50,18 +50,15 @@ export function baselineSection({ data }: Study): Section {
                 'together in the background. Both are as durable as pasv.',
             ),
             ...list(sentences),
-            {
-              kind: 'table',
-              name: 'baselines',
-              caption: "pasv's value against each other scheme's.",
-              columns: ['quantity', ...RIVALS.map((rival) => `against ${rival}`)].map((heading) => ({
-                heading,
-              })),
-              rows: contests.map(({ name, measure, ratios }) => [
-                { text: name },
+            table(
+              'baselines',
+              "pasv's value against each other scheme's.",
+              ['quantity', ...RIVALS.map((rival) => `against ${rival}`)],
+              contests.map(({ name, measure, ratios }) => [
+                name,
                 ...ratios.map((ratio) => outcomeCell(ratio, measure)),
               ]),
-            },
+            ),
             note(OUTCOME_NOTE),
           ],
   };

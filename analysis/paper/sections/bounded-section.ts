@@ -1,4 +1,4 @@
-import type { Section, Span, Table } from '../../report/document/document.js';
+import { type Section, type Span, type Table, table, words } from '../../report/document/document.js';
 import { byLevel, cellAt, nearestLevel } from '../cell-choice.js';
 import { levelChart } from '../charts/line-charts.js';
 import type { Figure } from '../dataset.js';
@@ -65,20 +65,12 @@ function targetTable(recoveries: readonly Group[], runs: readonly Group[]): Tabl
   ];
   if (rows.length === 0) return [];
   return [
-    {
-      kind: 'table',
-      name: 'bounded-targets',
-      caption:
-        'pasv-bounded against its targets: growth at ten times the run length, and the cost in bytes written.',
-      columns: [
-        { heading: 'quantity' },
-        { heading: 'outcome', words: true },
-        { heading: 'target' },
-        { heading: 'pasv-bounded' },
-        { heading: 'pasv' },
-      ],
+    table(
+      'bounded-targets',
+      'pasv-bounded against its targets: growth at ten times the run length, and the cost in bytes written.',
+      ['quantity', words('outcome'), 'target', 'pasv-bounded', 'pasv'],
       rows,
-    },
+    ),
   ];
 }
 

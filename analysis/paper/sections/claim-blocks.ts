@@ -7,6 +7,8 @@ import {
   type Span,
   type Table,
   type Tone,
+  table,
+  words,
 } from '../../report/document/document.js';
 import { groupBy } from '../../statistics/group-by.js';
 import { counted, listed } from '../../wording.js';
@@ -35,18 +37,11 @@ export function verdictCell({ verdict }: Finding): Span {
 }
 
 export function claimsTable(findings: readonly Finding[]): Table {
-  return {
-    kind: 'table',
-    name: 'claims',
-    caption: "Each claim: the paper's value, our median with its interval, and the verdict.",
-    columns: [
-      { heading: 'claim' },
-      { heading: 'verdict', words: true },
-      { heading: 'the paper', words: true },
-      { heading: 'here' },
-      { heading: 'compares', words: true },
-    ],
-    rows: findings.map((finding) => {
+  return table(
+    'claims',
+    "Each claim: the paper's value, our median with its interval, and the verdict.",
+    ['claim', words('verdict'), words('the paper'), 'here', words('compares')],
+    findings.map((finding) => {
       const { claim, subject, baseline, reason } = finding;
       const sides = [subject, baseline].flatMap((cell) => (cell === undefined ? [] : cellLabel(cell)));
       return [
@@ -54,10 +49,10 @@ export function claimsTable(findings: readonly Finding[]): Table {
         { ...verdictCell(finding), detail: reason },
         { text: claim.published.text, detail: claim.published.detail },
         oursOf(finding),
-        { text: sides.join(' against ') },
+        sides.join(' against '),
       ];
     }),
-  };
+  );
 }
 
 /** The claims whose source begins so, such as "Figure 5(a". */

@@ -27,14 +27,8 @@ import { claimsChart, evidenceBlocks } from './claim-blocks.js';
 import { latencyTable, measureTable, publishedTable } from './group-tables.js';
 import type { Study } from './study.js';
 
-interface Part {
-  /** How its claims cite it. A bracket that is left open takes in all that begin so. */
-  readonly source: string;
-  readonly title: string;
-  readonly experiment: ExperimentId;
-  readonly phase: string;
-  readonly blocks: (group: Group) => Block[];
-}
+/** `source` is how its claims cite it. A bracket that is left open takes in all that begin so. */
+type Part = [source: string, title: string, ExperimentId, phase: string, blocks: (group: Group) => Block[]];
 
 const COSTS = [
   SECONDS,
@@ -56,70 +50,16 @@ export const RECOVERY_COSTS = [
 ];
 
 const PARTS: readonly Part[] = [
-  {
-    source: 'Figure 2(b)',
-    title: 'the cost of double logging',
-    experiment: 'double-logging',
-    phase: 'load',
-    blocks: timedBlocks,
-  },
-  {
-    source: 'Figure 5(a',
-    title: 'LinkBench load',
-    experiment: 'linkbench',
-    phase: 'load',
-    blocks: timedBlocks,
-  },
-  {
-    source: 'Figure 5(b',
-    title: 'LinkBench run',
-    experiment: 'linkbench',
-    phase: 'run',
-    blocks: timedBlocks,
-  },
-  {
-    source: 'Figure 6(a)',
-    title: 'PASV against active flushing',
-    experiment: 'active-flush',
-    phase: 'load',
-    blocks: activeFlushBlocks,
-  },
-  {
-    source: 'Figure 6(b)',
-    title: 'tail latency',
-    experiment: 'active-flush',
-    phase: 'load',
-    blocks: tailBlocks,
-  },
-  {
-    source: 'Figure 6(c)',
-    title: 'recovery at random crash points',
-    experiment: 'active-flush',
-    phase: 'recovery',
-    blocks: crashPointBlocks,
-  },
-  { source: 'Figure 7(a)', title: 'TPC-C', experiment: 'tpcc', phase: 'run', blocks: timedBlocks },
-  {
-    source: 'Figure 7(b)',
-    title: 'recovery against run length',
-    experiment: 'tpcc-recovery',
-    phase: 'recovery',
-    blocks: runLengthBlocks,
-  },
-  {
-    source: 'Table 3',
-    title: 'recovery with equal data in the memtables',
-    experiment: 'recovery',
-    phase: 'recovery',
-    blocks: recoveryBlocks,
-  },
-  {
-    source: 'Figure 8',
-    title: 'the three crash periods',
-    experiment: 'crash-periods',
-    phase: 'recovery',
-    blocks: periodBlocks,
-  },
+  ['Figure 2(b)', 'the cost of double logging', 'double-logging', 'load', timedBlocks],
+  ['Figure 5(a', 'LinkBench load', 'linkbench', 'load', timedBlocks],
+  ['Figure 5(b', 'LinkBench run', 'linkbench', 'run', timedBlocks],
+  ['Figure 6(a)', 'PASV against active flushing', 'active-flush', 'load', activeFlushBlocks],
+  ['Figure 6(b)', 'tail latency', 'active-flush', 'load', tailBlocks],
+  ['Figure 6(c)', 'recovery at random crash points', 'active-flush', 'recovery', crashPointBlocks],
+  ['Figure 7(a)', 'TPC-C', 'tpcc', 'run', timedBlocks],
+  ['Figure 7(b)', 'recovery against run length', 'tpcc-recovery', 'recovery', runLengthBlocks],
+  ['Table 3', 'recovery with equal data in the memtables', 'recovery', 'recovery', recoveryBlocks],
+  ['Figure 8', 'the three crash periods', 'crash-periods', 'recovery', periodBlocks],
 ];
 
 const TABLE_1: Section = {
@@ -134,11 +74,11 @@ const TABLE_1: Section = {
 };
 
 export function figureSections(study: Study): Section[] {
-  const sections = PARTS.map(({ source, title, experiment, phase, blocks }, index) => {
+  const sections = PARTS.map(([source, title, experiment, phase, blocks], index) => {
     const label = source.replace(/\(\w$/, '$&)');
     const id = label.toLowerCase().replace(' ', '-').replace(/[()]/g, '');
     const groups = study.take(experiment, phase, id);
-    const isContinued = PARTS[index - 1]?.experiment === experiment && groups.length > 0;
+    const isContinued = PARTS[index - 1]?.[2] === experiment && groups.length > 0;
     return {
       id,
       heading: `${label}: ${title}`,

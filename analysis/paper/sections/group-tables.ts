@@ -1,4 +1,4 @@
-import type { Span, Table } from '../../report/document/document.js';
+import { type Span, type Table, table } from '../../report/document/document.js';
 import { NOT_MEASURED } from '../../wording.js';
 import { byLevel } from '../cell-choice.js';
 import { amount, formatLevel, showChange, showValue, unitFor, withUnit } from '../figure-text.js';
@@ -31,13 +31,12 @@ export function measureTable(
     columns.unshift({ heading: variableName(group), shown });
   }
   return [
-    {
-      kind: 'table',
-      name: `${group.name}-${name}`,
-      caption: `${placeName(cells[0])}: ${caption}.`,
-      columns: [{ heading: 'scheme' }, ...columns.map(({ heading }) => ({ heading }))],
-      rows: cells.map(({ scheme }, row) => [schemeCell(scheme), ...columns.map(({ shown }) => shown[row])]),
-    },
+    table(
+      `${group.name}-${name}`,
+      `${placeName(cells[0])}: ${caption}.`,
+      ['scheme', ...columns.map(({ heading }) => heading)],
+      cells.map(({ scheme }, row) => [schemeCell(scheme), ...columns.map(({ shown }) => shown[row])]),
+    ),
   ];
 }
 
@@ -46,22 +45,19 @@ export function latencyTable({ data, cells, name }: Group): Table[] {
   if (operations.length === 0) return [];
   const named = (scheme: string) => cells.find((cell) => cell.scheme === scheme);
   return [
-    {
-      kind: 'table',
-      name: `${name}-latency`,
-      caption: `${placeName(cells[0])}: mean latency of each operation (µs).`,
-      columns: ['operation', ...cells.map(({ scheme }) => scheme), 'pasv against wal'].map((heading) => ({
-        heading,
-      })),
-      rows: operations.map((operation) => {
+    table(
+      `${name}-latency`,
+      `${placeName(cells[0])}: mean latency of each operation (µs).`,
+      ['operation', ...cells.map(({ scheme }) => scheme), 'pasv against wal'],
+      operations.map((operation) => {
         const mean = latency(operation, 'mean');
         return [
-          { text: operation },
+          operation,
           ...cells.map((cell) => showValue(data.figure(cell, mean), unitFor(mean, []))),
           showChange(data.ratio(named('pasv'), named('wal'), mean)),
         ];
       }),
-    },
+    ),
   ];
 }
 
@@ -79,21 +75,20 @@ export function publishedTable({ data, cells, name }: Group): Table[] {
   return PUBLISHED_VALUES.filter((values) => values.experiment === experiment && values.phase === phase).map(
     ({ source, rows }) => {
       const schemes = Object.keys(rows[0][1]);
-      return {
-        kind: 'table',
-        name: `${name}-published`,
-        caption: `The paper's values (${source}) beside our medians. Sizes and machines differ, so only ratios compare.`,
-        columns: [
+      return table(
+        `${name}-published`,
+        `The paper's values (${source}) beside our medians. Sizes and machines differ, so only ratios compare.`,
+        [
           'quantity',
           ...schemes.map((scheme) => `${scheme}, the paper`),
           ...schemes.map((scheme) => `${scheme}, here`),
-        ].map((heading) => ({ heading })),
-        rows: rows.map(([measure, values]) => [
-          { text: measure.name },
+        ],
+        rows.map(([measure, values]) => [
+          measure.name,
           ...schemes.map((scheme) => ({ text: values[scheme] })),
           ...schemes.map((scheme) => ours(scheme, measure)),
         ]),
-      };
+      );
     },
   );
 }

@@ -1,7 +1,7 @@
 /** The paper's main results in one table and one chart, with the cheapest fair baseline beside them. */
 
 import { shortened } from '../../charts/chart-frame.js';
-import type { Chart, Table } from '../../report/document/document.js';
+import { type Chart, type Table, table, words } from '../../report/document/document.js';
 import { intervalNote } from '../charts/interval-note.js';
 import { ratioChart } from '../charts/ratio-chart.js';
 import { showChange } from '../figure-text.js';
@@ -22,25 +22,18 @@ const HEADLINE_CLAIMS = [
 export function headlineTable(study: Study): Table {
   const rows = headlineRows(study);
   const figures = rows.flatMap(({ finding }) => finding.figure ?? []);
-  return {
-    kind: 'table',
-    name: 'headline',
-    caption: `Change against wal, ${settingText(study)} ${figures.length === 0 ? 'This run has none of these results.' : intervalNote(figures)}`,
-    columns: [
-      { heading: 'quantity' },
-      { heading: 'the paper' },
-      { heading: 'pasv here' },
-      { heading: 'verdict', words: true },
-      { heading: 'wal-lazy here' },
-    ],
-    rows: rows.map(({ finding, lazy }) => [
-      { text: finding.claim.statement },
-      { text: finding.claim.published.text },
+  return table(
+    'headline',
+    `Change against wal, ${settingText(study)} ${figures.length === 0 ? 'This run has none of these results.' : intervalNote(figures)}`,
+    ['quantity', 'the paper', 'pasv here', words('verdict'), 'wal-lazy here'],
+    rows.map(({ finding, lazy }) => [
+      finding.claim.statement,
+      finding.claim.published.text,
       oursOf(finding),
       verdictCell(finding),
       showChange(lazy),
     ]),
-  };
+  );
 }
 
 export function headlineChart(study: Study): Chart[] {

@@ -4,7 +4,8 @@ import {
   list,
   paragraph,
   type Section,
-  type Table,
+  table,
+  words,
 } from '../../report/document/document.js';
 import type { Json } from '../../results/results.js';
 import { RESAMPLES } from '../../statistics/bootstrap.js';
@@ -49,28 +50,19 @@ export function methodSection(study: Study): Section {
 
 function scaleTable({ scaleFactors }: Manifest): Block[] {
   if (scaleFactors.length === 0) return [];
-  const table: Table = {
-    kind: 'table',
-    name: 'scale',
-    caption: "The paper's sizes and ours.",
-    columns: [
-      { heading: 'experiment' },
-      { heading: 'quantity', words: true },
-      { heading: 'the paper' },
-      { heading: 'here' },
-      { heading: 'scaled down by' },
-    ],
-    rows: scaleFactors.map(({ experiment, quantity, unit, paper, ours }) =>
-      [
-        experiment,
-        quantity.includes(unit) ? quantity : `${quantity} (${unit})`,
-        formatNumber(paper),
-        formatNumber(ours),
-        ours === 0 ? NOT_MEASURED : `${formatNumber(paper / ours)}×`,
-      ].map((text) => ({ text })),
-    ),
-  };
-  return [heading('Scale'), table];
+  const sizes = table(
+    'scale',
+    "The paper's sizes and ours.",
+    ['experiment', words('quantity'), 'the paper', 'here', 'scaled down by'],
+    scaleFactors.map(({ experiment, quantity, unit, paper, ours }) => [
+      experiment,
+      quantity.includes(unit) ? quantity : `${quantity} (${unit})`,
+      formatNumber(paper),
+      formatNumber(ours),
+      ours === 0 ? NOT_MEASURED : `${formatNumber(paper / ours)}×`,
+    ]),
+  );
+  return [heading('Scale'), sizes];
 }
 
 function factsText(facts: Readonly<Record<string, Json>>): string {

@@ -8,6 +8,7 @@ import {
   paragraph,
   type Section,
   type Table,
+  table,
 } from '../../report/document/document.js';
 import { listed } from '../../wording.js';
 import { cellAt } from '../cell-choice.js';
@@ -148,17 +149,14 @@ function outcomeTable(group: Group, measure: Measure): Table[] {
   const rivals = rivalsIn(group, measure);
   if (rivals.length === 0) return [];
   return [
-    {
-      kind: 'table',
-      name: `${group.name}-outcomes`,
-      caption: `${placeName(group.cells[0])}, ${measure.name}: pasv's against each other scheme's.`,
-      columns: [variableName(group), ...rivals.map(({ rival }) => `against ${rival}`)].map((text) => ({
-        heading: text,
-      })),
-      rows: levelsOf(group.cells).map((level, at) => [
-        { text: formatLevel(level) },
+    table(
+      `${group.name}-outcomes`,
+      `${placeName(group.cells[0])}, ${measure.name}: pasv's against each other scheme's.`,
+      [variableName(group), ...rivals.map(({ rival }) => `against ${rival}`)],
+      levelsOf(group.cells).map((level, at) => [
+        formatLevel(level),
         ...rivals.map(({ steps }) => outcomeCell(steps[at].ratio, measure)),
       ]),
-    },
+    ),
   ];
 }

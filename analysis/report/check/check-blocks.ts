@@ -15,6 +15,7 @@ import {
   type Block,
   type Column,
   code,
+  countColumn,
   facts,
   grouped,
   heading,
@@ -47,18 +48,14 @@ export function checkVerdictText(result: CheckResult): string {
   return VERDICT_WORDING[checkVerdict(result)] + (result.truncated === null ? '' : ', search truncated');
 }
 
-function countColumn(heading: string, count: (result: CheckResult) => number): Column<CheckResult> {
-  return { heading, cell: (result) => formatCount(count(result)) };
-}
-
 export const CHECK_COLUMNS: readonly Column<CheckResult>[] = [
   { heading: 'model', cell: labelOf },
   { heading: 'verdict', words: true, cell: (it) => badge(checkVerdict(it), checkVerdictText(it)) },
-  ...grouped('crash states', [
+  ...grouped<CheckResult>('crash states', [
     countColumn('checked', (it) => it.states),
     countColumn('failed', (it) => it.violations),
   ]),
-  ...grouped('crash points', [
+  ...grouped<CheckResult>('crash points', [
     countColumn('checked', (it) => it.crashPoints),
     countColumn('possible', (it) => it.coverage.possiblePoints),
     countColumn('exhaustive', (it) => it.coverage.exhaustivePoints),

@@ -4,6 +4,7 @@
  */
 
 import type { TopLevelSpec } from 'vega-lite';
+import { formatCount, NOT_MEASURED } from '../../wording.js';
 
 export type Tone = 'good' | 'partial' | 'bad' | 'unknown' | 'alarm' | 'warning';
 
@@ -106,6 +107,28 @@ export interface Column<Row> {
   readonly words?: boolean;
   readonly group?: string;
 }
+
+export function countColumn<Row>(heading: string, count: (row: Row) => number | null): Column<Row> {
+  return { heading, cell: (row) => (count(row) === null ? NOT_MEASURED : formatCount(count(row) as number)) };
+}
+
+/** Text in place of a column is the heading of one with figures. */
+export function table(
+  name: string,
+  caption: string,
+  columns: readonly (string | Table['columns'][number])[],
+  rows: Table['rows'],
+): Table {
+  return {
+    kind: 'table',
+    name,
+    caption,
+    columns: columns.map((it) => (typeof it === 'string' ? { heading: it } : it)),
+    rows,
+  };
+}
+
+export const words = (heading: string) => ({ heading, words: true });
 
 export function grouped<Row>(group: string, columns: readonly Column<Row>[]): Column<Row>[] {
   return columns.map((column) => ({ ...column, group }));

@@ -34,7 +34,7 @@ export function unlikeSettings({ entries }: Comparison): string[] {
       faults: Object.keys(result.faults).sort(),
     };
   });
-  return keysOf([], settings).filter((key) =>
+  return keysOf([], settings, Object).filter((key) =>
     settings.some((other) => !isDeepStrictEqual(other[key], settings[0][key])),
   );
 }
@@ -113,10 +113,7 @@ function pointsLeftOut(results: readonly Result[]): string[] {
 }
 
 function idleFaults(results: readonly Result[]): string[] {
-  const kinds = keysOf(
-    [],
-    results.map((result) => result.faults),
-  );
+  const kinds = keysOf([], results, (result) => result.faults);
   return kinds.flatMap((kind) => {
     const idle = results.filter((result) => result.faults[kind] === 0);
     return idle.length === 0

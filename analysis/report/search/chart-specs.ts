@@ -77,10 +77,7 @@ function violations({ entries }: Comparison, colourOf: SchemeColour): Frame {
 function bytesWritten(comparison: Comparison, colourOf: SchemeColour): Frame {
   const { entries } = comparison;
   const unit = byteUnitFor(Math.max(...entries.map(({ result }) => totalBytes(result))));
-  const kinds = keysOf(
-    FILE_KINDS,
-    entries.map(({ result }) => result.bytesWritten),
-  );
+  const kinds = keysOf(FILE_KINDS, entries, ({ result }) => result.bytesWritten);
   const bars = entries.map((entry, row) => ({
     ...paint(entry, row, colourOf),
     amounts: kinds.map((kind) => countAt(entry.result.bytesWritten, kind) / unit.bytes),
@@ -159,10 +156,7 @@ function recoveryTime(comparison: Comparison, colourOf: SchemeColour): Frame | n
 }
 
 function crashPoints({ entries }: Comparison, colourOf: SchemeColour): Frame | null {
-  const phases = keysOf(
-    PHASES,
-    entries.map(({ result }) => result.crashPointsByPhase),
-  );
+  const phases = keysOf(PHASES, entries, ({ result }) => result.crashPointsByPhase);
   const bars = entries.map((entry, row) => ({
     ...paint(entry, row, colourOf),
     opacity: 1,

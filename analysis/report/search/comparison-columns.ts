@@ -18,19 +18,13 @@ export function countColumns(
   known: readonly string[],
   counts: (result: Result) => Readonly<Record<string, number>>,
 ): Column<Entry>[] {
-  const keys = keysOf(
-    known,
-    entries.map(({ result }) => counts(result)),
-  );
+  const keys = keysOf(known, entries, ({ result }) => counts(result));
   return keys.map((key) => countColumn(key, (result) => countAt(counts(result), key)));
 }
 
 export function bytesColumns(entries: readonly Entry[]): Column<Entry>[] {
   const unit = byteUnitFor(Math.max(...entries.map(({ result }) => totalBytes(result))));
-  const kinds = keysOf(
-    FILE_KINDS,
-    entries.map(({ result }) => result.bytesWritten),
-  );
+  const kinds = keysOf(FILE_KINDS, entries, ({ result }) => result.bytesWritten);
   return grouped<Entry>(`written (${unit.name})`, [
     ...kinds.map((kind) => ({
       heading: kind,

@@ -118,7 +118,8 @@ function totalsByKey(
 ): Column[] {
   const keys = keysOf(
     known,
-    rows.flatMap(({ results }) => results.map(counts)),
+    rows.flatMap(({ results }) => results),
+    counts,
   );
   return keys.map((key) => total(key, (result) => countAt(counts(result), key)));
 }

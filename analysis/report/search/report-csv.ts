@@ -98,10 +98,9 @@ function timeColumns(entries: readonly Entry[]) {
 /** Headings are the paths of the fields in summary.json. */
 function resultFields(results: readonly Result[]): Field[] {
   const counts = (field: KeyOf<Readonly<Record<string, number>>>, known: readonly string[]) =>
-    keysOf(
-      known,
-      results.map((result) => result[field]),
-    ).map((key): Field => [`${field}.${key}`, ({ result }) => countAt(result[field], key)]);
+    keysOf(known, results, (result) => result[field]).map(
+      (key): Field => [`${field}.${key}`, ({ result }) => countAt(result[field], key)],
+    );
   return [
     ...copied(['expected']),
     ['asExpected', ({ result }) => asExpected(result)],

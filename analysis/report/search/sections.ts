@@ -211,12 +211,7 @@ export function settingsBlock({ entries }: Comparison): Block {
       { text: shownValue(name, group[0]), look: 'code' as const },
       ...(groups.length > 1 ? [`for ${group.map((entry) => entry.name).join(', ')}`] : []),
     ]);
-  return facts(
-    keysOf(
-      [],
-      entries.map(({ result }) => settingsOf(result)),
-    ).map((name) => [name, values(name)]),
-  );
+  return facts(keysOf([], entries, ({ result }) => settingsOf(result)).map((name) => [name, values(name)]));
 }
 
 function settingsOf(result: Result): Record<string, Json> {

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
-import { randomRot, withRot } from '../../../faultfs/faults/bit-rot.js';
+import { randomRot } from '../../../faultfs/faults/bit-rot.fixture.js';
+import { withRot } from '../../../faultfs/faults/bit-rot.js';
 import { Random } from '../../../faultfs/random.js';
 import {
   assertFails,

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { BackupEngine } from '../../../engine/lsm/care/backup-engine.js';
 import { createCheckpoint } from '../../../engine/lsm/care/checkpoint.js';
 import { UsageError } from '../../usage-error.js';
-import { command, EXIT } from '../command.js';
+import { command } from '../command.js';
 import { numberOption } from '../options.js';
 import { counted } from './byte-text.js';
 import { withDirectory, word } from './db-options.js';
@@ -49,10 +49,7 @@ export const checkpointCommand = command(
     withDirectory(parser)
       .positional('target', word('A folder that does not exist yet'))
       .example('$0 db checkpoint store/db before-compaction', ''),
-  ({ dir, target }) => {
-    printLines(checkpointLines(dir, target));
-    return EXIT.held;
-  },
+  ({ dir, target }) => printLines(checkpointLines(dir, target)),
 );
 
 export const backupCommand = command(
@@ -63,10 +60,7 @@ export const backupCommand = command(
       .positional('backups', word('A backup folder, or a new or empty one'))
       .option('keep', numberOption('Then delete all but the newest N backups', 'keep all'))
       .example('$0 db backup notes backups --keep 7', ''),
-  ({ dir, backups, keep }) => {
-    printLines(backupLines(dir, backups, keep));
-    return EXIT.held;
-  },
+  ({ dir, backups, keep }) => printLines(backupLines(dir, backups, keep)),
 );
 
 export const restoreCommand = command(
@@ -78,8 +72,5 @@ export const restoreCommand = command(
       .positional('dir', word('A new or empty folder, or a database, which is replaced'))
       .option('id', numberOption('Which backup', 'the newest'))
       .example('$0 db restore backups notes --id 3', ''),
-  ({ backups, dir, id }) => {
-    printLines(restoreLines(backups, dir, id));
-    return EXIT.held;
-  },
+  ({ backups, dir, id }) => printLines(restoreLines(backups, dir, id)),
 );

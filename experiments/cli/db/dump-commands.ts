@@ -1,4 +1,4 @@
-import { command, EXIT } from '../command.js';
+import { command } from '../command.js';
 import { dumpBinlog } from './binlog-dump.js';
 import { hexOption, word } from './db-options.js';
 import { dumpManifest, dumpTable, dumpWal } from './file-dumps.js';
@@ -47,9 +47,6 @@ export const dumpCommands = Object.entries(DUMPS).map(([name, { describe, takes,
         .positional('path', word(takes))
         .option('hex', hexOption())
         .example(`$0 db ${name} ${example}`, ''),
-    ({ path, hex }) => {
-      printLines(lines(path, hex));
-      return EXIT.held;
-    },
+    ({ path, hex }) => printLines(lines(path, hex)),
   ),
 );

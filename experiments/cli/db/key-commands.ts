@@ -1,6 +1,6 @@
 import { utf8 } from '../../../engine/lsm/encoding/coding.js';
 import { EngineError } from '../../../engine/lsm/errors.js';
-import { command, EXIT } from '../command.js';
+import { command } from '../command.js';
 import { bytesOf, hexOf } from './byte-text.js';
 import { withKey, word } from './db-options.js';
 import { familyNamed, readDatabase, warnIfInStore, writeDatabase } from './open-database.js';
@@ -46,10 +46,7 @@ export const getCommand = command(
     withKey(parser)
       .example('$0 db get notes colour', '')
       .example('$0 db get store/db 0x00000004 --column-family __system__ --hex', ''),
-  (flags) => {
-    printAll([getValue(flags), utf8('\n')]);
-    return EXIT.held;
-  },
+  (flags) => printAll([getValue(flags), utf8('\n')]),
 );
 
 export const putCommand = command(
@@ -66,18 +63,12 @@ export const putCommand = command(
         describe: 'Create the column family, and in a new or empty folder the database',
       })
       .example('$0 db put notes colour blue --create-if-missing', ''),
-  ({ dir, key, value, columnFamily, hex, createIfMissing }) => {
-    changeValue({ dir, key, value, columnFamily, hex, createIfMissing });
-    return EXIT.held;
-  },
+  (flags) => changeValue(flags),
 );
 
 export const deleteCommand = command(
   'delete <dir> <key>',
   'Delete a key, durably, whether or not it has a value',
   (parser) => withKey(parser).example('$0 db delete notes colour', ''),
-  ({ dir, key, columnFamily, hex }) => {
-    changeValue({ dir, key, columnFamily, hex });
-    return EXIT.held;
-  },
+  ({ dir, key, columnFamily, hex }) => changeValue({ dir, key, columnFamily, hex }),
 );

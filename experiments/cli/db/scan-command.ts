@@ -1,5 +1,5 @@
 import type { DatabaseIterator } from '../../../engine/lsm/read/database-iterator.js';
-import { command, EXIT } from '../command.js';
+import { command } from '../command.js';
 import { hexOf } from './byte-text.js';
 import { FAMILY_OPTION, hexOption, withDirectory } from './db-options.js';
 import { familyNamed, readDatabase } from './open-database.js';
@@ -11,7 +11,6 @@ export const listCommand = command(
   (parser) => withDirectory(parser).example('$0 db list-column-families store/db', ''),
   ({ dir }) => {
     for (const { name } of readDatabase(dir, (database) => database.columnFamilies())) console.log(name);
-    return EXIT.held;
   },
 );
 
@@ -23,12 +22,10 @@ export const scanCommand = command(
       .option('column-family', FAMILY_OPTION)
       .option('hex', hexOption())
       .example('$0 db scan store/db --column-family link_primary --hex', ''),
-  ({ dir, columnFamily, hex }) => {
+  ({ dir, columnFamily, hex }) =>
     readDatabase(dir, (database) =>
       printAll(rowsOf(database.iterator(familyNamed(database, columnFamily)), hex)),
-    );
-    return EXIT.held;
-  },
+    ),
 );
 
 /** Without `hex`, ldb prints a key or value only up to its first zero byte. So does this, but it says so. */

@@ -1,10 +1,12 @@
+import { blocksText } from '../../../analysis/report/document/as-text.js';
+import { table } from '../../../analysis/report/document/document.js';
 import { repairDatabase } from '../../../engine/lsm/care/repair.js';
 import { verifyDatabase } from '../../../engine/lsm/care/verify.js';
 import type { Database } from '../../../engine/lsm/database.js';
 import { EngineError } from '../../../engine/lsm/errors.js';
 import type { ColumnFamily } from '../../../engine/lsm/hooks.js';
 import type { TableProperties } from '../../../engine/lsm/table/table-properties.js';
-import { command, EXIT } from '../command.js';
+import { command } from '../command.js';
 import { textOption } from '../options.js';
 import { counted } from './byte-text.js';
 import { withDirectory } from './db-options.js';
@@ -34,7 +36,7 @@ export function statsLines(directory: string, familyName?: string): string[] {
       `WAL: ${counted(wals.length, 'file')}, ${counted(walBytes, 'byte')}, ${counted(database.recovery.replayedItems, 'item')} in no table`,
       `Undecided prepares: ${database.preparedNames().length}`,
       '',
-      ...aligned([HEADINGS, ...rows]),
+      ...blocksText([table('', '', HEADINGS, rows)]).split('\n'),
     ];
   });
 }
@@ -56,15 +58,6 @@ function levelRows(database: Database, family: ColumnFamily): string[][] {
   return [...sums]
     .sort(([a], [b]) => a - b)
     .map(([level, figures]) => [name, ...[level, ...figures].map(String)]);
-}
-
-function aligned(rows: readonly string[][]): string[] {
-  const widths = HEADINGS.map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  return rows.map((row) =>
-    row
-      .map((cell, column) => (column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column])))
-      .join('  '),
-  );
 }
 
 /** With several problems it lists them all, and then throws the first. */
@@ -118,20 +111,14 @@ export const statsCommand = command(
   'stats <dir>',
   'Print the tables, bytes and items of each level',
   (parser) => withDirectory(parser).option('column-family', ONE_FAMILY).example('$0 db stats store/db', ''),
-  ({ dir, columnFamily }) => {
-    printLines(statsLines(dir, columnFamily));
-    return EXIT.held;
-  },
+  ({ dir, columnFamily }) => printLines(statsLines(dir, columnFamily)),
 );
 
 export const verifyCommand = command(
   'verify <dir>',
   'Check every checksum, the order of keys and the MANIFEST',
   (parser) => withDirectory(parser).example('$0 db verify store/db', 'Exits with 2 at damage or a torn tail'),
-  ({ dir }) => {
-    printLines(verifyLines(dir));
-    return EXIT.held;
-  },
+  ({ dir }) => printLines(verifyLines(dir)),
 );
 
 export const compactCommand = command(
@@ -141,18 +128,12 @@ export const compactCommand = command(
     withDirectory(parser)
       .option('column-family', ONE_FAMILY)
       .example('$0 db compact store/db --column-family link_primary', ''),
-  ({ dir, columnFamily }) => {
-    printLines(compactLines(dir, columnFamily));
-    return EXIT.held;
-  },
+  ({ dir, columnFamily }) => printLines(compactLines(dir, columnFamily)),
 );
 
 export const repairCommand = command(
   'repair <dir>',
   'Rebuild the MANIFEST from what can be read; move the rest to lost/',
   (parser) => withDirectory(parser).example('$0 db repair notes', 'The last resort: a backup promises more'),
-  ({ dir }) => {
-    printLines(repairLines(dir));
-    return EXIT.held;
-  },
+  ({ dir }) => printLines(repairLines(dir)),
 );

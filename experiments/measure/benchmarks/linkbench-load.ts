@@ -1,9 +1,9 @@
 import { Store } from '../../../engine/relational/store.js';
 import { tableShapes } from '../../oracle/table-shapes.js';
-import { databaseOptions, familyOptions } from '../../plan/engine-options.js';
 import type { Plan } from '../../plan/plan-schema.js';
 import { runSettings } from '../../plan/run-settings.js';
 import { realDiskSettings } from '../../subjects/host/real-disk.js';
+import { storeOptions } from '../../subjects/store/store-subject.js';
 import { WorkloadDriver } from '../../subjects/store/workload-driver.js';
 import { type Rate, timed } from './rate.js';
 
@@ -11,15 +11,7 @@ import { type Rate, timed } from './rate.js';
 export async function loadRate(plan: Plan, directory: string): Promise<Rate> {
   const settings = runSettings(plan, 0);
   const disk = realDiskSettings();
-  const store = Store.open(directory, {
-    ...disk,
-    scheme: settings.scheme,
-    randomBytes: (length) => settings.random.fork('identity').bytes(length),
-    syncBinlog: plan.syncBinlog,
-    binlogSegmentBytes: settings.binlogSegmentBytes,
-    databaseOptions: databaseOptions(settings),
-    familyOptions: (name) => familyOptions(settings, name),
-  });
+  const store = Store.open(directory, { ...storeOptions(settings), ...disk });
   try {
     return await timed(() => {
       let commits = 0;

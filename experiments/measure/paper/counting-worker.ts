@@ -1,16 +1,18 @@
-import { type LoadedModule, loadSameModules } from '../../plan/modules/load-modules.js';
-import { type Counted, countRun } from './counted-run.js';
+/** The threads of the deterministic parts. They also keep the simulator out of the timed thread's compiled code. */
+
+import { serving } from '../../runner/worker.js';
+import { WorkerPool } from '../../runner/worker-pool.js';
+import { countRun } from './counted-run.js';
 import { countPeriods } from './crash-periods.js';
 import type { Setup } from './setup.js';
 
-export interface CountingOrder {
-  readonly setup: Setup;
-  readonly keepIn?: string;
-  readonly modules: readonly LoadedModule[];
+const TASKS = {
+  count: ({ setup, keepIn }: { setup: Setup; keepIn?: string }) =>
+    setup.settings.states > 0 ? countPeriods(setup) : countRun(setup, keepIn),
+};
+
+export function countingPool(jobs: number): WorkerPool<typeof TASKS> {
+  return new WorkerPool(jobs, '', new URL(import.meta.url));
 }
 
-/** The entry of a thread that does the work on the simulator. */
-export default async function count({ setup, keepIn, modules }: CountingOrder): Promise<Counted> {
-  await loadSameModules(modules);
-  return setup.settings.states > 0 ? countPeriods(setup) : countRun(setup, keepIn);
-}
+export default serving(TASKS);

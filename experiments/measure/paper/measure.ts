@@ -6,7 +6,7 @@ import type { ExactValue } from '../../../analysis/paper/records.js';
 import { hostLabel } from '../../runner/progress/host-label.js';
 import type { Units } from '../../runner/progress/units.js';
 import type { Counted } from './counted-run.js';
-import { CountingPool } from './counting-pool.js';
+import { countingPool } from './counting-worker.js';
 import { timeRecoveries } from './fresh-recoveries.js';
 import { type HostFacts, hostFacts } from './host-facts.js';
 import type { PaperExperiment } from './paper-experiment.js';
@@ -68,7 +68,7 @@ class Measurer {
   readonly #repetitions: number;
   readonly #host = hostLabel();
   readonly #trials: TimedTrials;
-  #pool: CountingPool | undefined;
+  #pool: ReturnType<typeof countingPool> | undefined;
   #facts: HostFacts | undefined;
 
   constructor(bench: Bench, repetitions: number) {
@@ -108,8 +108,11 @@ class Measurer {
         this.#numbers.some((it) => !finished.has(roundKey('recoveries', setup, it))),
     );
     const count = (setup: Setup): Promise<Counted> => {
-      this.#pool ??= new CountingPool(jobs);
-      return this.#pool.count(setup, timesRecoveries ? crashFolder(kept, setup) : undefined);
+      this.#pool ??= countingPool(jobs);
+      return this.#pool.run('count', {
+        setup,
+        keepIn: timesRecoveries ? crashFolder(kept, setup) : undefined,
+      });
     };
     const all = setups.map(async (setup) => {
       const key = `count ${nameOf(setup)}`;

@@ -7,9 +7,9 @@ import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import { InterceptedFileSystem } from '../../../faultfs/disk/intercepted-file-system.js';
 import { JoinedIoCounter } from '../../../faultfs/disk/io-counter.js';
 import type { Ledger } from '../../oracle/ledger.js';
-import { databaseOptions, familyOptions } from '../../plan/engine-options.js';
 import { countedKind } from '../../plan/file-kinds.js';
 import type { RunSettings } from '../../plan/run-settings.js';
+import { storeOptions } from '../../subjects/store/store-subject.js';
 
 export type Values = { readonly [Name in Metric]?: number };
 
@@ -44,16 +44,12 @@ export class MeasuredStore {
       return settings.scheme.create(context);
     };
     this.store = Store.open(directory, {
+      ...storeOptions(settings),
       fs: new InterceptedFileSystem(disk, this.#counter.intercept),
       scheduler,
       scheme: { ...settings.scheme, create },
       // It stands still, so that no lock wait ends by the speed of the machine.
       clock: { nowMs: () => 1000 },
-      randomBytes: (length) => settings.random.fork('identity').bytes(length),
-      syncBinlog: settings.plan.syncBinlog,
-      binlogSegmentBytes: settings.binlogSegmentBytes,
-      databaseOptions: databaseOptions(settings),
-      familyOptions: (name) => familyOptions(settings, name),
       observer: {
         event: (name, family) => {
           if (name === 'flush-installed' && family !== undefined)

@@ -6,6 +6,7 @@ import {
   type PaperFiles,
   type ScaleFactor,
 } from '../../../analysis/paper/records.js';
+import { formatCount } from '../../../analysis/wording.js';
 import type { Measured } from './measure.js';
 import type { PaperExperiment, PaperSettings } from './paper-experiment.js';
 import { SKEWED_WORKLOAD } from './setup.js';
@@ -34,7 +35,7 @@ export function regimeNotes({ id, settings }: PaperExperiment, all: readonly Exa
     const requests = of('requests', phase)[0]?.value ?? 0;
     if (settings.detail && requests < REQUESTS_FOR_TAIL) {
       notes.push(
-        `The ${phase} has ${requests.toLocaleString('en-US')} requests, so its 99.99th percentile rests on ` +
+        `The ${phase} has ${formatCount(requests)} requests, so its 99.99th percentile rests on ` +
           'the slowest commit group or two.',
       );
     }

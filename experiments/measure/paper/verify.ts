@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { exactDifferences } from '../../../analysis/paper/exact-differences.js';
@@ -11,8 +12,7 @@ import {
 import { ResultFileError } from '../../../analysis/results/result-file-error.js';
 import { readRecord } from '../../../analysis/results/result-files.js';
 import { dottedPath, parseWith } from '../../plan/document/parse-with.js';
-import { sha256 } from '../../runner/progress/unit-file.js';
-import { CountingPool } from './counting-pool.js';
+import { countingPool } from './counting-worker.js';
 import { settingsSchema } from './paper-experiment.js';
 import { type Setup, setupsOf } from './setup.js';
 
@@ -39,7 +39,7 @@ export async function verifyPaper(
   const changed = RAW_FILES.filter((name) => name !== MANIFEST).flatMap((name) => {
     const path = join(directory, name);
     if (!existsSync(path)) return `${name}: it is missing`;
-    return sha256(readFileSync(path)) === manifest.checksums[name]
+    return hash('sha256', readFileSync(path)) === manifest.checksums[name]
       ? []
       : `${name}: its checksum is not the manifest's`;
   });
@@ -53,9 +53,11 @@ export async function verifyPaper(
 
   let done = 0;
   showProgress(() => `${done} of ${setups.length} runs counted again`);
-  const pool = new CountingPool(jobs);
+  const pool = countingPool(jobs);
   try {
-    const counted = await Promise.all(setups.map((setup) => pool.count(setup).finally(() => done++)));
+    const counted = await Promise.all(
+      setups.map((setup) => pool.run('count', { setup }).finally(() => done++)),
+    );
     const values = counted.flatMap((each) => each.values);
     return {
       manifest,

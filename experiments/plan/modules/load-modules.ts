@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -72,7 +72,11 @@ async function loadModule(given: string, shown: string): Promise<LoadedModule> {
   const known = moduleAt(path);
   if (known !== undefined) return known;
   addExtension(shown, extensionIn(shown, exported));
-  const module = { path, shown, digest: digestOfAll(files.map((file) => digestOf(readFileSync(file)))) };
+  const module = {
+    path,
+    shown,
+    digest: digestOfAll(files.map((file) => hash('sha256', readFileSync(file)))),
+  };
   loaded.push(module);
   return module;
 }
@@ -92,10 +96,6 @@ function realFile(path: string, shown: string): string {
   throw new UsageError(`${shown}: not a file; name the module itself`);
 }
 
-function digestOf(contents: string | Uint8Array): string {
-  return createHash('sha256').update(contents).digest('hex');
-}
-
 function digestOfAll(digests: readonly string[]): string {
-  return digestOf(digests.toSorted().join());
+  return hash('sha256', digests.toSorted().join());
 }

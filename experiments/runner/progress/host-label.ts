@@ -1,6 +1,6 @@
+import { hash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { sha256 } from './unit-file.js';
 
 const MACHINE_ID = '/etc/machine-id';
 
@@ -12,5 +12,5 @@ export function hostLabel(): string {
   const identity =
     process.env.POWERCUT_HOST ||
     `${hostname()} ${existsSync(MACHINE_ID) ? readFileSync(MACHINE_ID, 'latin1') : ''}`;
-  return `host-${sha256(`powercut ${identity}`).slice(0, 8)}`;
+  return `host-${hash('sha256', `powercut ${identity}`).slice(0, 8)}`;
 }

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { hash } from 'node:crypto';
 import { mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
@@ -9,7 +10,6 @@ import { OutputFolder } from '../output-folder.js';
 import { writeSynced } from './durable-files.js';
 import { ProgressStore } from './progress-store.js';
 import { unitPath } from './stored-work.js';
-import { sha256 } from './unit-file.js';
 import { sampleIdentity } from './work.fixture.js';
 
 function diskWith(units) {
@@ -68,7 +68,7 @@ test('a unit with any byte changed, or cut short, is dropped alone', () => {
 test('a unit of a later format is refused, and kept', () => {
   const fs = diskWith({});
   const body = '{"formatVersion":2}\n';
-  writeSynced(fs, unitPath('out', 'a'), Buffer.from(`${sha256(body)}\n${body}`));
+  writeSynced(fs, unitPath('out', 'a'), Buffer.from(`${hash('sha256', body)}\n${body}`));
   assert.throws(() => new ProgressStore(fs, 'out', sampleIdentity()), /formatVersion 2 .*upgrade powercut/);
   assert.ok(fs.stat(unitPath('out', 'a')));
 });

@@ -1,7 +1,8 @@
+import { hash } from 'node:crypto';
 import { join } from 'node:path';
 import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import { UsageError } from '../../usage-error.js';
-import { decodeUnit, sha256, type UnitFile } from './unit-file.js';
+import { decodeUnit, type UnitFile } from './unit-file.js';
 import type { Unit } from './units.js';
 import type { WorkIdentity } from './work-identity.js';
 
@@ -27,7 +28,7 @@ export interface StoredWork {
 }
 
 export function unitPath(folder: string, key: string): string {
-  return join(folder, PROGRESS_FOLDER, `${sha256(key).slice(0, 32)}.unit`);
+  return join(folder, PROGRESS_FOLDER, `${hash('sha256', key).slice(0, 32)}.unit`);
 }
 
 export function unitPathsIn(fs: FileSystem, folder: string): string[] {

@@ -1,9 +1,9 @@
+import { hash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { loadedModules, modulesDigest } from '../../plan/modules/load-modules.js';
 import { type Shard, shardText } from './shard.js';
-import { sha256 } from './unit-file.js';
 
 export interface WorkIdentity {
   readonly command: string;
@@ -22,7 +22,7 @@ const BUILD = fileURLToPath(new URL('../../..', import.meta.url));
 /** Call it when the user's modules are loaded. */
 export function identify(command: string, input: unknown): WorkIdentity {
   const digests = {
-    input: sha256(JSON.stringify([input])),
+    input: hash('sha256', JSON.stringify([input])),
     modules: modulesDigest() ?? '',
     code: codeDigest(),
   };
@@ -31,7 +31,7 @@ export function identify(command: string, input: unknown): WorkIdentity {
 
 /** Equal for two starts exactly if one may use the other's units. */
 export function ownerOf({ command, digests, shard, merges }: WorkIdentity): string {
-  return sha256(JSON.stringify([command, digests, shard && shardText(shard), merges]));
+  return hash('sha256', JSON.stringify([command, digests, shard && shardText(shard), merges]));
 }
 
 /** How the results of `one` could differ from those of `other`, to follow "made by". */
@@ -49,5 +49,8 @@ function codeDigest(): string {
   const names = readdirSync(BUILD, { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith('.js') && !/\.(test|fixture)\.js$/.test(name))
     .sort();
-  return sha256(names.map((name) => `${name} ${sha256(readFileSync(join(BUILD, name)))}`).join());
+  return hash(
+    'sha256',
+    names.map((name) => `${name} ${hash('sha256', readFileSync(join(BUILD, name)))}`).join(),
+  );
 }

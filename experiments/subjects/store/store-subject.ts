@@ -12,6 +12,18 @@ import type { RunSettings } from '../../plan/run-settings.js';
 import type { Driver, DriverOptions, Subject, SubjectParts } from '../subject.js';
 import { WorkloadDriver } from './workload-driver.js';
 
+/** All of `Store.open`'s options but its disk, scheduler and clock. */
+export function storeOptions(settings: RunSettings) {
+  return {
+    scheme: settings.scheme,
+    randomBytes: (length: number) => settings.random.fork('identity').bytes(length),
+    syncBinlog: settings.plan.syncBinlog,
+    binlogSegmentBytes: settings.binlogSegmentBytes,
+    databaseOptions: databaseOptions(settings),
+    familyOptions: (name: string) => familyOptions(settings, name),
+  };
+}
+
 /** A relational store under a workload of tables. */
 export class StoreSubject implements Subject {
   readonly #store: Store;
@@ -24,16 +36,11 @@ export class StoreSubject implements Subject {
     this.#settings = settings;
     this.#shapes = tableShapes(settings.workload);
     this.#store = Store.open(directory, {
+      ...storeOptions(settings),
       fs,
       scheduler,
       observer,
-      scheme: settings.scheme,
       clock: { nowMs: () => 1000 * this.#seconds },
-      randomBytes: (length) => settings.random.fork('identity').bytes(length),
-      syncBinlog: settings.plan.syncBinlog,
-      binlogSegmentBytes: settings.binlogSegmentBytes,
-      databaseOptions: databaseOptions(settings),
-      familyOptions: (name) => familyOptions(settings, name),
     });
   }
 
