@@ -6,14 +6,13 @@ import { ResultFileError } from '../analysis/results/result-file-error.js';
 import { printable } from '../analysis/wording.js';
 import { EngineError } from '../engine/lsm/errors.js';
 import { KernelError } from '../faultfs/kernel/kernel-error.js';
-import { EXIT } from './cli/command.js';
-import { keepLastValues, PARSER_CONFIGURATION } from './cli/parser-settings.js';
+import { EXIT, keepLastValues, PARSER_CONFIGURATION } from './cli/command.js';
 import { UsageError } from './usage-error.js';
 
 /** In the order of the help. */
 const COMMANDS = {
-  run: async () => (await import('./cli/run-command.js')).runCommand,
-  crash: async () => (await import('./cli/crash-command.js')).crashCommand,
+  run: async () => (await import('./cli/experiment-commands.js')).runCommand,
+  crash: async () => (await import('./cli/experiment-commands.js')).crashCommand,
   check: async () => (await import('./cli/check-command.js')).checkCommand,
   kernel: async () => (await import('./cli/kernel-command.js')).kernelCommand,
   replay: async () => (await import('./cli/replay-command.js')).replayCommand,

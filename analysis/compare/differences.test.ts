@@ -2,8 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { cellOf, exact, paperFiles, repeated, wholePaper } from '../paper/paper.fixture.js';
 import { filesOf, recoveries, sampleResult, typicalFiles } from '../results/results.fixture.js';
-import { resultsDiffer } from './differences.js';
-import { differencesText } from './differences-text.js';
+import { differencesText, resultsDiffer } from './differences.js';
 import { paperDifferences } from './paper-differences.js';
 import { runDifferences } from './run-differences.js';
 

@@ -1,11 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { Dataset } from './dataset.js';
-import { evidenceFor } from './evidence.js';
-import { findingsOf } from './findings.js';
+import { evidenceFor, findingsOf } from './findings.js';
 import { cellOf, exact, paperFiles, repeated, wholePaper } from './paper.fixture.js';
-import { CLAIMS } from './published-claims.js';
-import { PUBLISHED_VALUES } from './published-values.js';
+import { CLAIMS, PUBLISHED_VALUES } from './published-claims.js';
 
 const findingIn = (files, id) => findingsOf(new Dataset(files)).find(({ claim }) => claim.id === id);
 const five = (value) => Array(5).fill(value);

@@ -5,17 +5,16 @@ import { pngOf } from '../charts/chart-png.js';
 import { schemeColours } from '../charts/palette.js';
 import { latexText } from '../report/document/as-latex.js';
 import { documentMarkdown, markdownText } from '../report/document/as-markdown.js';
-import { inline } from './figure-text.js';
+import { plain } from '../report/document/document.js';
 import { cellOf, exact, HOSTILE, hostilePaper, paperFiles, repeated, wholePaper } from './paper.fixture.js';
-import { renderPaperReport } from './report.js';
-import { documentOf } from './sections/outline.js';
+import { documentOf, renderPaperReport } from './report.js';
 import { Study } from './sections/study.js';
 
 const outline = (files) => documentOf(new Study(files));
 const blocksOf = (document) => document.sections.flatMap(({ blocks }) => blocks);
 const named = (document, name, kind) =>
   blocksOf(document).find((block) => block.name === name && block.kind === kind);
-const rowsOf = (document, name) => named(document, name, 'table').rows.map((row) => row.map(inline));
+const rowsOf = (document, name) => named(document, name, 'table').rows.map((row) => row.map(plain));
 const whole = outline(wholePaper());
 
 test('every figure of the paper has a chart, and no two files share a name', () => {

@@ -4,8 +4,7 @@ import { parsePlan } from '../plan/parse-plan.js';
 import type { Plan } from '../plan/plan-schema.js';
 import { serving, TASKS, type Tasks } from '../runner/worker.js';
 import { searchedRuns } from '../subjects/crashes/fault-plan.js';
-import type { RunReport } from '../subjects/crashes/run-report.js';
-import { noFailureYet, searchRun } from '../subjects/crashes/search-task.js';
+import { noFailureYet, type RunReport, searchRun } from '../subjects/crashes/search-task.js';
 import type { PlantedBug } from './planted-bug.js';
 import { withBug } from './planted-bugs.js';
 

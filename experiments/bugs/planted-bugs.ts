@@ -1,8 +1,7 @@
 import { UsageError } from '../usage-error.js';
-import { PASV_BUGS } from './pasv-bugs.js';
 import type { PlantedBug, Replace } from './planted-bug.js';
 import { PUBLIC_BUGS } from './public-bugs.js';
-import { SCHEME_BUGS } from './scheme-bugs.js';
+import { PASV_BUGS, SCHEME_BUGS } from './scheme-bugs.js';
 
 type Method = (...parameters: unknown[]) => unknown;
 

@@ -1,8 +1,8 @@
 import { tmpdir } from 'node:os';
-import { benchText } from '../measure/benchmarks/bench-results.js';
 import { BENCHMARK_NAMES, runBenchmarks } from '../measure/benchmarks/benchmarks.js';
-import { KEY_VALUE_WORKLOADS } from '../measure/benchmarks/sequences.js';
-import { isOnTmpfs, tmpfsFolder } from '../measure/benchmarks/tmpfs.js';
+import { benchText } from '../measure/benchmarks/comparisons.js';
+import { KEY_VALUE_WORKLOADS } from '../measure/benchmarks/key-value-driver.js';
+import { isOnTmpfs, tmpfsFolder } from '../measure/benchmarks/peers.js';
 import { parseWith } from '../plan/document/parse-with.js';
 import { oneOf } from '../plan/document/typed-values.js';
 import { OutputFolder } from '../runner/output-folder.js';

@@ -8,10 +8,9 @@ import { bugNamed, PLANTED_BUGS } from '../bugs/planted-bugs.js';
 import { parsePlan } from '../plan/parse-plan.js';
 import { identify } from '../runner/progress/work-identity.js';
 import { command, EXIT } from './command.js';
-import { RESTART_OPTION } from './long-command.js';
-import { type ResumableWork, runLongWork } from './long-work.js';
+import { RESTART_OPTION, type ResumableWork, runLongWork } from './long-work.js';
 import { asFlag, jobsOf, listOf, OUTPUT_OPTIONS, STORE_OPTIONS, textOption } from './options.js';
-import { writeReport } from './write-reports.js';
+import { writeReport } from './report-command.js';
 
 const isFound = ({ result }: BugOutcome): boolean => result.violations > 0;
 

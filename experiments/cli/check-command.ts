@@ -8,13 +8,13 @@ import { findKernel } from '../../faultfs/kernel/parts.js';
 import { REAL_FILE_SYSTEMS } from '../../faultfs/kernel/rig.js';
 import type { PersistenceModel } from '../../faultfs/models/models.js';
 import { ignoring } from '../../faultfs/record/ignore.js';
-import { modelName } from '../plan/catalog-names.js';
 import { parseWith } from '../plan/document/parse-with.js';
-import { MILLISECONDS } from '../plan/document/quantity.js';
-import { size, whole } from '../plan/document/typed-values.js';
+import { MILLISECONDS, size, whole } from '../plan/document/typed-values.js';
 import { modelNamed, modelNames } from '../plan/modules/catalog.js';
+import { modelName } from '../plan/plan-schema.js';
 import { dealtTo } from '../runner/progress/shard.js';
 import { UNSTORED } from '../runner/progress/units.js';
+import { rememberAsOwn } from '../subjects/program/check-reproduction.js';
 import {
   CHECK_DEFAULTS,
   type CheckSettings,
@@ -22,16 +22,14 @@ import {
 } from '../subjects/program/check-settings.js';
 import { EXAMPLE_NAMES, exampleCommands } from '../subjects/program/examples.js';
 import type { Once } from '../subjects/program/model-search.js';
-import { rememberAsOwn } from '../subjects/program/own-failures.js';
 import { runCheck } from '../subjects/program/run-check.js';
 import { withTemporaryFolder } from '../subjects/program/temporary-folder.js';
 import { UsageError } from '../usage-error.js';
 import { EXIT } from './command.js';
 import { fileSystemsOf, LINUX_OPTION } from './kernel-command.js';
-import { longCommand } from './long-command.js';
-import type { LongWork, Session } from './long-work.js';
+import { type LongWork, longCommand, type Session } from './long-work.js';
 import { listOf, numberOption, quantityOption, STOP_OPTION, textOption, wholeFlag } from './options.js';
-import { writeCheckReport } from './write-reports.js';
+import { writeCheckReport } from './report-command.js';
 
 const OPTIONS = {
   setup: textOption('Shell command that fills a new folder; what it leaves counts as durable'),

@@ -1,5 +1,4 @@
-import { type Differences, resultsDiffer } from '../../analysis/compare/differences.js';
-import { differencesText } from '../../analysis/compare/differences-text.js';
+import { type Differences, differencesText, resultsDiffer } from '../../analysis/compare/differences.js';
 import { paperDifferences } from '../../analysis/compare/paper-differences.js';
 import { runDifferences } from '../../analysis/compare/run-differences.js';
 import { isPaperFolder, readPaperFiles } from '../../analysis/paper/raw-files.js';

@@ -14,11 +14,11 @@ import { type Observations, observationsText, parseObservations } from '../../fa
 import { DEFAULT_SERIES, fetchParts, findKernel, findTool, seriesOf } from '../../faultfs/kernel/parts.js';
 import { REAL_FILE_SYSTEMS } from '../../faultfs/kernel/rig.js';
 import { recordScript } from '../../faultfs/models/script.js';
-import { modelName } from '../plan/catalog-names.js';
 import { parseWith } from '../plan/document/parse-with.js';
 import { oneOf } from '../plan/document/typed-values.js';
 import { modelNamed } from '../plan/modules/catalog.js';
 import { loadModules } from '../plan/modules/load-modules.js';
+import { modelName } from '../plan/plan-schema.js';
 import { OutputFolder } from '../runner/output-folder.js';
 import { withTemporaryFolder } from '../subjects/program/temporary-folder.js';
 import { UsageError } from '../usage-error.js';

@@ -5,9 +5,8 @@ import { readShardSet } from '../runner/progress/shard-set.js';
 import { differenceOf, identify } from '../runner/progress/work-identity.js';
 import { UsageError } from '../usage-error.js';
 import { command } from './command.js';
-import { RESTART_OPTION } from './long-command.js';
 import { LONG_COMMANDS } from './long-commands.js';
-import { runLongWork } from './long-work.js';
+import { RESTART_OPTION, runLongWork } from './long-work.js';
 import { jobsOf, MODULE_OPTION, OUTPUT_OPTIONS } from './options.js';
 
 export const mergeCommand = command(

@@ -2,8 +2,7 @@ import { availableParallelism } from 'node:os';
 import type { Options } from 'yargs';
 import { ISOLATION_LEVELS } from '../../engine/relational/transaction.js';
 import { type Locate, parseWith } from '../plan/document/parse-with.js';
-import { COUNT, readQuantity } from '../plan/document/quantity.js';
-import { whole } from '../plan/document/typed-values.js';
+import { COUNT, readQuantity, whole } from '../plan/document/typed-values.js';
 import { schemeNames, workloadNames } from '../plan/modules/catalog.js';
 import { DEFAULT_WRITE_BUFFER_SIZE } from '../plan/run-settings.js';
 

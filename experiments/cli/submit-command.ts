@@ -10,14 +10,20 @@ import { refuseOtherWork } from '../runner/progress/progress-store.js';
 import { MAX_SHARDS } from '../runner/progress/shard.js';
 import { readStoredWork } from '../runner/progress/stored-work.js';
 import { identify, type WorkIdentity } from '../runner/progress/work-identity.js';
-import { refuseQueuedJobs, requireSbatch, sbatchOption, send } from '../runner/slurm/sbatch.js';
-import { LOGS_FOLDER, SHARDS_FOLDER, submissionScript } from '../runner/slurm/submission-script.js';
+import {
+  LOGS_FOLDER,
+  refuseQueuedJobs,
+  requireSbatch,
+  SHARDS_FOLDER,
+  sbatchOption,
+  send,
+  submissionScript,
+} from '../runner/slurm/sbatch.js';
 import { UsageError } from '../usage-error.js';
-import { command, EXIT } from './command.js';
-import { RESTART_OPTION } from './long-command.js';
+import { command, EXIT, keepLastValues, PARSER_CONFIGURATION } from './command.js';
 import { LONG_COMMANDS } from './long-commands.js';
+import { RESTART_OPTION } from './long-work.js';
 import { DEFAULT_OUT, jobsOf, MODULE_OPTION, numberOption, textOption, wholeFlag } from './options.js';
-import { keepLastValues, PARSER_CONFIGURATION } from './parser-settings.js';
 
 const MAIN = fileURLToPath(new URL('../main.js', import.meta.url));
 const COMMAND_NAMES = listed([...LONG_COMMANDS.keys()]);

@@ -1,6 +1,6 @@
 import type { RowDifference } from '../../analysis/results/results.js';
 import type { Row } from '../../engine/relational/schema.js';
-import { type AskedTransaction, type Expectation, rowsAfter, type SeenItem } from './history.js';
+import { type AskedTransaction, type Expectation, rowsAfter, type SeenItem } from './ledger.js';
 import type { ObservedTable } from './observation.js';
 import { rowText } from './row-text.js';
 import { splitRowName, type TableShape } from './table-shapes.js';

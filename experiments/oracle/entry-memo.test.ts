@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { Random } from '../../faultfs/random.js';
-import { EntryMemo } from './entry-memo.js';
+import { EntryMemo } from './memos.js';
 
 const describe = (key, value) => `${key.join()}|${value.join()}`;
 

@@ -1,8 +1,8 @@
 import type { Row } from '../../engine/relational/schema.js';
 import type { Store } from '../../engine/relational/store.js';
 import type { Index, Table } from '../../engine/relational/table.js';
-import { EntryMemo } from './entry-memo.js';
-import type { Change, Expectation, SeenItem } from './history.js';
+import type { Change, Expectation, SeenItem } from './ledger.js';
+import { EntryMemo } from './memos.js';
 import { itemName, parseRowText, rowText } from './row-text.js';
 import { schemaRow, splitRowName, type TableShape, type TableShapes } from './table-shapes.js';
 

@@ -10,7 +10,7 @@ import {
   rowDifferences,
   withRecoveredItems,
 } from './checks.js';
-import { type AskedTransaction, type Expectation, loadLength } from './history.js';
+import { type AskedTransaction, type Expectation, loadLength } from './ledger.js';
 import type { Observation } from './observation.js';
 import { type TableShape, type TableShapes, tableShapes } from './table-shapes.js';
 

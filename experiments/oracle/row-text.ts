@@ -1,5 +1,5 @@
 import type { Row, Value } from '../../engine/relational/schema.js';
-import { MOST_REMEMBERED, mixBytes, slotOf, TextMemo } from './text-memo.js';
+import { MOST_REMEMBERED, mixBytes, slotOf, TextMemo } from './memos.js';
 
 /** Names that were made before. One is reused only if its family and all of its key are the same. */
 const slots = new Map<

@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { EntryMemo } from './entry-memo.js';
+import { EntryMemo, mixBytes } from './memos.js';
 import { itemName, keyText, rowText } from './row-text.js';
-import { mixBytes } from './text-memo.js';
 
 const COLUMNS = ['a'];
 /** Keys of one length with one hash. */

@@ -1,8 +1,7 @@
 import type { Key, Row } from '../../engine/relational/schema.js';
 import type { ScanOptions, Transaction } from '../../engine/relational/transaction.js';
 import type { Steps } from '../../engine/transactions/steps.js';
-import type { Change } from './history.js';
-import { type Ledger, type Overlay, WrongAnswer } from './ledger.js';
+import { type Change, type Ledger, type Overlay, WrongAnswer } from './ledger.js';
 import { keyText, parseRowText, rowText, shortened, valueText } from './row-text.js';
 import { rowName, type TableShape, type TableShapes } from './table-shapes.js';
 

@@ -15,10 +15,18 @@ import {
   WRITE_POLICIES,
 } from '../../engine/lsm/options/options.js';
 import { COMPRESSIONS } from '../../engine/lsm/table/table-options.js';
-import { shown } from './document/names.js';
-import { unknownKey } from './document/parse-with.js';
-import { MEBIBYTES, SECONDS } from './document/quantity.js';
-import { amount, flag, inAnyCase, oneOf, size, typedValue, whole } from './document/typed-values.js';
+import { shown, unknownKey } from './document/parse-with.js';
+import {
+  amount,
+  flag,
+  inAnyCase,
+  MEBIBYTES,
+  oneOf,
+  SECONDS,
+  size,
+  typedValue,
+  whole,
+} from './document/typed-values.js';
 
 /** The options of the database and those that its families share, in one record. */
 export type EngineOptions = Readonly<Record<string, Json>>;

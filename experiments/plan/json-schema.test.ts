@@ -3,8 +3,7 @@ import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { Ajv } from 'ajv';
 import { parseDocument, readDocument } from './document/document.js';
-import { BUILT_IN, experimentFrom, experimentPath } from './experiment-file.js';
-import { settingsSchema } from './file-schema.js';
+import { BUILT_IN, experimentFrom, experimentPath, settingsSchema } from './experiment-file.js';
 import { experimentJsonSchema } from './json-schema.js';
 import { CLEAN, TYPED, WRONG } from './typed-files.fixture.js';
 

@@ -2,7 +2,7 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import { FILE_FIELDS, PART_FIELDS, settingsSchema } from './file-schema.js';
+import { FILE_FIELDS, PART_FIELDS, settingsSchema } from './experiment-file.js';
 
 interface Schema {
   readonly type?: string;

@@ -1,8 +1,7 @@
 /** Any setting may be a list of values, at any depth. Each combination of them is one plan. */
 
 import { UsageError } from '../usage-error.js';
-import { shown } from './document/names.js';
-import { dottedPath, type Locate } from './document/parse-with.js';
+import { dottedPath, type Locate, shown } from './document/parse-with.js';
 import { parsePlan } from './parse-plan.js';
 import { type Plan, planSchema } from './plan-schema.js';
 

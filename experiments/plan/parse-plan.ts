@@ -1,12 +1,10 @@
 import { EngineError } from '../../engine/lsm/errors.js';
 import { policyProblem } from '../../engine/relational/persistence-scheme.js';
 import { UsageError } from '../usage-error.js';
-import { unknownName } from './document/names.js';
-import { dottedPath, type Locate, parseWith } from './document/parse-with.js';
-import { problemWith } from './engine-options.js';
+import { dottedPath, type Locate, parseWith, unknownName } from './document/parse-with.js';
 import type { EngineOptions } from './engine-schema.js';
 import { ENGINE_WORKLOAD, type Plan, planSchema } from './plan-schema.js';
-import { familiesOf, type RunSettings, runSettings } from './run-settings.js';
+import { familiesOf, problemWith, type RunSettings, runSettings } from './run-settings.js';
 
 const WORKLOAD_SETTINGS = { maxDegree: 'linkbench', scale: 'tpcc', columnFamilies: 'tpcc' };
 const ENGINE_SCHEMES = ['wal', 'wal-off', 'wal-off-unsafe'];

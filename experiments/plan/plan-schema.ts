@@ -1,13 +1,53 @@
+/** The settings of one result. experiment-file.ts and matrix.ts expand a file into plans, and run-settings.ts a plan into runs. */
+
 import { z } from 'zod';
 import { MAX_SEGMENT_BYTES } from '../../engine/relational/store-options.js';
 import { ISOLATION_LEVELS } from '../../engine/relational/transaction.js';
 import { SYNC_FAILURES } from '../../faultfs/faults/fault-injector.js';
-import { modelName, schemeName, workloadName } from './catalog-names.js';
-import { folded, unknownName } from './document/names.js';
-import { MILLISECONDS, NANOSECONDS } from './document/quantity.js';
-import { amount, flag, nameForms, oneOf, size, whole } from './document/typed-values.js';
+import { folded, nameTyped, unknownName } from './document/parse-with.js';
+import {
+  amount,
+  flag,
+  inAnyCase,
+  MILLISECONDS,
+  NANOSECONDS,
+  nameForms,
+  oneOf,
+  size,
+  typedValue,
+  whole,
+} from './document/typed-values.js';
 import { engineSchema, familySchema } from './engine-schema.js';
 import { STORE_FILE_KINDS } from './file-kinds.js';
+import { findScheme, modelNames, schemeNames, workloadNames } from './modules/catalog.js';
+
+const OWN_HINT = 'for one of your own, name its module with --module FILE or under "modules"';
+/** As in `act-N`, which stands for a family of schemes. */
+const NUMBERED = /-N$/;
+
+export const schemeName = catalogName('scheme', schemeNames, (typed) => {
+  const name = folded(typed);
+  return findScheme(name) && name;
+});
+const workloadName = catalogName('workload', workloadNames);
+export const modelName = catalogName('model', modelNames);
+
+function catalogName(
+  what: string,
+  names: () => string[],
+  find = (typed: string): string | undefined => nameTyped(typed, names()),
+) {
+  const forms = nameForms(
+    names().map((name) => name.replace(NUMBERED, '-50')),
+    names().map((name) => inAnyCase(name).replace(/-\[nN\]$/, '-[1-9]\\d{0,8}')),
+  );
+  return typedValue(forms, (input, refuse): string => {
+    const name = typeof input === 'string' ? find(input) : undefined;
+    if (name !== undefined) return name;
+    const problem = unknownName(what, input, names()).replace(/-N\? /, '-N, with a number from 1 for N? ');
+    return refuse(typeof input === 'string' ? `${problem}; ${OWN_HINT}` : problem);
+  });
+}
 
 export { ENGINE_WORKLOAD } from './modules/catalog.js';
 

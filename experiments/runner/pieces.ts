@@ -1,7 +1,6 @@
 import type { Plan } from '../plan/plan-schema.js';
 import { searchedRuns } from '../subjects/crashes/fault-plan.js';
-import type { RunReport } from '../subjects/crashes/run-report.js';
-import { noFailureYet } from '../subjects/crashes/search-task.js';
+import { noFailureYet, type RunReport } from '../subjects/crashes/search-task.js';
 import { dealtTo, type Shard } from './progress/shard.js';
 import type { Unit, Units } from './progress/units.js';
 import type { WorkerPool } from './worker-pool.js';

@@ -9,12 +9,11 @@ import {
 import { formatCount } from '../../analysis/wording.js';
 import type { Experiment } from '../plan/experiment-file.js';
 import type { Plan } from '../plan/plan-schema.js';
-import type { RunReport } from '../subjects/crashes/run-report.js';
+import type { RunReport } from '../subjects/crashes/search-task.js';
 import { type PartialTally, partialTally, tally } from '../subjects/crashes/tally.js';
 import { type Piece, PieceRunner, piecesFor, piecesOf } from './pieces.js';
-import { hostLabel } from './progress/host-label.js';
 import type { Shard } from './progress/shard.js';
-import { UNSTORED, type Unit, type Units } from './progress/units.js';
+import { hostLabel, UNSTORED, type Unit, type Units } from './progress/units.js';
 import { WorkerPool } from './worker-pool.js';
 
 export interface RunnerOptions {

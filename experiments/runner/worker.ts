@@ -4,8 +4,7 @@ import { type LoadedModule, loadSameModules } from '../plan/modules/load-modules
 import type { Plan } from '../plan/plan-schema.js';
 import { explainFailure } from '../subjects/crashes/explain-failure.js';
 import { killAndCheck } from '../subjects/crashes/real-kill.js';
-import type { FailedState } from '../subjects/crashes/run-report.js';
-import { type SearchTask, searchRun } from '../subjects/crashes/search-task.js';
+import { type FailedState, type SearchTask, searchRun } from '../subjects/crashes/search-task.js';
 import { timeRecoveries } from '../subjects/crashes/timed-recoveries.js';
 import { UsageError } from '../usage-error.js';
 

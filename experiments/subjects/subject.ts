@@ -1,8 +1,7 @@
 import type { Scheduler } from '../../engine/lsm/scheduling/scheduler.js';
 import type { StoreObserver } from '../../engine/relational/store-options.js';
 import type { FileSystem } from '../../faultfs/disk/file-system.js';
-import type { Expectation } from '../oracle/history.js';
-import type { Ledger } from '../oracle/ledger.js';
+import type { Expectation, Ledger } from '../oracle/ledger.js';
 import type { Observation } from '../oracle/observation.js';
 import type { RunSettings } from '../plan/run-settings.js';
 import type { Contention } from './interleaved-transaction.js';

@@ -1,14 +1,13 @@
 import { constants } from 'node:fs';
 import type { Name, NameOperation, Operation, Recording } from '../disk/operation.js';
-import { coveringSteps } from './covered-names.js';
 import { CrashPoint } from './crash-point.js';
 import { DurableDisk } from './durable-disk.js';
 import type { Effect, FileChange, NameChange, Range } from './effect.js';
 import { FileEffects } from './file-effects.js';
 import { FreedBlocks } from './freed-blocks.js';
 import { Journal, type JournalRole } from './journal.js';
-import { LiveNames } from './live-names.js';
 import type { PersistenceModel } from './models.js';
+import { coveringSteps, LiveNames } from './names.js';
 
 /** Walks through a recording, and keeps what is durable apart from what a crash may still lose. */
 export class PersistenceTracker {

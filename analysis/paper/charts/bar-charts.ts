@@ -1,14 +1,20 @@
 import { sum } from 'simple-statistics';
-import { BAR_PIXELS, type ChartRow, chartSpec, INK, shortened, valueAxis } from '../../charts/chart-frame.js';
-import { stackedBars } from '../../charts/chart-layers.js';
+import {
+  BAR_PIXELS,
+  type ChartRow,
+  chartSpec,
+  INK,
+  shortened,
+  stackedBars,
+  valueAxis,
+} from '../../charts/chart-frame.js';
 import type { Chart } from '../../report/document/document.js';
 import { FILE_KINDS } from '../../results/results.js';
 import { counted } from '../../wording.js';
-import { capitalised, cellLabel, showValue, unitFor, withUnit } from '../figure-text.js';
+import { capitalised, cellLabel, intervalNote, showValue, unitFor, withUnit } from '../figure-text.js';
 import { chartHead, type Group } from '../group.js';
 import { type Measure, recorded, TOTAL_BYTES, WRITTEN_METRICS } from '../measures.js';
 import type { Cell } from '../records.js';
-import { intervalNote } from './interval-note.js';
 import { asGiven } from './legend.js';
 
 /** A bar to each cell that has the measure, with its interval. */

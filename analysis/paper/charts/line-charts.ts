@@ -2,13 +2,11 @@ import { INK, type Layer, sheet, shortened, valueAxis } from '../../charts/chart
 import type { Chart } from '../../report/document/document.js';
 import { groupBy } from '../../statistics/group-by.js';
 import { printable } from '../../wording.js';
-import { byLevel } from '../cell-choice.js';
 import { type Figure, isLike } from '../dataset.js';
-import { capitalised, formatLevel, unitFor, withUnit } from '../figure-text.js';
-import { chartHead, type Group, levelsOf, schemesOf, variableName } from '../group.js';
+import { capitalised, formatLevel, intervalNote, unitFor, withUnit } from '../figure-text.js';
+import { byLevel, chartHead, type Group, levelsOf, schemesOf, variableName } from '../group.js';
 import { latency, type Measure, THROUGHPUT } from '../measures.js';
 import type { LatencyStatistic } from '../records.js';
-import { intervalNote } from './interval-note.js';
 import { asGiven, type Key, legend, SYMBOL } from './legend.js';
 
 interface Series {

@@ -5,7 +5,7 @@ import type { SchemeColour } from '../../charts/palette.js';
 import type { Chart } from '../../report/document/document.js';
 import { printable } from '../../wording.js';
 import type { Figure } from '../dataset.js';
-import { intervalNote } from './interval-note.js';
+import { intervalNote } from '../figure-text.js';
 import { asGiven, type Key, legend, SYMBOL } from './legend.js';
 
 export interface RatioRow {

@@ -1,9 +1,8 @@
 import { type Section, type Span, type Table, table, words } from '../../report/document/document.js';
-import { byLevel, cellAt, nearestLevel } from '../cell-choice.js';
 import { levelChart } from '../charts/line-charts.js';
 import type { Figure } from '../dataset.js';
 import { formatLevel, showChange, showTimes } from '../figure-text.js';
-import { type Group, placeName } from '../group.js';
+import { byLevel, cellAt, type Group, nearestLevel, placeName } from '../group.js';
 import {
   type Measure,
   RECOVERY_READS,

@@ -1,3 +1,6 @@
+/** The claims as tables and charts: all of them, those of one figure, and the headline ones. */
+
+import { shortened } from '../../charts/chart-frame.js';
 import {
   type Block,
   type Chart,
@@ -13,9 +16,16 @@ import {
 import { groupBy } from '../../statistics/group-by.js';
 import { counted, listed } from '../../wording.js';
 import { ratioChart } from '../charts/ratio-chart.js';
-import { evidenceFor } from '../evidence.js';
-import { capitalised, cellLabel, formatNumber, inline, type Shown, showChange } from '../figure-text.js';
-import type { Finding } from '../findings.js';
+import {
+  capitalised,
+  cellLabel,
+  formatNumber,
+  inline,
+  intervalNote,
+  type Shown,
+  showChange,
+} from '../figure-text.js';
+import { evidenceFor, type Finding } from '../findings.js';
 import { schemesOf } from '../group.js';
 import type { ClaimVerdict } from '../verdict-rule.js';
 import type { Study } from './study.js';
@@ -32,7 +42,7 @@ export function oursOf({ claim, figure }: Finding): Shown {
   return { text: formatNumber(figure.median), detail: `of ${counted(figure.samples, 'state')}` };
 }
 
-export function verdictCell({ verdict }: Finding): Span {
+function verdictCell({ verdict }: Finding): Span {
   return { text: verdict, tone: TONES[verdict] };
 }
 
@@ -97,4 +107,67 @@ export function evidenceBlocks(study: Study, source: string): Block[] {
       return [...sentences.map(paragraph), ...list(group[0].evidence)];
     }),
   ];
+}
+
+/** Chosen before any measurement: the paper's throughput, I/O and recovery claims against MyRocks. */
+const HEADLINE_CLAIMS = [
+  'load-throughput',
+  'run-throughput',
+  'tpcc-throughput',
+  'load-engine-io',
+  'tpcc-io',
+  'recovery-time',
+  'recovery-io',
+];
+
+export function headlineTable(study: Study): Table {
+  const rows = headlineRows(study);
+  const figures = rows.flatMap(({ finding }) => finding.figure ?? []);
+  return table(
+    'headline',
+    `Change against wal, ${settingText(study)} ${figures.length === 0 ? 'This run has none of these results.' : intervalNote(figures)}`,
+    ['quantity', 'the paper', 'pasv here', words('verdict'), 'wal-lazy here'],
+    rows.map(({ finding, lazy }) => [
+      finding.claim.statement,
+      finding.claim.published.text,
+      oursOf(finding),
+      verdictCell(finding),
+      showChange(lazy),
+    ]),
+  );
+}
+
+export function headlineChart(study: Study): Chart[] {
+  const rows = headlineRows(study).map(({ finding: { claim, figure }, lazy }) => ({
+    label: claim.statement,
+    figure: `paper ${claim.published.text}, here ${figure === undefined ? 'not measured' : showChange(figure).text}`,
+    ours:
+      figure === undefined
+        ? []
+        : [
+            { scheme: 'pasv', ratio: figure },
+            ...(lazy === undefined ? [] : [{ scheme: 'wal-lazy', ratio: lazy }]),
+          ],
+    published: claim.published.marks,
+  }));
+  const subtitle = `Against wal, ${settingText(study)} wal-lazy keeps the WAL and does not sync it.`;
+  return ratioChart(
+    { name: 'headline', title: 'What removing the WAL gains', subtitle },
+    rows,
+    study.colourOf,
+  );
+}
+
+function settingText({ data }: Study): string {
+  return `MyRocks' scheme, at equal durability in powercut's engine (scale ${shortened(data.files.manifest.scale, 20)}).`;
+}
+
+function headlineRows({ data, findings }: Study) {
+  return HEADLINE_CLAIMS.flatMap((id) => findings.filter(({ claim }) => claim.id === id)).map((finding) => {
+    const { baseline, claim } = finding;
+    return {
+      finding,
+      lazy: data.ratio(baseline && { ...baseline, scheme: 'wal-lazy' }, baseline, claim.measure),
+    };
+  });
 }

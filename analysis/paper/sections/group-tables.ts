@@ -1,10 +1,9 @@
 import { type Span, type Table, table } from '../../report/document/document.js';
 import { NOT_MEASURED } from '../../wording.js';
-import { byLevel } from '../cell-choice.js';
 import { amount, formatLevel, showChange, showValue, unitFor, withUnit } from '../figure-text.js';
-import { type Group, placeName, schemesOf, variableName } from '../group.js';
+import { byLevel, type Group, placeName, schemesOf, variableName } from '../group.js';
 import { latency, type Measure } from '../measures.js';
-import { PUBLISHED_VALUES } from '../published-values.js';
+import { PUBLISHED_VALUES } from '../published-claims.js';
 import type { Cell } from '../records.js';
 
 function schemeCell(scheme: string): Span {

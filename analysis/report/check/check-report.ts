@@ -1,6 +1,5 @@
 import type { TopLevelSpec } from 'vega-lite';
-import { type ChartRow, chartSpec, shortened } from '../../charts/chart-frame.js';
-import { countBars, stackedBars } from '../../charts/chart-layers.js';
+import { type ChartRow, chartSpec, countBars, shortened, stackedBars } from '../../charts/chart-frame.js';
 import { schemeColours } from '../../charts/palette.js';
 import {
   CHECK_VIOLATION_MEANINGS,

@@ -1,11 +1,25 @@
 import { sum } from 'simple-statistics';
-import { type ChartRow, chartSpec, type Frame, shortened } from '../../charts/chart-frame.js';
-import { countBars, medianBars, type Paint, stackedBars, timeBoxes } from '../../charts/chart-layers.js';
+import {
+  type ChartRow,
+  chartSpec,
+  countBars,
+  type Frame,
+  medianBars,
+  type Paint,
+  shortened,
+  stackedBars,
+  timeBoxes,
+} from '../../charts/chart-frame.js';
 import type { SchemeColour } from '../../charts/palette.js';
 import { FILE_KINDS, PHASES } from '../../results/results.js';
-import { type Comparison, type Entry, markedName, titleWithSize } from '../../statistics/comparisons.js';
+import {
+  type Comparison,
+  type Entry,
+  MEDIUM_WORDING,
+  markedName,
+  titleWithSize,
+} from '../../statistics/comparisons.js';
 import { anyRecoveryEnded, brokenChecks, countAt, keysOf, totalBytes } from '../../statistics/figures.js';
-import { MEDIUM_WORDING } from '../../statistics/recovery-times.js';
 import {
   byteUnitFor,
   counted,
@@ -15,7 +29,7 @@ import {
   printable,
 } from '../../wording.js';
 import type { Chart } from '../document/document.js';
-import { costCaveats, timeCaveats } from './caveats.js';
+import { costCaveats, timeCaveats } from './headline.js';
 
 const FADED = 0.35;
 const CHECKED_COLOUR = '#dde1e6';

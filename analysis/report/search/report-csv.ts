@@ -9,9 +9,8 @@ import {
   VIOLATION_MEANINGS,
 } from '../../results/results.js';
 import { asExpected, verdictOf } from '../../results/verdict.js';
-import type { Entry } from '../../statistics/comparisons.js';
+import type { Entry, RecoveryTime } from '../../statistics/comparisons.js';
 import { anyRecoveryEnded, countAt, keysOf, totalBytes } from '../../statistics/figures.js';
-import type { RecoveryTime } from '../../statistics/recovery-times.js';
 
 /** A column for each setting in which the results differ, headed by its path, such as `settings.engine.ttl`. */
 function variedSettings(results: readonly Result[]): [string, (result: Result) => CsvCell][] {

@@ -11,10 +11,9 @@ import { counted } from '../../wording.js';
 import { type Block, heading, note, paragraph, type Section } from '../document/document.js';
 import { documentFiles } from '../document/document-files.js';
 import { kindsSection } from '../failure.js';
-import { verdictCaveats } from './caveats.js';
 import { chartsOf } from './chart-specs.js';
 import { coverageBlocks } from './coverage-section.js';
-import { costHeadline, headline } from './headline.js';
+import { costHeadline, headline, verdictCaveats } from './headline.js';
 import { reportCsvTexts } from './report-csv.js';
 import {
   campaignBlocks,

@@ -11,9 +11,8 @@ import {
 } from '../../results/results.js';
 import { asExpected, verdictOf, verdictText } from '../../results/verdict.js';
 import { type Comparison, costMarks, type Entry, titleOf } from '../../statistics/comparisons.js';
-import { brokenChecks, keysOf } from '../../statistics/figures.js';
+import { brokenChecks, keysOf, type SchemeTotal, schemeTotals } from '../../statistics/figures.js';
 import { groupBy } from '../../statistics/group-by.js';
-import { type SchemeTotal, schemeTotals } from '../../statistics/scheme-totals.js';
 import { counted, formatCount } from '../../wording.js';
 import {
   type Block,
@@ -28,7 +27,6 @@ import {
   tableOf,
 } from '../document/document.js';
 import { badge, failureBlocks, NO_EXAMPLE, replayFact } from '../failure.js';
-import { costCaveats, distinctStatesNote, timeCaveats } from './caveats.js';
 import {
   bytesColumns,
   countColumn,
@@ -38,7 +36,8 @@ import {
   STATE_COLUMNS,
   TIME_COLUMNS,
   TOTAL_COLUMNS,
-} from './comparison-columns.js';
+} from './comparison-table.js';
+import { costCaveats, distinctStatesNote, timeCaveats } from './headline.js';
 
 const MOST_CAUSES_OPEN = 3;
 

@@ -12,10 +12,9 @@ import type { Row } from '../../../engine/relational/schema.js';
 import { BINLOG_DIRECTORY, DATABASE_DIRECTORY } from '../../../engine/relational/store-recovery.js';
 import type { Table } from '../../../engine/relational/table.js';
 import { UsageError } from '../../usage-error.js';
-import { counted, hexOf, shown } from './byte-text.js';
 import { isFolder } from './file-dumps.js';
 import { disk, readDatabase } from './open-database.js';
-import { warn } from './standard-output.js';
+import { counted, hexOf, shown, warn } from './text.js';
 
 const SEGMENT_NAME = /^binlog\.(\d{6,9})$/;
 

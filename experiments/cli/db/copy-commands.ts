@@ -4,10 +4,9 @@ import { createCheckpoint } from '../../../engine/lsm/care/checkpoint.js';
 import { UsageError } from '../../usage-error.js';
 import { command } from '../command.js';
 import { numberOption } from '../options.js';
-import { counted } from './byte-text.js';
 import { withDirectory, word } from './db-options.js';
 import { disk, readStillDatabase, wallClock, warnIfInStore } from './open-database.js';
-import { printLines } from './standard-output.js';
+import { counted, printLines } from './text.js';
 
 const WITHOUT_BINLOG = 'its binlog is not copied: commits that only the binlog holds are left out';
 

@@ -10,12 +10,12 @@ import { WriteBatch } from '../../../engine/lsm/write/write-batch.js';
 import { fingerprint, readImage } from '../../../faultfs/disk/disk-image.js';
 import { scratchFolder } from '../../../faultfs/testing.fixture.js';
 import { dumpBinlog } from './binlog-dump.js';
-import { bytesOf, shown } from './byte-text.js';
 import { backupLines, checkpointLines, restoreLines } from './copy-commands.js';
 import { flipBit, linesAndError } from './db.fixture.js';
 import { dumpManifest, dumpTable, dumpWal } from './file-dumps.js';
 import { changeValue, getValue } from './key-commands.js';
 import { disk, readDatabase } from './open-database.js';
+import { bytesOf, shown } from './text.js';
 import { statsLines, verifyLines } from './upkeep-commands.js';
 
 function filled(context: TestContext) {

@@ -1,8 +1,7 @@
 import type { CommandModule } from 'yargs';
 import { backupCommand, checkpointCommand, restoreCommand } from './copy-commands.js';
 import { dumpCommands } from './dump-commands.js';
-import { deleteCommand, getCommand, putCommand } from './key-commands.js';
-import { listCommand, scanCommand } from './scan-command.js';
+import { deleteCommand, getCommand, listCommand, putCommand, scanCommand } from './key-commands.js';
 import { compactCommand, repairCommand, statsCommand, verifyCommand } from './upkeep-commands.js';
 
 export const dbCommand: CommandModule = {

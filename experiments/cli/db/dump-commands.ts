@@ -2,7 +2,7 @@ import { command } from '../command.js';
 import { dumpBinlog } from './binlog-dump.js';
 import { hexOption, word } from './db-options.js';
 import { dumpManifest, dumpTable, dumpWal } from './file-dumps.js';
-import { printLines } from './standard-output.js';
+import { printLines } from './text.js';
 
 interface Dump {
   readonly describe: string;

@@ -11,8 +11,8 @@ import {
   type VersionEdit,
 } from '../../../engine/lsm/version/version-edit.js';
 import { UsageError } from '../../usage-error.js';
-import { counted, shown, shownInternalItem, shownItem } from './byte-text.js';
 import { disk, engineFolder } from './open-database.js';
+import { counted, shown, shownInternalItem, shownItem } from './text.js';
 
 type Lines = Generator<string, void>;
 

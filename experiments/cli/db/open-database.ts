@@ -17,7 +17,7 @@ import { loadLatestOptions, type StoredOptions } from '../../../engine/lsm/state
 import { BINLOG_DIRECTORY, DATABASE_DIRECTORY } from '../../../engine/relational/store-recovery.js';
 import { RealFileSystem } from '../../../faultfs/disk/real-file-system.js';
 import { UsageError } from '../../usage-error.js';
-import { warn } from './standard-output.js';
+import { warn } from './text.js';
 
 export const disk = new RealFileSystem();
 export const wallClock: Clock = { nowMs: Date.now };

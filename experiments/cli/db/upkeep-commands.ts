@@ -8,7 +8,6 @@ import type { ColumnFamily } from '../../../engine/lsm/hooks.js';
 import type { TableProperties } from '../../../engine/lsm/table/table-properties.js';
 import { command } from '../command.js';
 import { textOption } from '../options.js';
-import { counted } from './byte-text.js';
 import { withDirectory } from './db-options.js';
 import {
   disk,
@@ -18,7 +17,7 @@ import {
   warnIfInStore,
   writeDatabase,
 } from './open-database.js';
-import { printLines } from './standard-output.js';
+import { counted, printLines } from './text.js';
 
 const HEADINGS = ['family', 'level', 'tables', 'bytes', 'items', 'deletions', 'merges'];
 

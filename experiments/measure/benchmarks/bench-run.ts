@@ -1,9 +1,9 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { Sequence } from './key-value-driver.js';
 import { isInstalled, type Peer, programOutput, runDbBench } from './peers.js';
 import type { Rate } from './rate.js';
-import type { Sequence } from './sequences.js';
 import type { TRIALS } from './trials.js';
 
 type Trials = typeof TRIALS;

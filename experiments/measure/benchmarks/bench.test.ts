@@ -5,12 +5,10 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { needs, scratchFolder } from '../../../faultfs/testing.fixture.js';
 import { MAIN, powercut } from '../../search.fixture.js';
-import { benchResult, benchText } from './bench-results.js';
-import { comparing } from './benchmark.js';
-import { KeyValueDriver } from './key-value-driver.js';
+import { benchResult, benchText, comparing } from './comparisons.js';
+import { KEY_VALUE_WORKLOADS, KeyValueDriver, sequencesOf } from './key-value-driver.js';
 import { runDbBench } from './peers.js';
-import { KEY_VALUE_WORKLOADS, sequencesOf } from './sequences.js';
-import { newKey } from './stores/records.js';
+import { newKey } from './stores/benched-store.js';
 import { TRIALS } from './trials.js';
 
 const ON_ONE_DATABASE = KEY_VALUE_WORKLOADS.slice(2);

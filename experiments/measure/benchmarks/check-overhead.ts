@@ -9,7 +9,7 @@ import { ProgramJudge } from '../../subjects/program/model-search.js';
 import { recordProgram } from '../../subjects/program/record-program.js';
 import { withTemporaryFolder } from '../../subjects/program/temporary-folder.js';
 import { type ProgramState, Verifier } from '../../subjects/program/verifier.js';
-import type { Benchmark } from './benchmark.js';
+import type { Benchmark } from './comparisons.js';
 import { type Rate, timed } from './rate.js';
 
 const SEARCH = 'check, one job';

@@ -1,8 +1,8 @@
 import { copyFileSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Rate, timed } from './rate.js';
+import { KEY_BYTES, VALUE_BYTES, Values } from './stores/benched-store.js';
 import { ClassicLevelStore } from './stores/classic-level-store.js';
-import { KEY_BYTES, VALUE_BYTES, Values } from './stores/records.js';
 
 /** Crash checks without a simulator: copy a LevelDB folder whose keys are in its log, open it and scan it. */
 export async function copyOpenScanRate(keys: number, copies: number, directory: string): Promise<Rate> {

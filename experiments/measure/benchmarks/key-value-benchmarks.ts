@@ -1,8 +1,8 @@
 import type { BenchRun } from './bench-run.js';
-import { type Comparison, comparing } from './benchmark.js';
+import { type Comparison, comparing } from './comparisons.js';
+import type { KeyValueWorkload, Sequence } from './key-value-driver.js';
 import { PEERS, type Peer } from './peers.js';
 import type { Rate } from './rate.js';
-import type { KeyValueWorkload, Sequence } from './sequences.js';
 import type { StoreName } from './trials.js';
 
 const TARGETS_AGAINST_DB_BENCH: Partial<Record<KeyValueWorkload, number>> = {

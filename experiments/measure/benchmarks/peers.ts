@@ -1,9 +1,9 @@
 import { spawn, spawnSync } from 'node:child_process';
+import { accessSync, constants, statfsSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { type Sequence, settlesBefore } from './key-value-driver.js';
 import type { Rate } from './rate.js';
-import { type Sequence, settlesBefore } from './sequences.js';
-import { STORE_SETTINGS } from './stores/benched-store.js';
-import { KEY_BYTES, VALUE_BYTES } from './stores/records.js';
+import { KEY_BYTES, STORE_SETTINGS, VALUE_BYTES } from './stores/benched-store.js';
 
 const KEPT_ERROR_CHARACTERS = 2000;
 
@@ -87,5 +87,22 @@ export function isInstalled(peer: Peer): boolean {
     return true;
   } catch {
     return false;
+  }
+}
+
+const TMPFS_TYPE = 0x01021994;
+const SHARED_MEMORY = '/dev/shm';
+
+export function isOnTmpfs(path: string): boolean {
+  return statfsSync(path).type === TMPFS_TYPE;
+}
+
+/** A folder in memory that can be written to, if the system has one. */
+export function tmpfsFolder(): string | undefined {
+  try {
+    accessSync(SHARED_MEMORY, constants.W_OK);
+    return isOnTmpfs(SHARED_MEMORY) ? SHARED_MEMORY : undefined;
+  } catch {
+    return undefined;
   }
 }

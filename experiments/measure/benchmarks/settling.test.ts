@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { KEY_VALUE_WORKLOADS, sequencesOf, settlesBefore } from './sequences.js';
+import { KEY_VALUE_WORKLOADS, sequencesOf, settlesBefore } from './key-value-driver.js';
 
 test('background work is awaited where reads follow writes, and nowhere else', () => {
   const sequence = sequencesOf([...KEY_VALUE_WORKLOADS, 'seekrandom'], 10, false).at(-1);

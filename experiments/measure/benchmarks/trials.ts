@@ -1,8 +1,7 @@
 /** What a fresh process can be asked to measure. Each loads only what it needs, and writes only in `directory`. */
 
 import type { Plan } from '../../plan/plan-schema.js';
-import { KeyValueDriver } from './key-value-driver.js';
-import type { Sequence } from './sequences.js';
+import { KeyValueDriver, type Sequence } from './key-value-driver.js';
 import type { BenchedStore } from './stores/benched-store.js';
 
 const STORES = {
@@ -29,11 +28,11 @@ export const TRIALS = {
   },
 
   async search({ plan, jobs }: { plan: Plan; jobs: number }, directory: string) {
-    return (await import('./crash-rates.js')).searchRate(plan, jobs, directory);
+    return (await import('./workload-rates.js')).searchRate(plan, jobs, directory);
   },
 
   async recoveries({ plan }: { plan: Plan }) {
-    return (await import('./crash-rates.js')).recoveryRate(plan);
+    return (await import('./workload-rates.js')).recoveryRate(plan);
   },
 
   async copyOpenScan({ keys, copies }: { keys: number; copies: number }, directory: string) {
@@ -41,7 +40,7 @@ export const TRIALS = {
   },
 
   async load({ plan }: { plan: Plan }, directory: string) {
-    return (await import('./linkbench-load.js')).loadRate(plan, directory);
+    return (await import('./workload-rates.js')).loadRate(plan, directory);
   },
 
   async memory({ keys }: { keys: number }, directory: string) {

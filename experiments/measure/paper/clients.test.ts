@@ -3,10 +3,9 @@ import { test } from 'node:test';
 import { InterceptedFileSystem } from '../../../faultfs/disk/intercepted-file-system.js';
 import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { AnswerLog } from './answer-log.js';
-import { createTables, runClients } from './clients.js';
+import { createTables, requestsOf, runClients } from './clients.js';
 import { keepingUp } from './counted-run.js';
 import { MeasuredStore } from './measured-store.js';
-import { requestsOf } from './request-source.js';
 import { storeSettings } from './setup.js';
 import { tinySetup } from './tiny.fixture.js';
 

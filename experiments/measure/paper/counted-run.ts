@@ -7,20 +7,15 @@ import { type DiskImage, ImageFile } from '../../../faultfs/disk/disk-image.js';
 import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { PersistenceTracker } from '../../../faultfs/models/persistence-tracker.js';
 import { Random } from '../../../faultfs/random.js';
-import type { Expectation } from '../../oracle/history.js';
-import { Ledger, WrongAnswer } from '../../oracle/ledger.js';
+import { type Expectation, Ledger, WrongAnswer } from '../../oracle/ledger.js';
 import { kindOfPath } from '../../plan/file-kinds.js';
 import { modelNamed } from '../../plan/modules/catalog.js';
 import type { RunSettings } from '../../plan/run-settings.js';
 import { binlogEndIn } from '../../subjects/store/store-subject.js';
-import { createTables, runClients } from './clients.js';
-import { crashFile, type StoredCrash } from './crash-files.js';
-import { judgeRecovery } from './judge-recovery.js';
-import { MeasuredStore, type Values } from './measured-store.js';
-import type { PaperSettings, WorkPhase } from './paper-experiment.js';
-import { RequestSource, requestsOf } from './request-source.js';
-import { rowsOf } from './rows.js';
-import { type Setup, storeSettings } from './setup.js';
+import { createTables, RequestSource, requestsOf, runClients } from './clients.js';
+import { crashFile, judgeRecovery, type StoredCrash } from './crash-files.js';
+import { MeasuredStore, rowsOf, type Values } from './measured-store.js';
+import { type PaperSettings, type Setup, storeSettings, type WorkPhase } from './setup.js';
 
 /** So many that flushes and compactions keep up with the clients, whatever the size of a memtable. */
 const STEPS_PER_TURN = 100_000;

@@ -5,7 +5,7 @@ import { batchesOf, STATES_PER_BATCH } from '../../subjects/crashes/batches.js';
 import { RunSearch } from '../../subjects/crashes/run-search.js';
 import type { Trace } from '../../subjects/crashes/trace.js';
 import type { Counted } from './counted-run.js';
-import { rowsOf } from './rows.js';
+import { rowsOf } from './measured-store.js';
 import type { Setup } from './setup.js';
 
 /** Of the paper's Figure 8: not yet committed to the binlog; committed and not flushed; committed and flushed. */

@@ -4,8 +4,7 @@ import { EXPERIMENT_IDS } from '../../../analysis/paper/records.js';
 import { readDocument } from '../../plan/document/document.js';
 import { dottedPath, type Locate, parseWith } from '../../plan/document/parse-with.js';
 import { oneOf } from '../../plan/document/typed-values.js';
-import { type PaperExperiment, type PaperSettings, settingsSchema } from './paper-experiment.js';
-import { setupsOf } from './setup.js';
+import { type PaperExperiment, type PaperSettings, settingsSchema, setupsOf } from './setup.js';
 
 export const SCALES = ['quick', 'standard'] as const;
 export type Scale = (typeof SCALES)[number];

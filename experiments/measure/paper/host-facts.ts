@@ -3,7 +3,7 @@ import { availableParallelism, cpus, release, totalmem } from 'node:os';
 import { join } from 'node:path';
 import type { Json } from '../../../analysis/results/results.js';
 import { RealFileSystem } from '../../../faultfs/disk/real-file-system.js';
-import { withScratchFolder } from '../../subjects/host/scratch-folder.js';
+import { withScratchFolder } from '../../subjects/host/real-disk.js';
 
 const PROBE_SYNCS = 101;
 const PROBE_BYTES = 4096;

@@ -3,15 +3,13 @@ import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { cellName } from '../../../analysis/paper/exact-differences.js';
 import type { ExactValue } from '../../../analysis/paper/records.js';
-import { hostLabel } from '../../runner/progress/host-label.js';
-import type { Units } from '../../runner/progress/units.js';
+import { hostLabel, type Units } from '../../runner/progress/units.js';
 import type { Counted } from './counted-run.js';
 import { countingPool } from './counting-worker.js';
 import { timeRecoveries } from './fresh-recoveries.js';
 import { type HostFacts, hostFacts } from './host-facts.js';
-import type { PaperExperiment } from './paper-experiment.js';
-import { rowsOf } from './rows.js';
-import { type Setup, setupsOf } from './setup.js';
+import { rowsOf } from './measured-store.js';
+import { type PaperExperiment, type Setup, setupsOf } from './setup.js';
 import { type Timed, TimedTrials } from './timed-trials.js';
 
 /** The number of the repetition that is not recorded. */

@@ -1,4 +1,4 @@
-import type { Metric } from '../../../analysis/paper/records.js';
+import type { Metric, Value } from '../../../analysis/paper/records.js';
 import type { Database } from '../../../engine/lsm/database.js';
 import type { Scheduler } from '../../../engine/lsm/scheduling/scheduler.js';
 import type { SchemeContext } from '../../../engine/relational/persistence-scheme.js';
@@ -108,4 +108,9 @@ export class MeasuredStore {
       syncs: this.#counter.total('syncs'),
     };
   }
+}
+
+/** One row for each metric. */
+export function rowsOf<Key extends object>(key: Key, values: Values, point = 0): (Key & Value)[] {
+  return Object.entries(values).map(([metric, value]) => ({ ...key, point, metric, value }));
 }

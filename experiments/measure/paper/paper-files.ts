@@ -8,8 +8,7 @@ import {
 } from '../../../analysis/paper/records.js';
 import { formatCount } from '../../../analysis/wording.js';
 import type { Measured } from './measure.js';
-import type { PaperExperiment, PaperSettings } from './paper-experiment.js';
-import { SKEWED_WORKLOAD } from './setup.js';
+import { type PaperExperiment, type PaperSettings, SKEWED_WORKLOAD } from './setup.js';
 
 /** With fewer, level 0 never fills, and nothing is compacted. */
 const SEVERAL_FLUSHES = 4;

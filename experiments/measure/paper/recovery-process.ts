@@ -6,7 +6,7 @@ import { deserialize } from 'node:v8';
 import { RealFileSystem } from '../../../faultfs/disk/real-file-system.js';
 import type { LoadedModule } from '../../plan/modules/load-modules.js';
 import { realDiskScheduler } from '../../subjects/host/real-disk.js';
-import { type JudgedRecovery, judgeRecovery } from './judge-recovery.js';
+import { type JudgedRecovery, judgeRecovery } from './crash-files.js';
 import { MeasuredStore } from './measured-store.js';
 import { type Setup, storeSettings } from './setup.js';
 

@@ -7,17 +7,13 @@ import { JoinedIoCounter } from '../../../faultfs/disk/io-counter.js';
 import { RealFileSystem } from '../../../faultfs/disk/real-file-system.js';
 import { sleep, slowDisk } from '../../../faultfs/faults/slow-disk.js';
 import { countedKind } from '../../plan/file-kinds.js';
-import { realDiskScheduler } from '../../subjects/host/real-disk.js';
-import { withScratchFolder } from '../../subjects/host/scratch-folder.js';
+import { realDiskScheduler, withScratchFolder } from '../../subjects/host/real-disk.js';
 import { AnswerLog, rounded } from './answer-log.js';
-import { createTables, runClients } from './clients.js';
+import { createTables, RequestSource, runClients } from './clients.js';
 import { keepingUp } from './counted-run.js';
 import { copyDurably } from './crash-files.js';
-import { MeasuredStore } from './measured-store.js';
-import type { PaperSettings, WorkPhase } from './paper-experiment.js';
-import { RequestSource } from './request-source.js';
-import { rowsOf } from './rows.js';
-import { type Setup, storeSettings } from './setup.js';
+import { MeasuredStore, rowsOf } from './measured-store.js';
+import { type PaperSettings, type Setup, storeSettings, type WorkPhase } from './setup.js';
 
 /** What the real disk gave. */
 export interface Timed {

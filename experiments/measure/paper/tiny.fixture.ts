@@ -1,5 +1,4 @@
-import { type PaperExperiment, settingsSchema } from './paper-experiment.js';
-import { type Setup, setupsOf } from './setup.js';
+import { type PaperExperiment, type Setup, settingsSchema, setupsOf } from './setup.js';
 
 /** A few hundred rows, with flushes in each phase. */
 export function tinyExperiment(settings: object, id = 'tiny'): PaperExperiment {

@@ -13,8 +13,7 @@ import { ResultFileError } from '../../../analysis/results/result-file-error.js'
 import { readRecord } from '../../../analysis/results/result-files.js';
 import { dottedPath, parseWith } from '../../plan/document/parse-with.js';
 import { countingPool } from './counting-worker.js';
-import { settingsSchema } from './paper-experiment.js';
-import { type Setup, setupsOf } from './setup.js';
+import { type Setup, settingsSchema, setupsOf } from './setup.js';
 
 const MANIFEST = 'manifest.json';
 const SUMMARY = 'summary.json';

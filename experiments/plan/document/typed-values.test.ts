@@ -1,10 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { z } from 'zod';
-import { nearestName } from './names.js';
-import { dottedPath, parseWith } from './parse-with.js';
-import { MEBIBYTES, MILLISECONDS } from './quantity.js';
-import { amount, flag, oneOf, size, whole } from './typed-values.js';
+import { dottedPath, nearestName, parseWith } from './parse-with.js';
+import { amount, flag, MEBIBYTES, MILLISECONDS, oneOf, size, whole } from './typed-values.js';
 
 const SCHEMAS = {
   count: whole(0),

@@ -2,9 +2,9 @@ import { join } from 'node:path';
 import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import { UsageError } from '../../usage-error.js';
 import { makeFolder, removeTree, syncFolder, writeSynced } from './durable-files.js';
-import { hostLabel } from './host-label.js';
 import { shardText } from './shard.js';
 import {
+  encodeUnit,
   IDENTITY,
   PROGRESS_FOLDER,
   readStoredWork,
@@ -15,8 +15,7 @@ import {
   unitPath,
   unitPathsIn,
 } from './stored-work.js';
-import { encodeUnit } from './unit-file.js';
-import type { Unit, Units } from './units.js';
+import { hostLabel, type Unit, type Units } from './units.js';
 import { differenceOf, ownerOf, type WorkIdentity } from './work-identity.js';
 
 const STAGED = 'staged.tmp';

@@ -5,8 +5,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { scratchFolder } from '../../../faultfs/testing.fixture.js';
 import { MAIN } from '../../search.fixture.js';
-import { sbatchOption } from './sbatch.js';
-import { submissionScript } from './submission-script.js';
+import { sbatchOption, submissionScript } from './sbatch.js';
 
 const AWKWARD = `a b'c"d %j $HOME \`id\` )\nEND\n#SBATCH --hold`;
 

@@ -1,5 +1,5 @@
 import type { CrashPoint } from '../../../faultfs/models/crash-point.js';
-import { loadLength } from '../../oracle/history.js';
+import { loadLength } from '../../oracle/ledger.js';
 import type { ScriptedCrash } from '../../plan/plan-schema.js';
 import { matcher } from './fault-plan.js';
 import { type State, stateAfter } from './state-checker.js';

@@ -1,6 +1,12 @@
+/** A store's failure file: what it holds, with the source lines at fault, and its replay. */
+
+import { existsSync, readFileSync } from 'node:fs';
+import { SourceMap } from 'node:module';
+import { basename, relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
 import { type Failure, FORMAT_VERSION, type Json } from '../../../analysis/results/results.js';
-import type { Expectation } from '../../oracle/history.js';
+import type { Expectation } from '../../oracle/ledger.js';
 import { oracleFor, type Verdict } from '../../oracle/oracle.js';
 import { shortened } from '../../oracle/row-text.js';
 import { dottedPath, parseWith } from '../../plan/document/parse-with.js';
@@ -10,7 +16,6 @@ import { runSettings } from '../../plan/run-settings.js';
 import { UsageError } from '../../usage-error.js';
 import { decodeImage, encodeImage, storedImageSchema } from '../stored-image.js';
 import { RunSearch } from './run-search.js';
-import { sourceOf } from './source-lines.js';
 import { notReusable, type State, StateChecker } from './state-checker.js';
 
 /** The crashed files and the oracle's history are stored whole, so a failure outlives changes to the search. */
@@ -124,4 +129,35 @@ export function replayFailure({ plan, run, stage, state }: Reproduction): Verdic
   const checker = new StateChecker(settings, oracleFor(settings));
   const verdict = checker.check(state).find(({ finding }) => finding !== undefined)?.finding?.verdict;
   return verdict !== undefined && stage === 'more work' ? notReusable(verdict) : verdict;
+}
+
+const BUILD = fileURLToPath(new URL('../../../', import.meta.url));
+/** What only passes a call on, or drives the store. */
+const PLUMBING = /^(faultfs|experiments\/(?!bugs\/(?!planted-bugs|hunt))|engine\/lsm\/files\/folder)/;
+const FRAME = /^\s+at (?:(?:async )?(\S+)(?: \[as \S+\])? \()?(file:\/\/.+?):(\d+):(\d+)\)?$/gm;
+const MOST_FRAMES = 3;
+
+/** Such as "engine/lsm/log/log-writer.ts:40 in LogWriter.add, from …". A user's module goes by its name alone. */
+export function sourceOf(error: unknown): string | undefined {
+  if (!(error instanceof Error)) return undefined;
+  const frames = [...(error.stack ?? '').matchAll(FRAME)].flatMap(([, name, url, line, column]) => {
+    const path = fileURLToPath(url);
+    const own = relative(BUILD, path);
+    if (PLUMBING.test(own) || (own.startsWith('..') && path.includes('/node_modules/'))) return [];
+    const place = own.startsWith('..')
+      ? `${basename(path)}:${line}`
+      : ownPlace(own, Number(line), Number(column));
+    return name === undefined ? place : `${place} in ${name}`;
+  });
+  // An error that wraps another says less of where things went wrong.
+  return sourceOf(error.cause) ?? (frames.slice(0, MOST_FRAMES).join(', from ') || undefined);
+}
+
+function ownPlace(compiled: string, line: number, column: number): string {
+  const map = `${BUILD}${compiled}.map`;
+  const entry =
+    existsSync(map) && new SourceMap(JSON.parse(readFileSync(map, 'utf8'))).findEntry(line - 1, column - 1);
+  return entry && 'originalLine' in entry
+    ? `${compiled.replace(/js$/, 'ts')}:${entry.originalLine + 1}`
+    : `${compiled}:${line}`;
 }

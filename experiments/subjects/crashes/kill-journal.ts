@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { Phase } from '../../../analysis/results/results.js';
-import type { AskedTransaction, Expectation, SeenItem } from '../../oracle/history.js';
+import type { AskedTransaction, Expectation, SeenItem } from '../../oracle/ledger.js';
 import type { Plan } from '../../plan/plan-schema.js';
 
 /** What a process that is to be killed is told. */

@@ -1,7 +1,6 @@
 import { EngineError } from '../../../engine/lsm/errors.js';
 import { FileSystemError } from '../../../faultfs/disk/file-system.js';
-import type { AskedTransaction, Expectation } from '../../oracle/history.js';
-import { WrongAnswer } from '../../oracle/ledger.js';
+import { type AskedTransaction, type Expectation, WrongAnswer } from '../../oracle/ledger.js';
 import { failedVerdict, type Oracle, type Verdict } from '../../oracle/oracle.js';
 import type { RecoveryCost, StoreHost } from '../host/store-host.js';
 

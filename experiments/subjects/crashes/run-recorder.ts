@@ -1,8 +1,7 @@
 import { FILE_KINDS, type FileKind } from '../../../analysis/results/results.js';
 import { FileSystemError } from '../../../faultfs/disk/file-system.js';
 import { FaultInjector, ProcessDeath, type Strike } from '../../../faultfs/faults/fault-injector.js';
-import { NOTHING_YET } from '../../oracle/history.js';
-import { type Ledger, WrongAnswer } from '../../oracle/ledger.js';
+import { type Ledger, NOTHING_YET, WrongAnswer } from '../../oracle/ledger.js';
 import { failedVerdict, type Oracle, oracleFor, type Verdict } from '../../oracle/oracle.js';
 import type { Aftermath } from '../../plan/plan-schema.js';
 import type { RunSettings } from '../../plan/run-settings.js';

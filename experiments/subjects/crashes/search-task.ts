@@ -1,14 +1,61 @@
+import type { Failure, Phase, ViolationKind } from '../../../analysis/results/results.js';
 import { fingerprint } from '../../../faultfs/disk/disk-image.js';
+import type { Choice } from '../../../faultfs/models/crash-point.js';
 import { search } from '../../../faultfs/search/search.js';
 import type { CrashState } from '../../../faultfs/search/state-search.js';
 import { answer } from '../../../faultfs/search/subject.js';
 import type { Plan } from '../../plan/plan-schema.js';
+import type { RecoveryCost } from '../host/store-host.js';
 import { STATES_PER_BATCH } from './batches.js';
 import { causeOf, kindsOf, liveCause } from './cause.js';
 import { crashLosingAll, evenCrashes } from './chosen-crashes.js';
 import { searchedRuns } from './fault-plan.js';
-import type { RunReport, StateReport } from './run-report.js';
+import type { RunCosts } from './run-recorder.js';
 import { RunSearch } from './run-search.js';
+import type { DamageOutcome } from './state-checker.js';
+
+/** Enough to find a failed state again. Without a cut, the run failed by itself or was a real kill. */
+export interface FailedState {
+  readonly run: number;
+  readonly cause: string;
+  readonly kinds: readonly ViolationKind[];
+  readonly transactions: number;
+  readonly cut?: number;
+  readonly choice?: Choice;
+  /** Of a real kill, which its threads keep from being repeated exactly. */
+  readonly failure?: Failure;
+}
+
+export interface StateReport {
+  /** Its place in the run's search, which is the same however the work is shared out. */
+  readonly ordinal: number;
+  readonly fingerprint: string;
+  readonly nested: boolean;
+  readonly rounds: number;
+  readonly rotten?: boolean;
+  readonly damage?: DamageOutcome;
+  readonly failed?: FailedState;
+}
+
+/** What a worker sends back of one run, or of its share of one. All but `states` and `recoveries` is the same in each share. */
+export interface RunReport {
+  readonly run: number;
+  readonly costs: RunCosts;
+  /** The kind of each fault that struck before some crash point that was reached. */
+  readonly strikes: readonly string[];
+  /** Calls that the fault `slow` delayed. */
+  readonly delays: number;
+  /** Of the crashes that are measured, in the one report of a plan that has them. */
+  readonly recoveries: readonly (RecoveryCost & { readonly transactions: number })[];
+  /** Of each point that was reached. */
+  readonly phases: readonly Phase[];
+  readonly possiblePoints: number;
+  readonly exhaustivePoints: number;
+  readonly choicesTried: number;
+  readonly choicesPossibleLog10: number;
+  readonly states: readonly StateReport[];
+  readonly milliseconds: number;
+}
 
 export interface SearchTask {
   readonly plan: Plan;

@@ -1,9 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { describeOperation } from '../../../faultfs/disk/operation.js';
-import { problemWith } from '../../plan/engine-options.js';
 import { parsePlan } from '../../plan/parse-plan.js';
-import { runSettings } from '../../plan/run-settings.js';
+import { problemWith, runSettings } from '../../plan/run-settings.js';
 import { kindsFound, searchHere, smallPlan } from '../../search.fixture.js';
 import { recordRun } from './run-recorder.js';
 import { RunSearch } from './run-search.js';

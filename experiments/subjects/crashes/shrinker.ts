@@ -5,8 +5,8 @@ import type { Plan } from '../../plan/plan-schema.js';
 import { runSettings } from '../../plan/run-settings.js';
 import { causeOf, HANGS, liveCause, POWER_ON } from './cause.js';
 import { faultsOfRun, SCRIPTED_RUN } from './fault-plan.js';
-import type { FailedState } from './run-report.js';
 import { RunSearch } from './run-search.js';
+import type { FailedState } from './search-task.js';
 import { type Crash, type Finding, HUNG, type State } from './state-checker.js';
 
 /** One way to make a cause show. Without a crash, the run fails by itself. */

@@ -4,7 +4,7 @@ import { withChangedFile, withRot } from '../../../faultfs/faults/bit-rot.js';
 import type { Choice, CrashPoint } from '../../../faultfs/models/crash-point.js';
 import { Random } from '../../../faultfs/random.js';
 import { drawChoice, nestedRecoveries } from '../../../faultfs/search/search.js';
-import type { AskedTransaction, Expectation } from '../../oracle/history.js';
+import type { AskedTransaction, Expectation } from '../../oracle/ledger.js';
 import { failedVerdict, type Oracle, type Verdict } from '../../oracle/oracle.js';
 import type { RunSettings } from '../../plan/run-settings.js';
 import type { RecoveryCost } from '../host/store-host.js';

@@ -4,7 +4,7 @@ import { groupBy } from '../../../analysis/statistics/group-by.js';
 import { totalLog10 } from '../../../faultfs/models/choices.js';
 import type { Plan } from '../../plan/plan-schema.js';
 import { runSettings } from '../../plan/run-settings.js';
-import type { FailedState, RunReport, StateReport } from './run-report.js';
+import type { FailedState, RunReport, StateReport } from './search-task.js';
 
 export interface Tally {
   /** Its causes name no failure file yet. */

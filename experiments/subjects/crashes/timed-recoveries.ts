@@ -5,7 +5,7 @@ import { FileSystemError } from '../../../faultfs/disk/file-system.js';
 import { RealFileSystem } from '../../../faultfs/disk/real-file-system.js';
 import type { Plan } from '../../plan/plan-schema.js';
 import { runSettings } from '../../plan/run-settings.js';
-import { withScratchFolder } from '../host/scratch-folder.js';
+import { withScratchFolder } from '../host/real-disk.js';
 import { StoreHost } from '../host/store-host.js';
 import { kindsOf } from './cause.js';
 import { evenCrashes, type MeasuredCrash } from './chosen-crashes.js';

@@ -2,10 +2,19 @@ import { BackupEngine } from '../../../engine/lsm/care/backup-engine.js';
 import { createCheckpoint } from '../../../engine/lsm/care/checkpoint.js';
 import { destroyDatabase } from '../../../engine/lsm/care/destroy.js';
 import { repairDatabase } from '../../../engine/lsm/care/repair.js';
-import type { Change } from '../../oracle/history.js';
+import type { Change } from '../../oracle/ledger.js';
 import { rowName } from '../../oracle/table-shapes.js';
-import type { DrawOperation, EngineOperation, Situation, Workbench } from './engine-operation.js';
-import { COPY_TABLE, digestOf, FAMILY_TABLE, FOLDERS, rowsOf } from './layout.js';
+import {
+  COPY_TABLE,
+  type DrawOperation,
+  digestOf,
+  type EngineOperation,
+  FAMILY_TABLE,
+  FOLDERS,
+  rowsOf,
+  type Situation,
+  type Workbench,
+} from './engine-operation.js';
 import { familyOf } from './write-operations.js';
 
 const BACKUPS_KEPT = 2;

@@ -1,7 +1,46 @@
+import { hash } from 'node:crypto';
 import type { Database } from '../../../engine/lsm/database.js';
 import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import type { Random } from '../../../faultfs/random.js';
-import type { Change } from '../../oracle/history.js';
+import type { Change } from '../../oracle/ledger.js';
+import { rowName, splitRowName } from '../../oracle/table-shapes.js';
+import { LIFETIME_SECONDS } from '../../plan/engine-families.js';
+
+export const FOLDERS = {
+  database: 'db',
+  checkpoint: 'checkpoint',
+  restored: 'restored',
+  backups: 'backups',
+} as const;
+
+/** The oracle knows everything as rows. These stand for what is not a key. */
+export const FAMILY_TABLE = '(families)';
+export const PREPARED_TABLE = '(prepared)';
+export const COPY_TABLE = '(copies)';
+export const QUEUE_END = rowName('queue', 'newest');
+/** The time is stored, and passes only once its new value is durable, so no crash sets it back. */
+export const CLOCK_KEY = 'clock';
+
+export function rowsOf(rows: ReadonlyMap<string, string>, table: string): [key: string, text: string][] {
+  return [...rows].flatMap(([name, text]) =>
+    name.startsWith(`${table}\t`) ? [[splitRowName(name).key, text]] : [],
+  );
+}
+
+export function secondsIn(rows: ReadonlyMap<string, string>): number {
+  return Number(rows.get(rowName('default', CLOCK_KEY)) ?? 1);
+}
+
+/** A value of `expiring` begins with the second at which it was written. */
+export function hasExpired(value: string, seconds: number): boolean {
+  return Number.parseInt(value, 10) + LIFETIME_SECONDS < seconds;
+}
+
+/** The one row that stands for a whole copy of a database with these rows. */
+export function digestOf(rows: ReadonlyMap<string, string>): string {
+  const lines = [...rows].flatMap(([name, text]) => (name.startsWith(COPY_TABLE) ? [] : `${name}\t${text}`));
+  return `${lines.length} rows, digest ${hash('sha1', lines.sort().join('\n')).slice(0, 12)}`;
+}
 
 /** What an operation is drawn from. */
 export interface Situation {

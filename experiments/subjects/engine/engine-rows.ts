@@ -22,7 +22,7 @@ import {
   PREPARED_TABLE,
   QUEUE_END,
   secondsIn,
-} from './layout.js';
+} from './engine-operation.js';
 
 type WritePolicy = DatabaseOptions['writePolicy'] | undefined;
 type Rows = Map<string, string>;

@@ -9,7 +9,7 @@ import { FAMILIES } from '../../plan/engine-families.js';
 import { runSettings } from '../../plan/run-settings.js';
 import { kindsFound, searchHere, smallPlan } from '../../search.fixture.js';
 import { recordRun } from '../crashes/run-recorder.js';
-import { QUEUE_END } from './layout.js';
+import { QUEUE_END } from './engine-operation.js';
 
 const enginePlan = (settings) =>
   smallPlan({ workload: 'engine', scheme: 'wal', transactions: 50, ...settings });

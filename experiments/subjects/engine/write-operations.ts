@@ -4,19 +4,20 @@ import type { ColumnFamily } from '../../../engine/lsm/hooks.js';
 import { SstFileWriter } from '../../../engine/lsm/table/sst-file-writer.js';
 import { WriteBatch } from '../../../engine/lsm/write/write-batch.js';
 import { encodeNumbers } from '../../../engine/relational/system-family.js';
-import { applyChanges, type Change } from '../../oracle/history.js';
+import { applyChanges, type Change } from '../../oracle/ledger.js';
 import { rowName } from '../../oracle/table-shapes.js';
 import type { FamilyName } from '../../plan/engine-families.js';
-import type { DrawOperation, Situation } from './engine-operation.js';
 import {
   CLOCK_KEY,
+  type DrawOperation,
   FAMILY_TABLE,
   hasExpired,
   PREPARED_TABLE,
   QUEUE_END,
   rowsOf,
+  type Situation,
   secondsIn,
-} from './layout.js';
+} from './engine-operation.js';
 
 interface Write {
   readonly family: FamilyName;

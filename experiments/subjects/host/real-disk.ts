@@ -1,3 +1,5 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Clock } from '../../../engine/lsm/clock.js';
 import type { Scheduler } from '../../../engine/lsm/scheduling/scheduler.js';
 import { ThreadedScheduler } from '../../../engine/lsm/threads/threaded-scheduler.js';
@@ -54,4 +56,14 @@ export function realDiskScheduler({
     smallestJobBytes,
     onReport: (report) => onIo?.(report as WorkerIo),
   });
+}
+
+/** Lends a new folder inside `parent`, which decides what disk is used. */
+export function withScratchFolder<T>(parent: string, use: (folder: string) => T): T {
+  const folder = mkdtempSync(join(parent, 'store-'));
+  try {
+    return use(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
 }

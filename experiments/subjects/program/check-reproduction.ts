@@ -1,6 +1,11 @@
-import { constants } from 'node:fs';
+/** The states and the command in a failure file of `check`, and their replay. */
+
+import { hash } from 'node:crypto';
+import { constants, existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { dirname, isAbsolute, join } from 'node:path';
 import { z } from 'zod';
-import type { Rejection } from '../../../analysis/results/check-results.js';
+import type { CheckFailure, Rejection } from '../../../analysis/results/check-results.js';
 import type { Json } from '../../../analysis/results/results.js';
 import { dottedPath, parseWith } from '../../plan/document/parse-with.js';
 import { decodeImage, encodeImage, packed, storedImageSchema, unpacked } from '../stored-image.js';
@@ -69,4 +74,34 @@ export function replayCheck(reproduction: CheckReproduction): Promise<Rejection 
       return verifier.judge({ ...crashed, recordedIn });
     }),
   );
+}
+
+type Stored = Pick<CheckFailure, 'reproduction'>;
+
+/**
+ * A failure file holds a command, which `replay` runs unasked only if it finds the failure's digest in this user's
+ * state folder. Without one that can be written, the failure needs `--trust`.
+ */
+export function rememberAsOwn(failure: Stored): void {
+  try {
+    const path = markerOf(failure);
+    mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+    writeFileSync(path, '');
+  } catch {}
+}
+
+export function isOwn(failure: Stored): boolean {
+  try {
+    return existsSync(markerOf(failure));
+  } catch {
+    return false;
+  }
+}
+
+function markerOf({ reproduction }: Stored): string {
+  const { XDG_STATE_HOME = '' } = process.env;
+  const state = isAbsolute(XDG_STATE_HOME) ? XDG_STATE_HOME : join(homedir(), '.local', 'state');
+  // A relative path would let a downloaded folder vouch for itself.
+  if (!isAbsolute(state)) throw new Error('there is no home folder');
+  return join(state, 'powercut', 'own-failures', hash('sha256', JSON.stringify(reproduction)));
 }

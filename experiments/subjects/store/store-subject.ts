@@ -4,11 +4,10 @@ import { SegmentDirectory } from '../../../engine/relational/binlog/segment-dire
 import { Store } from '../../../engine/relational/store.js';
 import { BINLOG_DIRECTORY } from '../../../engine/relational/store-recovery.js';
 import type { FileSystem } from '../../../faultfs/disk/file-system.js';
-import type { Expectation } from '../../oracle/history.js';
+import type { Expectation } from '../../oracle/ledger.js';
 import { type Observation, observe } from '../../oracle/observation.js';
 import { type TableShapes, tableShapes } from '../../oracle/table-shapes.js';
-import { databaseOptions, familyOptions } from '../../plan/engine-options.js';
-import type { RunSettings } from '../../plan/run-settings.js';
+import { databaseOptions, familyOptions, type RunSettings } from '../../plan/run-settings.js';
 import type { Driver, DriverOptions, Subject, SubjectParts } from '../subject.js';
 import { WorkloadDriver } from './workload-driver.js';
 

@@ -1,6 +1,15 @@
 import type { ClassicLevel } from 'classic-level';
-import { type BenchedStore, STORE_SETTINGS, type WriteMode } from './benched-store.js';
-import { isSameKey, KEY_BYTES, newKey, setKey, VALUE_BYTES, Values } from './records.js';
+import {
+  type BenchedStore,
+  isSameKey,
+  KEY_BYTES,
+  newKey,
+  STORE_SETTINGS,
+  setKey,
+  VALUE_BYTES,
+  Values,
+  type WriteMode,
+} from './benched-store.js';
 
 const ENTRIES_PER_READ = 1000;
 /** It makes strings much faster than buffers. They garble these keys, but a user with text keys has that speed. */

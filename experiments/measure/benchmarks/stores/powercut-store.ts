@@ -2,8 +2,16 @@ import { Database } from '../../../../engine/lsm/database.js';
 import type { ColumnFamily } from '../../../../engine/lsm/hooks.js';
 import { WriteBatch } from '../../../../engine/lsm/write/write-batch.js';
 import { realDiskSettings } from '../../../subjects/host/real-disk.js';
-import { type BenchedStore, STORE_SETTINGS, type WriteMode } from './benched-store.js';
-import { isSameKey, newKey, setKey, VALUE_BYTES, Values } from './records.js';
+import {
+  type BenchedStore,
+  isSameKey,
+  newKey,
+  STORE_SETTINGS,
+  setKey,
+  VALUE_BYTES,
+  Values,
+  type WriteMode,
+} from './benched-store.js';
 
 /** The engine through its public calls. Unless it is batched, it makes the calls that db_bench makes. */
 export class PowercutStore implements BenchedStore {

@@ -1,6 +1,12 @@
 import { createRequire } from 'node:module';
-import { type BenchedStore, STORE_SETTINGS } from './benched-store.js';
-import { isSameKey, newKey, VALUE_BYTES, Values } from './records.js';
+import {
+  type BenchedStore,
+  isSameKey,
+  newKey,
+  STORE_SETTINGS,
+  VALUE_BYTES,
+  Values,
+} from './benched-store.js';
 
 interface Entry {
   readonly key: Buffer;

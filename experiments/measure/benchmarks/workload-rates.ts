@@ -1,7 +1,13 @@
+import { Store } from '../../../engine/relational/store.js';
+import { tableShapes } from '../../oracle/table-shapes.js';
 import type { Plan } from '../../plan/plan-schema.js';
+import { runSettings } from '../../plan/run-settings.js';
 import { runExperiment } from '../../runner/runner.js';
 import { batchesOf, STATES_PER_BATCH } from '../../subjects/crashes/batches.js';
 import { RunSearch } from '../../subjects/crashes/run-search.js';
+import { realDiskSettings } from '../../subjects/host/real-disk.js';
+import { storeOptions } from '../../subjects/store/store-subject.js';
+import { WorkloadDriver } from '../../subjects/store/workload-driver.js';
 import { type Rate, timed } from './rate.js';
 
 /** The search as `crash` runs it, from the start of its threads to its tally. Counts distinct states. */
@@ -30,4 +36,26 @@ export function recoveryRate(plan: Plan): Promise<Rate> {
     }
     return states;
   });
+}
+
+/** Commits of a plan's load on the real disk, until the background work that it made due is done. */
+export async function loadRate(plan: Plan, directory: string): Promise<Rate> {
+  const settings = runSettings(plan, 0);
+  const disk = realDiskSettings();
+  const store = Store.open(directory, { ...storeOptions(settings), ...disk });
+  try {
+    return await timed(() => {
+      let commits = 0;
+      new WorkloadDriver(store, settings, tableShapes(settings.workload), {
+        generation: 0,
+        contention: { lockWaits: 0, deadlocks: 0, conflicts: 0, rollbacks: 0 },
+        onCommit: () => commits++,
+      }).load();
+      store.waitForBackgroundWork();
+      return commits;
+    });
+  } finally {
+    store.close();
+    disk.close();
+  }
 }

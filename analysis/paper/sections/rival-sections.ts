@@ -1,4 +1,4 @@
-/** Where the gain comes from: durability, and the sweeps. */
+/** Where pasv beats other schemes: against the baselines that the paper left out, by durability, and in the sweeps. */
 
 import {
   type Block,
@@ -7,16 +7,18 @@ import {
   note,
   paragraph,
   type Section,
+  type Span,
   type Table,
+  type Tone,
   table,
 } from '../../report/document/document.js';
 import { listed } from '../../wording.js';
-import { cellAt } from '../cell-choice.js';
 import { barChart } from '../charts/bar-charts.js';
 import { levelChart } from '../charts/line-charts.js';
-import { unsyncedEvidence } from '../evidence.js';
-import { formatLevel } from '../figure-text.js';
-import { type Group, levelsOf, placeName, schemesOf, variableName } from '../group.js';
+import type { Figure } from '../dataset.js';
+import { formatLevel, showChange } from '../figure-text.js';
+import { unsyncedEvidence } from '../findings.js';
+import { cellAt, type Group, levelsOf, placeName, schemesOf, variableName } from '../group.js';
 import {
   GROUP_SIZE,
   MEDIAN_LOST_COMMITS,
@@ -33,10 +35,101 @@ import {
   VIOLATIONS,
 } from '../measures.js';
 import type { Cell, ExperimentId } from '../records.js';
+import { judge } from '../verdict-rule.js';
 import { RECOVERY_COSTS } from './figure-sections.js';
 import { measureTable } from './group-tables.js';
-import { OUTCOME_NOTE, OUTCOMES, outcomeCell, outcomeOf } from './rivalry.js';
 import type { Study } from './study.js';
+
+const OUTCOMES = ['wins', 'loses', 'is not clearly different'] as const;
+export type Outcome = (typeof OUTCOMES)[number];
+
+const OUTCOME_NOTE =
+  'pasv wins or loses where the whole interval lies on one side of no change, and the median is 1% or more from it. With five repetitions, two equal ' +
+  'schemes show a win or a loss in one comparison of sixteen, so trust a pattern more than a single cell.';
+
+/** Bytes have no noise, so a single one would otherwise decide. */
+const SMALLEST_MARGIN = 0.01;
+
+const MARKS: Readonly<Record<Outcome, { word: string; tone?: Tone }>> = {
+  wins: { word: 'wins ', tone: 'good' },
+  loses: { word: 'loses ', tone: 'bad' },
+  'is not clearly different': { word: '' },
+};
+
+export function outcomeOf(ratio: Figure, measure: Measure): Outcome {
+  const lies = (side: 'above' | 'below') =>
+    judge({ kind: 'direction', side }, ratio).verdict === 'same direction';
+  const [better, worse] =
+    measure === THROUGHPUT ? (['above', 'below'] as const) : (['below', 'above'] as const);
+  if (Math.abs(ratio.median - 1) < SMALLEST_MARGIN) return 'is not clearly different';
+  if (lies(better)) return 'wins';
+  return lies(worse) ? 'loses' : 'is not clearly different';
+}
+
+function outcomeCell(ratio: Figure | undefined, measure: Measure): Span {
+  const shown = showChange(ratio);
+  if (ratio === undefined) return shown;
+  const { word, tone } = MARKS[outcomeOf(ratio, measure)];
+  return { ...shown, text: word + shown.text, tone };
+}
+
+const RIVALS = ['wal', 'wal-lazy', 'atomic-flush', 'pasv-bounded'];
+
+const CONTESTS: readonly (readonly [ExperimentId, string, Measure])[] = [
+  ['linkbench', 'load', THROUGHPUT],
+  ['linkbench', 'run', THROUGHPUT],
+  ['tpcc', 'run', THROUGHPUT],
+  ['linkbench', 'load', TOTAL_BYTES],
+  ['linkbench', 'run', TOTAL_BYTES],
+  ['tpcc', 'run', TOTAL_BYTES],
+  ['recovery', 'recovery', RECOVERY_TIME],
+];
+
+export function baselineSection({ data }: Study): Section {
+  const contests = CONTESTS.flatMap(([experiment, phase, measure]) =>
+    data.groups({ experiment, phase }).map((cells) => {
+      const named = (scheme: string) => cells.find((cell) => cell.scheme === scheme);
+      const ratios = RIVALS.map((rival) => data.ratio(named('pasv'), named(rival), measure));
+      const place = placeName(cells[0]);
+      return { name: phase === 'recovery' ? `${place} time` : `${place} ${measure.name}`, measure, ratios };
+    }),
+  ).filter(({ ratios }) => ratios.some((ratio) => ratio !== undefined));
+
+  const sentences = ['wal-lazy', 'atomic-flush'].flatMap((rival) => {
+    const clauses = OUTCOMES.flatMap((outcome) => {
+      const names = contests.flatMap(({ name, measure, ratios }) => {
+        const ratio = ratios[RIVALS.indexOf(rival)];
+        return ratio !== undefined && outcomeOf(ratio, measure) === outcome ? name : [];
+      });
+      return names.length === 0 ? [] : `${outcome} in ${listed(names)}`;
+    });
+    return clauses.length === 0 ? [] : `Against ${rival}, pasv ${clauses.join('; it ')}.`;
+  });
+  return {
+    id: 'baselines',
+    heading: 'Baselines: those that the paper left out',
+    blocks:
+      contests.length === 0
+        ? [note('This run compares pasv with none of them.')]
+        : [
+            paragraph(
+              'wal-lazy keeps the WAL and syncs only the binlog. atomic-flush has no WAL and flushes all families ' +
+                'together in the background. Both are as durable as pasv.',
+            ),
+            ...list(sentences),
+            table(
+              'baselines',
+              "pasv's value against each other scheme's.",
+              ['quantity', ...RIVALS.map((rival) => `against ${rival}`)],
+              contests.map(({ name, measure, ratios }) => [
+                name,
+                ...ratios.map((ratio) => outcomeCell(ratio, measure)),
+              ]),
+            ),
+            note(OUTCOME_NOTE),
+          ],
+  };
+}
 
 const SWEEPS: readonly (readonly [ExperimentId, string])[] = [
   ['sweep-sync-delay', 'Sync delay'],
