@@ -72,8 +72,10 @@ export const searchFields = {
 export const pointCoverage = z.object({
   /** Crash points that the search could choose from. Above `crashPoints` when a state limit cut it short. */
   possiblePoints: count,
-  /** Points at which every state that the model allows was checked. */
+  /** Points at which every state that the model allows was decided: checked, or equivalent to one that was. */
   exhaustivePoints: count,
+  /** The same number. Older files lack this name for it. */
+  completePoints: count.optional(),
   /** Points at which only some were: the extremes, single effects, and seeded samples. */
   sampledPoints: count,
   /** Ways to choose the surviving effects that were tried, over all points. Several may give one state. */
@@ -129,12 +131,33 @@ const resultSchema = z.object({
   coverage: z.object({
     /** Recorded runs: more than one with faults or varied options. */
     runs: count,
+    /** Like `crashPoints`, these leave out the `variedRuns`. */
     ...pointCoverage.shape,
+    /** Disks that were built and not recovered, as recovery cannot tell them from one that was. Never among `states`. */
+    equivalentStates: count.optional(),
     /** States that came from a crash during recovery. */
     nestedStates: count,
     /** Rounds of more commits, another crash and another recovery. They are not counted in `states`. */
     followUpRounds: count,
   }),
+  /** The short runs that were added, by their theme. Their states, violations and faults are among the result's. */
+  variedRuns: z
+    .array(
+      z.object({
+        theme: z.string(),
+        workload: z.string(),
+        runs: count,
+        possiblePoints: count,
+        crashPoints: count,
+        completePoints: count,
+        states: count,
+        nestedStates: count,
+        violations: count,
+      }),
+    )
+    .optional(),
+  /** The rare branches of the engine that it marks, and that no run or recovery of this search took. */
+  unreached: lines.optional(),
   /** States whose synced data was damaged on purpose, by outcome. The rest of them are violations. */
   damage: z.object({
     /** Recovered to the right answer. */

@@ -28,8 +28,8 @@ export function keysOf<Item>(
   return [...new Set([...known, ...items.flatMap((item) => Object.keys(recordOf(item)))])];
 }
 
-export function countAt(record: Readonly<Record<string, number>>, key: string): number {
-  return Object.hasOwn(record, key) ? record[key] : 0;
+export function countAt(record: Readonly<Record<string, number | undefined>>, key: string): number {
+  return Object.hasOwn(record, key) ? (record[key] ?? 0) : 0;
 }
 
 /** The checks that some state broke, each with its number of states, the commonest first. */

@@ -69,6 +69,8 @@ export function recoverStore(directory: string, options: StoreOptions): Pipeline
     refuseEngineAhead(scheme.newestPersistedTsn(), binlog);
     binlog.openForAppending();
     scheme.recover();
+    // A power cut may have brought back segments that were purged.
+    binlog.purgeBefore(Math.min(scheme.oldestNeededTsn(), binlog.header.firstTsn));
     // A MANIFEST whose last record has rotted may lack a family that nothing has read or written yet.
     for (const { indexes } of catalog.tables) for (const index of indexes) catalog.family(index.columnFamily);
     const statistics = new TableStatistics(database, catalog, reader, options.scheme.usesWal);

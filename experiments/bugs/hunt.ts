@@ -4,7 +4,7 @@ import { parsePlan } from '../plan/parse-plan.js';
 import type { Plan } from '../plan/plan-schema.js';
 import { serving, TASKS, type Tasks } from '../runner/worker.js';
 import { searchedRuns } from '../subjects/crashes/fault-plan.js';
-import { noFailureYet, type RunReport, searchRun } from '../subjects/crashes/search-task.js';
+import { noFailureYet, type RunReport, searchRun, WHOLE_RUN } from '../subjects/crashes/search-task.js';
 import type { PlantedBug } from './planted-bug.js';
 import { withBug } from './planted-bugs.js';
 
@@ -24,7 +24,9 @@ export function huntPlan(bug: PlantedBug, model: string, seed: number, runs: num
 export function huntUntilFailure(plan: Plan, onState?: () => void, runs = searchedRuns(plan)): RunReport[] {
   const reports: RunReport[] = [];
   for (const run of runs) {
-    reports.push(searchRun({ plan, run, share: { index: 0, of: 1 }, firstFailure: noFailureYet() }, onState));
+    reports.push(
+      searchRun({ plan, run, block: WHOLE_RUN, firstFailure: { place: 0, lowest: noFailureYet() } }, onState),
+    );
     if (foundIn(reports)) break;
   }
   return reports;

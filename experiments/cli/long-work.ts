@@ -23,8 +23,6 @@ export interface Session {
   /** Gets a function that tells, whenever it is called, how far the work has come. */
   readonly showProgress: (status: () => string) => void;
   readonly units: Units;
-  /** How many shards the work is cut for: in a merge too, and 1 if it is not sharded. */
-  readonly shardCount: number;
   readonly isMerge?: boolean;
 }
 
@@ -73,7 +71,6 @@ export function runLongWork<Input, Outcome>(
       scratch,
       showProgress: progress.follow,
       units: store,
-      shardCount: shard?.of ?? merges ?? 1,
       isMerge: merges !== undefined,
     };
     const keptText = (): string => `${unitsText(store.size)} kept in ${out}, and the same command resumes`;
@@ -108,7 +105,7 @@ async function runOnce<Input, Outcome>(
   { out, jobs }: Place,
 ): Promise<number> {
   const [folder, progress] = [OutputFolder.claim(out), new Progress()];
-  const session = { jobs, scratch: tmpdir(), showProgress: progress.follow, units: UNSTORED, shardCount: 1 };
+  const session = { jobs, scratch: tmpdir(), showProgress: progress.follow, units: UNSTORED };
   return work.publish(await work.complete(input, session).finally(() => progress.end()), folder);
 }
 

@@ -19,6 +19,9 @@ export function parsePlan(input: unknown, locate: Locate = dottedPath): Plan {
     ...parsed,
     engine: inOrderOf(engine, parsed.engine),
     families: inOrderOf(families, parsed.families),
+    ...(parsed.variedRuns > 0 && {
+      unset: Object.keys(parsed).filter((key) => Object(input)[key] === undefined),
+    }),
   };
   const refuse: Refuse = (place, problem) => {
     throw new UsageError(`${locate([place].flat())}: ${problem}`);
@@ -39,6 +42,8 @@ function inOrderOf<Value>(given: unknown, parsed: Value): Value {
 }
 
 function checkCombination(plan: Plan, refuse: Refuse): void {
+  if (plan.variedRuns > 0 && (plan.sigkills > 0 || plan.crashes !== undefined))
+    refuse('variedRuns', 'cannot be used with real kills or scripted crashes');
   if (plan.sigkills > 0) {
     if (plan.crashes !== undefined) refuse('sigkills', 'cannot be used with scripted crashes');
     if (plan.faults.some((fault) => fault !== 'slow'))

@@ -205,10 +205,17 @@ export const planSchema = z.strictObject({
     .optional()
     .describe('Recorded runs. All but the first vary what the file leaves open.'),
 
+  variedRuns: whole(0, 100_000)
+    .default(0)
+    .describe(
+      'Short runs that are added, with other workloads, faults and options. Their states come on top.',
+    ),
   maxStates: whole(1).default(5000).describe('Crash states for each result. Nested ones come on top.'),
   exhaustiveLimit: whole(1, 1_000_000)
-    .default(64)
-    .describe('A crash point with no more choices than this is tried in all of them.'),
+    .default(1024)
+    .describe(
+      'A crash point with no more choices than this, among the effects that recovery observes, gets all of them.',
+    ),
   samples: whole(0, 1_000_000).default(8).describe('Random choices at each other crash point.'),
   nested: whole(0, 5).default(0).describe('How deep recoveries are crashed in turn.'),
   nestedStates: whole(1, 10_000).default(3).describe('Crashes in each such recovery.'),
@@ -222,4 +229,7 @@ export const planSchema = z.strictObject({
     .describe('Crash points whose recovery is timed on the real disk.'),
 });
 
-export type Plan = Readonly<z.output<typeof planSchema>>;
+export type Plan = Readonly<z.output<typeof planSchema>> & {
+  /** The settings that were left to their defaults, and that varied runs may therefore change. */
+  readonly unset?: readonly string[];
+};

@@ -9,9 +9,10 @@ import {
 import { formatCount } from '../../analysis/wording.js';
 import type { Experiment } from '../plan/experiment-file.js';
 import type { Plan } from '../plan/plan-schema.js';
+import { planOfTheme } from '../plan/varied-runs.js';
 import type { RunReport } from '../subjects/crashes/search-task.js';
 import { type PartialTally, partialTally, tally } from '../subjects/crashes/tally.js';
-import { type Piece, PieceRunner, piecesFor, piecesOf } from './pieces.js';
+import { type Piece, piecesFor, piecesOf, runPieces } from './pieces.js';
 import type { Shard } from './progress/shard.js';
 import { hostLabel, UNSTORED, type Unit, type Units } from './progress/units.js';
 import { WorkerPool } from './worker-pool.js';
@@ -24,8 +25,6 @@ export interface RunnerOptions {
   readonly showProgress?: (status: () => string) => void;
   /** Where finished work is kept and found again. */
   readonly units?: Units;
-  /** How many shards the work in `units` was cut for. */
-  readonly shardCount?: number;
 }
 
 export interface PlanOutcome {
@@ -45,11 +44,11 @@ export async function runExperiment(
   { name, description, plans, stopsAt }: Experiment,
   options: RunnerOptions,
 ): Promise<ResultFiles> {
-  const { units = UNSTORED, shardCount = 1 } = options;
+  const { units = UNSTORED } = options;
   const pool = new WorkerPool(options.jobs, options.scratch);
   const fingerprints = new Set<string>();
   try {
-    const pieces = piecesOf(plans, shardCount);
+    const pieces = piecesOf(plans);
     const outcomes = await searchPlans({ plans, stopsAt }, pieces, pool, options, (plan, index, reports) => {
       for (const { value } of reports)
         for (const { fingerprint } of value.states) fingerprints.add(fingerprint);
@@ -95,7 +94,6 @@ async function searchPlans<Outcome>(
   { units = UNSTORED, showProgress }: RunnerOptions,
   conclude: (plan: Plan, index: number, reports: readonly Unit<RunReport>[]) => Outcome | Promise<Outcome>,
 ): Promise<Outcome[]> {
-  const runner = new PieceRunner(pool, units);
   const outcomes: Outcome[] = [];
   let finished = 0;
   showProgress?.(
@@ -106,9 +104,7 @@ async function searchPlans<Outcome>(
   const queue = plans.entries();
   const takePlans = async (): Promise<void> => {
     for (const [index, plan] of queue) {
-      const reports = await (stopsAt
-        ? runner.runUntilFailure(plan, pieces[index])
-        : runner.run(plan, pieces[index]));
+      const reports = await runPieces(pieces[index], pool, units, stopsAt !== undefined);
       outcomes[index] = await conclude(plan, index, reports);
       finished++;
       if (stopsAt === undefined) continue;
@@ -159,7 +155,7 @@ async function concludeUnits(
     // A real kill brings its own, and one that is done again may fail in another way.
     if (failed.failure !== undefined) return failed.failure;
     const effort = at < 2 && isSurprise ? FULL_EFFORT : SMALL_EFFORT;
-    const explain = () => pool.run('explain', { plan, failed, bug, effort });
+    const explain = () => pool.run('explain', { plan: planOfTheme(plan, failed.theme), failed, bug, effort });
     return (await units.once(`result ${index} failure ${at + 1}`, explain)).value;
   });
   const failures = (await Promise.all(explanations)).map(

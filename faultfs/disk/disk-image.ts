@@ -114,16 +114,23 @@ export type Directories = ReadonlyMap<number, ReadonlyMap<string, number>>;
 interface InodeTree {
   readonly directories: Map<number, Map<string, number>>;
   readonly files: Map<number, ImageFile>;
+  /** By path; that of the root is empty. */
+  readonly inodes: Map<string, number>;
 }
 
 /** Numbers an image's inodes from 0 without gaps, the same way each time. */
 export function treeOf(image: DiskImage): InodeTree {
-  const tree: InodeTree = { directories: new Map([[ROOT_INODE, new Map()]]), files: new Map() };
+  const tree: InodeTree = {
+    directories: new Map([[ROOT_INODE, new Map()]]),
+    files: new Map(),
+    inodes: new Map([['', ROOT_INODE]]),
+  };
   const inodes = new Map<string | ImageFile, number>([['', ROOT_INODE]]);
   for (const [path, entry] of image) {
     const identity = entry === 'directory' ? path : entry;
     const inode = inodes.get(identity) ?? inodes.size;
     inodes.set(identity, inode);
+    tree.inodes.set(path, inode);
     if (entry === 'directory') tree.directories.set(inode, new Map());
     else tree.files.set(inode, entry);
     const slash = path.lastIndexOf('/');

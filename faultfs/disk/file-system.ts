@@ -1,3 +1,5 @@
+export const NARROWED = Symbol('narrowed');
+
 /**
  * All that a program under test may do to a disk. Paths use `/`. Every call is synchronous, and
  * nothing is durable until a sync says so. Failures are `FileSystemError`s.
@@ -33,6 +35,59 @@ export interface FileSystem {
    * It may leave files whose names begin with the last part of `path`.
    */
   lock(path: string): FileLock;
+  /** Only for the three functions below. */
+  [NARROWED]?<T>(directory: string, look: Look<T>): T;
+}
+
+/** Work on a directory's names that tells its caller less than their list would. */
+export interface Look<T> {
+  run(): T;
+  /** False only if `result` is the same with and without that name, whichever other such names there are. */
+  dependsOn(name: string, result: T): boolean;
+  removes?(name: string): boolean;
+}
+
+export function narrowed<T>(fs: FileSystem, directory: string, look: Look<T>): T {
+  return fs[NARROWED] === undefined ? look.run() : fs[NARROWED](directory, look);
+}
+
+// A crash search need not try a leftover file both present and absent, if recovery never learns which it was. These
+// three ask for no more than is needed. The functions that they are given must depend on the name alone.
+
+export function namesMatching(
+  fs: FileSystem,
+  directory: string,
+  matches: (name: string) => boolean,
+): string[] {
+  return narrowed(fs, directory, { run: () => fs.list(directory).filter(matches), dependsOn: matches });
+}
+
+/** Among the names that have a number. */
+export function highestNumber(
+  fs: FileSystem,
+  directory: string,
+  numberOf: (name: string) => number | undefined,
+): number | undefined {
+  const higher = (highest: number | undefined, name: string): number | undefined =>
+    (numberOf(name) ?? -1) > (highest ?? -1) ? numberOf(name) : highest;
+  return narrowed(fs, directory, {
+    run: () => fs.list(directory).reduce(higher, undefined),
+    dependsOn: (name, highest) => (numberOf(name) ?? -1) >= (highest ?? 0),
+  });
+}
+
+/** For files that nothing needs. One that cannot be removed stays, and no removal is durable. */
+export function removeMatching(fs: FileSystem, directory: string, matches: (name: string) => boolean): void {
+  const run = (): void => {
+    for (const name of fs.list(directory).filter(matches)) {
+      try {
+        fs.unlink(`${directory}/${name}`);
+      } catch (error) {
+        if (!(error instanceof FileSystemError)) throw error;
+      }
+    }
+  };
+  narrowed(fs, directory, { run, dependsOn: () => false, removes: matches });
 }
 
 /** Writes reach the operating system before they return. The caller may reuse its buffer afterwards. */

@@ -1,4 +1,13 @@
-import type { FileLock, FileStatus, FileSystem, ReadableFile, WritableFile } from './file-system.js';
+import {
+  type FileLock,
+  type FileStatus,
+  type FileSystem,
+  type Look,
+  NARROWED,
+  narrowed,
+  type ReadableFile,
+  type WritableFile,
+} from './file-system.js';
 
 export type CallName =
   | 'create'
@@ -94,6 +103,10 @@ export class InterceptedFileSystem implements FileSystem {
 
   lock(path: string): FileLock {
     return this.#inner.lock(path);
+  }
+
+  [NARROWED]<T>(directory: string, look: Look<T>): T {
+    return narrowed(this.#inner, directory, look);
   }
 }
 

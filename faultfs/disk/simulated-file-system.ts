@@ -1,14 +1,17 @@
 import { posix } from 'node:path';
-import { type DiskImage, ImageFile, imageOf, ROOT_INODE, treeOf } from './disk-image.js';
+import { type DiskImage, imageOf, ROOT_INODE, treeOf } from './disk-image.js';
 import {
   type FileLock,
   type FileStatus,
   type FileSystem,
   FileSystemError,
+  type Look,
+  NARROWED,
   type ReadableFile,
   type WritableFile,
 } from './file-system.js';
 import type { Name, NameOperation, Operation, Recording } from './operation.js';
+import { ALL_OBSERVED, ReadWatch, type Unobserved } from './read-watch.js';
 import { CachedFile, SimulatedFile } from './simulated-file.js';
 
 interface Place extends Name {
@@ -27,28 +30,49 @@ export class SimulatedFileSystem implements FileSystem {
   readonly #directories: Map<number, Map<string, number>>;
   readonly #files = new Map<number, CachedFile>();
   #locks = new Set<string>();
+  #watch: ReadWatch | undefined;
   #nextInode: number;
   readonly #record = (operation: Operation): void => {
     this.#operations.push(operation);
   };
 
-  /** Starts from `image`, all of it durable, as after a reboot. */
-  constructor(image: DiskImage = new Map()) {
+  /** Starts from `image`, all of it durable, as after a reboot. With `uncertain` paths, it notes what is looked at. */
+  constructor(image: DiskImage = new Map(), uncertain?: Iterable<string>) {
     const tree = treeOf(image);
+    this.#watch = uncertain && new ReadWatch(tree.inodes, tree.files, uncertain);
     this.recording = { initial: image, operations: this.#operations };
     this.#directories = tree.directories;
-    for (const [inode, file] of tree.files) this.#files.set(inode, new CachedFile(file.bytes));
+    for (const [inode, file] of tree.files) this.#files.set(inode, new CachedFile(file));
     this.#nextInode = tree.directories.size + tree.files.size;
   }
 
   /** What a reader would see now, synced or not. */
   image(): DiskImage {
-    const files = new Map<number, ImageFile>();
-    return imageOf(this.#directories, (inode) => {
-      const file = files.get(inode) ?? new ImageFile((this.#files.get(inode) as CachedFile).contents.view());
-      files.set(inode, file);
-      return file;
-    });
+    return imageOf(this.#directories, (inode) => (this.#files.get(inode) as CachedFile).snapshot());
+  }
+
+  /** Of the image that it started from. Where work may follow, only what has been removed unseen is safe from it. */
+  unobserved({ worksOn }: { readonly worksOn: boolean }): Unobserved {
+    const named = () => new Set([...this.#directories.values()].flatMap((entries) => [...entries.values()]));
+    return this.#watch?.unobserved(worksOn ? named() : undefined) ?? ALL_OBSERVED;
+  }
+
+  [NARROWED]<T>(directory: string, { run, dependsOn, removes }: Look<T>): T {
+    const watch = this.#watch;
+    if (watch === undefined) return run();
+    const inode = this.#directoryAt(directory, 'list');
+    let isDone = false;
+    this.#watch = undefined;
+    try {
+      const result = run();
+      watch.list(inode, (name) => dependsOn(name, result));
+      isDone = removes === undefined || ![...this.#entries(inode).keys()].some(removes);
+      if (isDone && removes) watch.sweep(inode, removes);
+      return result;
+    } finally {
+      this.#watch = watch;
+      if (!isDone) watch.list(inode);
+    }
   }
 
   /** Puts something that happened outside the disk into the recording. */
@@ -101,11 +125,12 @@ export class SimulatedFileSystem implements FileSystem {
     const inode = this.#walk(normalize(path));
     if (typeof inode === 'string') return undefined;
     const file = this.#files.get(inode);
+    this.#watch?.read(inode);
     return file === undefined ? { type: 'directory', size: 0 } : { type: 'file', size: file.contents.size };
   }
 
   list(directory: string): string[] {
-    return [...this.#entries(this.#directoryAt(directory, 'list')).keys()].sort();
+    return [...this.#listed(this.#directoryAt(directory, 'list')).keys()].sort();
   }
 
   makeDirectory(path: string): void {
@@ -119,7 +144,7 @@ export class SimulatedFileSystem implements FileSystem {
   removeDirectory(path: string): void {
     const inode = this.#directoryAt(path, 'remove');
     if (inode === ROOT_INODE) throw new FileSystemError('EINVAL', 'remove', path);
-    if (this.#entries(inode).size > 0) throw new FileSystemError('ENOTEMPTY', 'remove', path);
+    if (this.#listed(inode).size > 0) throw new FileSystemError('ENOTEMPTY', 'remove', path);
     const place = this.#find(path, 'remove');
     this.#changeNames({ type: 'removeDirectory', path: place.path, inode, removes: place });
   }
@@ -129,6 +154,8 @@ export class SimulatedFileSystem implements FileSystem {
     const target = this.#find(to, 'rename', from);
     const inode = source.inode;
     if (inode === undefined) throw new FileSystemError('ENOENT', 'rename', from);
+    // Two names of one file stay as they are, so even a rename can tell how they are linked.
+    for (const file of target.inode === undefined ? [] : [inode, target.inode]) this.#watch?.read(file);
     if (inode === target.inode) return;
     const refusal = this.#whyNotRename(source, target);
     if (refusal !== undefined) throw new FileSystemError(refusal, 'rename', from);
@@ -186,7 +213,7 @@ export class SimulatedFileSystem implements FileSystem {
     const replaced = this.#directories.get(target.inode);
     if (replaced === undefined) return movesDirectory ? 'ENOTDIR' : undefined;
     if (!movesDirectory) return 'EISDIR';
-    return replaced.size > 0 ? 'ENOTEMPTY' : undefined;
+    return this.#listed(target.inode).size > 0 ? 'ENOTEMPTY' : undefined;
   }
 
   #changeNames(operation: NameOperation): void {
@@ -201,6 +228,7 @@ export class SimulatedFileSystem implements FileSystem {
     if (place.inode === undefined) throw new FileSystemError('ENOENT', action, path);
     const file = this.#files.get(place.inode);
     if (file === undefined) throw new FileSystemError('EISDIR', action, path);
+    this.#watch?.read(place.inode);
     return new SimulatedFile(place.path, place.inode, file, this.#record);
   }
 
@@ -208,15 +236,24 @@ export class SimulatedFileSystem implements FileSystem {
     return this.#directories.get(directory) as Map<string, number>;
   }
 
+  #listed(directory: number): Map<string, number> {
+    this.#watch?.list(directory);
+    return this.#entries(directory);
+  }
+
+  #lookUp(directory: number, name: string): number | undefined {
+    this.#watch?.lookUp(directory, name);
+    return this.#entries(directory).get(name);
+  }
+
   /** The inode at a normalized path, or the code of the error. */
   #walk(path: string): number | string {
     let inode: number | undefined = ROOT_INODE;
     for (let start = 0; start < path.length; ) {
-      const entries = this.#directories.get(inode);
-      if (entries === undefined) return 'ENOTDIR';
+      if (!this.#directories.has(inode)) return 'ENOTDIR';
       const slash = path.indexOf('/', start);
       const end = slash < 0 ? path.length : slash;
-      inode = entries.get(path.slice(start, end));
+      inode = this.#lookUp(inode, path.slice(start, end));
       if (inode === undefined) return 'ENOENT';
       start = end + 1;
     }
@@ -235,7 +272,7 @@ export class SimulatedFileSystem implements FileSystem {
     const slash = path.lastIndexOf('/');
     const directory = this.#directoryAt(path.slice(0, Math.max(slash, 0)), action, blamed);
     const name = path.slice(slash + 1);
-    return { path, directory, name, inode: path === '' ? ROOT_INODE : this.#entries(directory).get(name) };
+    return { path, directory, name, inode: path === '' ? ROOT_INODE : this.#lookUp(directory, name) };
   }
 }
 

@@ -1,3 +1,4 @@
+import { ImageFile } from './disk-image.js';
 import { FileBuffer } from './file-buffer.js';
 import { checkPosition, FileSystemError, type ReadableFile, type WritableFile } from './file-system.js';
 import type { Operation } from './operation.js';
@@ -10,8 +11,12 @@ export class CachedFile {
   #synced: Uint8Array;
   /** How much of `#synced` no later truncation has cut off. */
   #syncedSize: number;
+  /** The contents, until they change. It keeps its digest. */
+  #snapshot: ImageFile | undefined;
 
-  constructor(bytes: Uint8Array = new Uint8Array(0)) {
+  constructor(initial?: ImageFile) {
+    const bytes = initial?.bytes ?? new Uint8Array(0);
+    this.#snapshot = initial?.mode === undefined ? initial : undefined;
     this.contents = new FileBuffer(bytes);
     this.#synced = bytes;
     this.#syncedSize = bytes.length;
@@ -21,12 +26,19 @@ export class CachedFile {
     return this.#syncedSize;
   }
 
+  snapshot(): ImageFile {
+    this.#snapshot ??= new ImageFile(this.contents.view());
+    return this.#snapshot;
+  }
+
   write(offset: number, bytes: Uint8Array): void {
+    this.#snapshot = undefined;
     this.contents.write(offset, bytes);
     this.#evicted?.write(offset, bytes);
   }
 
   resize(size: number): void {
+    this.#snapshot = undefined;
     this.contents.resize(size);
     this.#evicted?.resize(size);
     this.#syncedSize = Math.min(this.#syncedSize, size);
@@ -45,6 +57,7 @@ export class CachedFile {
   }
 
   revert(): void {
+    this.#snapshot = undefined;
     this.contents = new FileBuffer(this.#synced);
     this.#evicted = undefined;
     this.#syncedSize = this.#synced.length;
@@ -53,6 +66,7 @@ export class CachedFile {
   /** Returns whether there was anything that only the cache had. */
   evict(): boolean {
     if (this.#evicted === undefined) return false;
+    this.#snapshot = undefined;
     this.contents = this.#evicted;
     this.#evicted = undefined;
     return true;

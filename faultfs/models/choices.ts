@@ -9,16 +9,20 @@ const KEPT_WITH_SIZE = 2;
 const WITH_GARBAGE = 3;
 const WAYS = 2 * WITH_GARBAGE;
 
-/** Every choice that the model allows at a point, each once. */
-export function* allChoices(point: CrashPoint): Generator<Choice, void> {
-  const { requirements } = point;
+/**
+ * Every choice that the model allows at a point, each once. With `among`, rising indexes, only those effects are
+ * chosen: each way for them to survive comes once, with as few of the others as it needs.
+ */
+export function* allChoices(point: CrashPoint, among?: readonly number[]): Generator<Choice, void> {
+  const indexes = among ?? [...point.effects.keys()];
+  const requirements = among === undefined ? point.requirements : requirementsAmong(point, among);
   const kept = requirements.map(() => false);
   for (;;) {
-    const lost: number[] = [];
-    for (let index = 0; index < kept.length; index++) if (!kept[index]) lost.push(index);
+    const own = indexes.filter((_, at) => !kept[at]);
+    const keeps = among && new Set(indexes.filter((_, at) => kept[at]));
+    const { lost } = keeps === undefined ? { lost: own } : point.keeping((_, index) => keeps.has(index));
     yield { lost, fill: 'zeros' };
-    const garbled = point.choice(lost, 'garbage');
-    if (garbled.fill === 'garbage') yield garbled;
+    if (point.choice(own, 'garbage').fill === 'garbage') yield point.choice(lost, 'garbage');
     // Counts in binary, the last effect being the lowest digit, and skips what the order forbids.
     const next = kept.findLastIndex(
       (isKept, index) => !isKept && requirements[index].every((other) => kept[other]),
@@ -28,12 +32,25 @@ export function* allChoices(point: CrashPoint): Generator<Choice, void> {
   }
 }
 
+/** By their places in `among`, also where one needs another by way of effects that are not among them. */
+function requirementsAmong(point: CrashPoint, among: readonly number[]): number[][] {
+  const places = new Map(among.map((index, at) => [index, at]));
+  const nearest: number[][] = [];
+  for (const required of point.requirements.slice(0, (among.at(-1) ?? -1) + 1))
+    nearest.push([...new Set(required.flatMap((other) => places.get(other) ?? nearest[other]))]);
+  return among.map((index) => nearest[index]);
+}
+
 /** All choices, if there are no more than `limit`. */
-export function fewChoices(point: CrashPoint, limit: number): Choice[] | undefined {
+export function fewChoices(
+  point: CrashPoint,
+  limit: number,
+  among?: readonly number[],
+): Choice[] | undefined {
   // Keeping each prefix of the effects is a choice already.
-  if (point.effects.length >= limit) return undefined;
+  if ((among ?? point.effects).length >= limit) return undefined;
   const choices: Choice[] = [];
-  for (const choice of allChoices(point)) if (choices.push(choice) > limit) return undefined;
+  for (const choice of allChoices(point, among)) if (choices.push(choice) > limit) return undefined;
   return choices;
 }
 
@@ -79,10 +96,15 @@ export function extremeChoices(point: CrashPoint): Choice[] {
  * Each effect lost alone and kept alone. Files and changes of names take turns, so that the many
  * sectors of one large write do not crowd out the rest when the search stops early.
  */
-export function* singleEffectChoices(point: CrashPoint, random: Random): Generator<Choice, void> {
+export function* singleEffectChoices(
+  point: CrashPoint,
+  random: Random,
+  among: Iterable<number> = point.effects.keys(),
+): Generator<Choice, void> {
   const groups = new Map<string, number[]>();
   const { mayShowFill } = point;
-  for (const [index, effect] of point.effects.entries()) {
+  for (const index of among) {
+    const effect = point.effects[index];
     const name = effect.names === undefined ? `file ${effect.inode}` : `name ${index}`;
     const group = groups.get(name) ?? [];
     groups.set(name, group);

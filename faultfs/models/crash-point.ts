@@ -1,4 +1,5 @@
-import { type Directories, type DiskImage, type ImageFile, imageOf } from '../disk/disk-image.js';
+import { type Directories, type DiskImage, type ImageFile, imageOf, ROOT_INODE } from '../disk/disk-image.js';
+import type { Name } from '../disk/operation.js';
 import { DirectoryDraft, type DurableSnapshot } from './durable-disk.js';
 import { applyToFile, type Effect, type Fill } from './effect.js';
 import { garbledPart } from './freed-blocks.js';
@@ -103,6 +104,25 @@ export class CrashPoint {
         this.#exposed?.has(this.effects[index].id),
     );
     return { lost, fill: showsFill ? fill : 'zeros' };
+  }
+
+  /** For each effect, the paths whose owner it decides. Undefined while a directory itself may come, go or move. */
+  get changedPaths(): readonly (readonly string[])[] | undefined {
+    const { directories } = this.#durable;
+    const isOfDirectory = ({ names }: Effect): boolean =>
+      names !== undefined && (directories.has(names.inode) || names.exchanged !== undefined);
+    if (this.#unapplied.some(isOfDirectory)) return undefined;
+    const prefixes = new Map([[ROOT_INODE, '']]);
+    for (const [directory, prefix] of prefixes) {
+      for (const [name, inode] of directories.get(directory) ?? []) {
+        if (!directories.has(inode)) continue;
+        if (prefixes.has(inode)) return undefined;
+        prefixes.set(inode, `${prefix}${name}/`);
+      }
+    }
+    const pathOf = (place: Name | undefined): string | [] =>
+      place !== undefined && prefixes.has(place.directory) ? prefixes.get(place.directory) + place.name : [];
+    return this.effects.map(({ names }) => (names ? [names.removes, names.adds].flatMap(pathOf) : []));
   }
 
   /** The inode of each file that a choice leaves, by path. */

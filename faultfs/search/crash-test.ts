@@ -1,4 +1,4 @@
-import { type DiskImage, fingerprint as fingerprintOf } from '../disk/disk-image.js';
+import { fingerprint as fingerprintOf } from '../disk/disk-image.js';
 import type { FileSystem } from '../disk/file-system.js';
 import { type Call, InterceptedFileSystem } from '../disk/intercepted-file-system.js';
 import type { Recording } from '../disk/operation.js';
@@ -33,7 +33,9 @@ export interface CrashTest {
 export interface CrashTestResult {
   /** All of them, also those that `maxStates` kept the search from reaching. */
   readonly crashPoints: number;
-  /** Points at which every state that the model allows was checked. */
+  /** Points at which every state that the model allows was checked, or differs from a checked one in nothing that `check` read. */
+  readonly completePoints: number;
+  /** The same number. */
   readonly exhaustivePoints: number;
   /** Distinct states checked, and how many of them failed. */
   readonly states: number;
@@ -90,10 +92,10 @@ export function crashTest(test: CrashTest): CrashTestResult {
     states.map((state) => checker.failuresOf(subject, state, nested)),
   );
   const failed = judged.flatMap(({ outcome }) => outcome);
-  const { exhaustivePoints } = coverage;
   const result = {
     crashPoints: points.length,
-    exhaustivePoints,
+    completePoints: coverage.completePoints,
+    exhaustivePoints: coverage.completePoints,
     states: checker.states,
     violations: failed.length,
   };
@@ -140,9 +142,12 @@ class Checker {
   }
 
   /** Of a state, and of those nested in its check. A failure counts once, however it is reached. */
-  failuresOf(subject: Subject, { point, choice, image, fingerprint }: CrashState, depth: number): Checked[] {
+  failuresOf(subject: Subject, state: CrashState, depth: number): Checked[] {
+    const { point, choice, image, fingerprint } = state;
     if (this.#seen.get(fingerprint)) return [];
-    const first = this.#checked(image, fingerprint, point.cut, [{ subject, point, choice }]);
+    const fs = new SimulatedFileSystem(image, state.uncertain());
+    const first = this.#checked(fs, fingerprint, point.cut, [{ subject, point, choice }]);
+    state.report(fs.unobserved({ worksOn: depth > 0 }));
     if (first.problem !== undefined) return [first];
     const later = nestedRecoveries(first, depth, {
       count: NESTED_STATES,
@@ -157,7 +162,10 @@ class Checker {
         const key = fingerprintOf(crashed, inner.promisesAt());
         return this.#seen.has(key)
           ? undefined
-          : this.#checked(crashed, key, cut, [...crashes, { ...crash, subject: inner }]);
+          : this.#checked(new SimulatedFileSystem(crashed), key, cut, [
+              ...crashes,
+              { ...crash, subject: inner },
+            ]);
       },
       passed: ({ problem }) => problem === undefined,
     });
@@ -171,7 +179,9 @@ class Checker {
     const ask = <T>(inquiry: Inquiry<T, Problem>): T =>
       answer(
         inquiry,
-        (question) => this.#check(question.image, earlier.length > 0 ? cut : question.cut).problem,
+        (question) =>
+          this.#check(new SimulatedFileSystem(question.image), earlier.length > 0 ? cut : question.cut)
+            .problem,
       );
     const found = { ...last, failure: problem as Problem };
     const shrunk = ask(shrink(verdicts, found, []));
@@ -192,14 +202,13 @@ class Checker {
     };
   }
 
-  #checked(image: DiskImage, fingerprint: string, cut: number, crashes: Checked['crashes']): Checked {
-    const outcome = this.#check(image, cut);
+  #checked(fs: SimulatedFileSystem, fingerprint: string, cut: number, crashes: Checked['crashes']): Checked {
+    const outcome = this.#check(fs, cut);
     this.#seen.set(fingerprint, outcome.problem !== undefined);
     return { ...outcome, fingerprint, cut, crashes };
   }
 
-  #check(image: DiskImage, cut: number): Pick<Checked, 'recording' | 'problem'> {
-    const fs = new SimulatedFileSystem(image);
+  #check(fs: SimulatedFileSystem, cut: number): Pick<Checked, 'recording' | 'problem'> {
     let returned: unknown;
     try {
       returned = lend(fs, 'check', (lent) => this.#test.check(lent, this.#promisedAt(cut)));

@@ -6,26 +6,30 @@ import type { Random } from '../random.js';
 import type { CrashState, SearchCoverage, StateSearch } from './state-search.js';
 import type { Crash } from './subject.js';
 
+/** The figures that results hold of a search's points. `exhaustivePoints` is the older name of `completePoints`. */
+export function pointFigures(possiblePoints: number, reached: number, completePoints: number) {
+  return {
+    completePoints,
+    possiblePoints,
+    exhaustivePoints: completePoints,
+    sampledPoints: reached - completePoints,
+  };
+}
+
 export interface SearchPlan<Outcome> {
   /** Gives the same search at each call, with no limit on states. */
   readonly start: () => StateSearch;
   readonly maxStates: number;
   /** The fingerprints of states that other searches have judged. */
   readonly known?: ReadonlySet<string>;
-  /** States that are asked about together. */
+  /** States that are asked about together. Only with 1 can their judge `report` what it did not observe. */
   readonly batch: number;
-  /** Only every `of`th state is judged, starting with number `index`. */
-  readonly share?: { readonly index: number; readonly of: number };
   /** Sees the outcomes in the order of the states. After a true, later ones are dropped even if they were judged. */
-  readonly endsWith?: (outcome: Outcome, ordinal: number) => boolean;
+  readonly endsWith?: (outcome: Outcome) => boolean;
 }
 
 export interface Searched<Outcome> {
-  /** `ordinal` is a state's place in the whole search, however that is shared out. */
-  readonly judged: readonly (Omit<CrashState, 'image'> & {
-    readonly ordinal: number;
-    readonly outcome: Outcome;
-  })[];
+  readonly judged: readonly (Crash & { readonly fingerprint: string; readonly outcome: Outcome })[];
   readonly coverage: SearchCoverage;
   /** Why states were left out, if any were. */
   readonly truncated: 'max-states' | 'ended' | null;
@@ -35,26 +39,25 @@ export interface Searched<Outcome> {
 export function* search<Outcome>(
   plan: SearchPlan<Outcome>,
 ): Generator<CrashState[], Searched<Outcome>, readonly Outcome[]> {
-  const { maxStates, share = { index: 0, of: 1 } } = plan;
   const running = plan.start();
   const states = running.states(plan.known);
   const judged: Searched<Outcome>['judged'][number][] = [];
-  let [taken, isDone] = [0, false];
-  while (!isDone && taken < maxStates) {
-    const batch: (CrashState & { ordinal: number })[] = [];
-    while (batch.length < plan.batch && taken < maxStates) {
+  for (let isDone = false; !isDone && judged.length < plan.maxStates; ) {
+    const batch: CrashState[] = [];
+    while (!isDone && batch.length < Math.min(plan.batch, plan.maxStates - judged.length)) {
       const { done, value } = states.next();
-      isDone = done === true;
-      if (done) break;
-      if (taken++ % share.of === share.index) batch.push({ ...value, ordinal: taken - 1 });
+      if (done) isDone = true;
+      else batch.push(value);
     }
     const outcomes = yield batch;
-    for (const [at, { point, choice, fingerprint, ordinal }] of batch.entries()) {
-      judged.push({ point, choice, fingerprint, ordinal, outcome: outcomes[at] });
-      if (!plan.endsWith?.(outcomes[at], ordinal)) continue;
+    for (const [at, { point, choice, fingerprint }] of batch.entries()) {
+      judged.push({ point, choice, fingerprint, outcome: outcomes[at] });
+      if (!plan.endsWith?.(outcomes[at])) continue;
+      if (plan.batch === 1) return { judged, ...conclusion(running, states, 'ended') };
+      // The rest of the batch must not count as covered.
       const again = plan.start();
       const repeated = again.states(plan.known);
-      for (let count = 0; count <= ordinal; count++) repeated.next();
+      for (const _ of judged) repeated.next();
       return { judged, ...conclusion(again, repeated, 'ended') };
     }
   }

@@ -1,26 +1,17 @@
 import { type DiskImage, fingerprint } from '../disk/disk-image.js';
 import type { Recording } from '../disk/operation.js';
-import {
-  choiceBoundLog10,
-  extremeChoices,
-  fewChoices,
-  randomChoice,
-  singleEffectChoices,
-  totalLog10,
-} from '../models/choices.js';
-import type { Choice, CrashPoint } from '../models/crash-point.js';
+import { ALL_OBSERVED, observedPart, type Unobserved } from '../disk/read-watch.js';
+import { totalLog10 } from '../models/choices.js';
+import type { CrashPoint } from '../models/crash-point.js';
 import type { PersistenceModel } from '../models/models.js';
 import { PersistenceTracker } from '../models/persistence-tracker.js';
 import type { Random } from '../random.js';
+import { type PointLimits, PointSearch } from './point-search.js';
 import type { Crash } from './subject.js';
 
-export interface SearchLimits {
+export interface SearchLimits extends PointLimits {
   /** Stops after this many distinct states. */
   readonly maxStates: number;
-  /** A point with no more choices than this gets all of them. */
-  readonly exhaustiveLimit: number;
-  /** Random choices at each other point, besides the extremes and the single effects. */
-  readonly samples: number;
 }
 
 export const DEFAULT_LIMITS: SearchLimits = {
@@ -33,82 +24,67 @@ export interface CrashState extends Crash {
   readonly image: DiskImage;
   /** Of the image and of what had been acknowledged. */
   readonly fingerprint: string;
+  /** The paths that other states with these promises may have or lack, for the simulator to watch. */
+  readonly uncertain: () => ReadonlySet<string>;
+  /** To be called before the next state is asked for. Without it, the whole state counts as observed. */
+  readonly report: (unobserved: Unobserved) => void;
 }
 
 export interface SearchCoverage {
   /** The cuts of the points at which a state was reached, be it new or a repeat. */
   readonly coveredCuts: readonly number[];
-  readonly exhaustivePoints: number;
+  /** Points at which every state that the model allows was decided. */
+  readonly completePoints: number;
+  /** Distinct states that were built and not judged, as a judged one differs from them in nothing that was observed. */
+  readonly equivalentStates: number;
   readonly choicesTried: number;
   readonly choicesPossibleLog10: number;
 }
 
-/** Equal only for equal choices at one point. One is kept for each that is tried, so it has a bit for each effect. */
-function keyOf({ lost, fill }: Choice): string {
-  const bits = Buffer.allocUnsafe(2 + ((lost.at(-1) ?? 0) >> 3)).fill(0);
-  bits[0] = Number(fill === 'garbage');
-  for (const index of lost) bits[1 + (index >> 3)] |= 1 << (index & 7);
-  return bits.toString('latin1');
-}
+/** The states that were judged under one set of promises, by what their recoveries observed. */
+class Classes {
+  readonly points: CrashPoint[] = [];
+  readonly #byUnobserved = new Map<string, { unobserved: Unobserved; observed: Set<string> }>();
+  #uncertain: Set<string> | undefined;
 
-/** The choices of one point, the most telling first. */
-class PointSearch {
-  readonly point: CrashPoint;
-  readonly possibleLog10: number;
-  readonly #count: number | undefined;
-  readonly #choices: Iterator<Choice, void>;
-  readonly #tried = new Set<string>();
+  readonly uncertain = (): ReadonlySet<string> => {
+    this.#uncertain ??= new Set(this.points.flatMap((point) => point.changedPaths?.flat() ?? []));
+    return this.#uncertain;
+  };
 
-  constructor(point: CrashPoint, limits: SearchLimits, random: Random) {
-    const all = fewChoices(point, limits.exhaustiveLimit);
-    this.point = point;
-    this.#count = all?.length;
-    this.possibleLog10 = all === undefined ? choiceBoundLog10(point) : Math.log10(all.length);
-    this.#choices = (function* () {
-      // Extremes and single effects alternate, either kind first, so that a tight limit gets some of each.
-      const [nothingKept, ...extremes] = extremeChoices(point);
-      const singles = singleEffectChoices(point, random);
-      if (random.chance(0.5)) yield singles.next().value ?? nothingKept;
-      for (const extreme of [nothingKept, ...random.shuffled(extremes)]) {
-        yield extreme;
-        yield singles.next().value ?? extreme;
-      }
-      yield* singles;
-      if (all !== undefined) yield* random.shuffled(all);
-      else for (let sample = 0; sample < limits.samples; sample++) yield randomChoice(point, random);
-    })();
+  add(image: DiskImage, unobserved: Unobserved): void {
+    if (unobserved.names.size + unobserved.contents.size === 0) return;
+    const key = JSON.stringify([[...unobserved.names].sort(), [...unobserved.contents]]);
+    const known = this.#byUnobserved.get(key) ?? { unobserved, observed: new Set<string>() };
+    this.#byUnobserved.set(key, known);
+    known.observed.add(fingerprint(observedPart(image, unobserved)));
   }
 
-  get tried(): number {
-    return this.#tried.size;
-  }
-
-  get exhausted(): boolean {
-    return this.#tried.size === this.#count;
-  }
-
-  next(): Choice | undefined {
-    while (!this.exhausted) {
-      const { value } = this.#choices.next();
-      if (value === undefined) break;
-      const key = keyOf(value);
-      if (this.#tried.has(key)) continue;
-      this.#tried.add(key);
-      return value;
-    }
-    return undefined;
+  /** What the recovery of a state like this one did not observe, if there was one. */
+  find(image: DiskImage): Unobserved | undefined {
+    return [...this.#byUnobserved.values()]
+      .slice(-MOST_CLASSES_TRIED)
+      .findLast(({ unobserved, observed }) => observed.has(fingerprint(observedPart(image, unobserved))))
+      ?.unobserved;
   }
 }
+
+/** Ways of overlooking parts of a disk. With more, a lookup would cost more than the recovery that it saves. */
+const MOST_CLASSES_TRIED = 24;
 
 /**
  * Yields distinct crash states, in rounds: every point gets one more choice before any gets two, so
  * that a limit on states thins the search evenly. States repeat when their files and their `context`,
- * which stands for what had been acknowledged, are equal.
+ * which stands for what had been acknowledged, are equal; and are equivalent when all that was observed is.
  */
 export class StateSearch {
   readonly #searches: readonly PointSearch[];
   readonly #limits: SearchLimits;
   readonly #context: (cut: number) => string;
+  readonly #classes = new Map<string, Classes>();
+  #equivalentStates = 0;
+  /** Takes in the outcome of the state that was yielded last, if that is still to be done. */
+  #settle: CrashState['report'] | undefined;
 
   constructor(
     points: readonly CrashPoint[],
@@ -130,25 +106,41 @@ export class StateSearch {
       .map(({ point }) => new PointSearch(point, limits, random.fork(point.cut)));
     this.#limits = limits;
     this.#context = context;
+    for (const point of points) {
+      const classes = this.#classes.get(context(point.cut)) ?? new Classes();
+      this.#classes.set(context(point.cut), classes);
+      classes.points.push(point);
+    }
   }
 
   /** It leaves out those whose fingerprints are `known`. */
   *states(known: ReadonlySet<string> = new Set()): Generator<CrashState, void> {
-    const seen = new Set<string>();
-    let open = this.#searches;
+    const seen = new Map<string, Unobserved>();
+    let [open, count] = [this.#searches, 0];
     while (open.length > 0) {
       const stillOpen: PointSearch[] = [];
       for (const search of open) {
-        if (seen.size >= this.#limits.maxStates) return;
+        if (count >= this.#limits.maxStates) return;
         const choice = search.next();
         if (choice === undefined) continue;
         stillOpen.push(search);
         const { point } = search;
-        const image = point.image(choice);
-        const state = { point, choice, image, fingerprint: fingerprint(image, this.#context(point.cut)) };
-        if (seen.has(state.fingerprint) || known.has(state.fingerprint)) continue;
-        seen.add(state.fingerprint);
-        yield state;
+        const [image, context] = [point.image(choice), this.#context(point.cut)];
+        const [key, classes] = [fingerprint(image, context), this.#classes.get(context) as Classes];
+        const decided = seen.get(key) ?? (known.has(key) ? ALL_OBSERVED : classes.find(image));
+        const settle = (unobserved: Unobserved): void => {
+          if (this.#settle !== settle) return;
+          this.#settle = undefined;
+          if (decided === undefined) classes.add(image, unobserved);
+          seen.set(key, unobserved);
+          search.learn(choice, unobserved);
+        };
+        this.#settle = settle;
+        if (decided === undefined) {
+          count++;
+          yield { point, choice, image, fingerprint: key, uncertain: classes.uncertain, report: settle };
+        } else if (!seen.has(key) && !known.has(key)) this.#equivalentStates++;
+        settle(decided ?? ALL_OBSERVED);
       }
       open = stillOpen;
     }
@@ -156,10 +148,12 @@ export class StateSearch {
 
   /** Of the states yielded so far. */
   coverage(): SearchCoverage {
+    this.#settle?.(ALL_OBSERVED);
     const searches = this.#searches;
     return {
       coveredCuts: searches.filter((search) => search.tried > 0).map((search) => search.point.cut),
-      exhaustivePoints: searches.filter((search) => search.exhausted).length,
+      completePoints: searches.filter((search) => search.isComplete).length,
+      equivalentStates: this.#equivalentStates,
       choicesTried: searches.reduce((sum, search) => sum + search.tried, 0),
       choicesPossibleLog10: totalLog10(searches.map((search) => search.possibleLog10)),
     };

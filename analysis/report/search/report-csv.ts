@@ -96,7 +96,7 @@ function timeColumns(entries: readonly Entry[]) {
 
 /** Headings are the paths of the fields in summary.json. */
 function resultFields(results: readonly Result[]): Field[] {
-  const counts = (field: KeyOf<Readonly<Record<string, number>>>, known: readonly string[]) =>
+  const counts = (field: KeyOf<Readonly<Record<string, number | undefined>>>, known: readonly string[]) =>
     keysOf(known, results, (result) => result[field]).map(
       (key): Field => [`${field}.${key}`, ({ result }) => countAt(result[field], key)],
     );
@@ -127,7 +127,7 @@ function spreadFields(field: 'replayedItems' | 'recoveryBytesRead'): Field[] {
   ]);
 }
 
-type KeyOf<Value> = { [Key in keyof Result]: Result[Key] extends Value ? Key : never }[keyof Result];
+type KeyOf<Value> = { [Key in keyof Result]-?: Result[Key] extends Value ? Key : never }[keyof Result];
 
 function copied(keys: readonly KeyOf<CsvCell>[]): Field[] {
   return keys.map((key) => [key, ({ result }) => result[key]]);

@@ -3,10 +3,20 @@ import {
   type FileLock,
   type FileSystem,
   FileSystemError,
+  highestNumber,
+  namesMatching,
+  removeMatching,
   type WritableFile,
 } from '../../../faultfs/disk/file-system.js';
 import { EngineError } from '../errors.js';
 import { LOCK, type NumberedFile, parseFileName } from './file-names.js';
+
+type FileTest = (file: NumberedFile) => boolean;
+
+function numbered(name: string, matches: FileTest): NumberedFile | undefined {
+  const file = parseFileName(name);
+  return file && matches(file) ? file : undefined;
+}
 
 /** A database's directory. Files go by their names in it. */
 export class DatabaseFolder {
@@ -33,9 +43,18 @@ export class DatabaseFolder {
   }
 
   /** By rising number. */
-  numberedFiles(): NumberedFile[] {
-    const files = this.fs.list(this.directory).map(parseFileName);
-    return files.filter((file) => file !== undefined).sort((a, b) => a.number - b.number);
+  numberedFiles(matches: FileTest = () => true): NumberedFile[] {
+    const names = namesMatching(this.fs, this.directory, (name) => numbered(name, matches) !== undefined);
+    return names.map((name) => parseFileName(name) as NumberedFile).sort((a, b) => a.number - b.number);
+  }
+
+  highestNumber(matches: FileTest): number | undefined {
+    return highestNumber(this.fs, this.directory, (name) => numbered(name, matches)?.number);
+  }
+
+  /** As `discard`. */
+  discardAll(matches: FileTest): void {
+    removeMatching(this.fs, this.directory, (name) => numbered(name, matches) !== undefined);
   }
 
   read(name: string): Uint8Array {

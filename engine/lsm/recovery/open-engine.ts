@@ -1,6 +1,6 @@
 import type { FileLock } from '../../../faultfs/disk/file-system.js';
 import { EngineError } from '../errors.js';
-import { CURRENT, type NumberedFile, optionsName } from '../files/file-names.js';
+import { CURRENT, optionsName } from '../files/file-names.js';
 import { DatabaseFolder } from '../files/folder.js';
 import { Health } from '../files/health.js';
 import type { LogDamage } from '../log/log-reader.js';
@@ -54,13 +54,15 @@ export function openEngine(directory: string, settings: OpenSettings): OpenEngin
   let parts: EngineParts | undefined;
   const free = () => freeAll(parts, lock);
   try {
-    const files = folder.numberedFiles();
-    const stored = readStoredState(folder, files, options.paranoidChecks);
-    const optionsFile = new OptionsFile(folder, files.findLast((file) => file.kind === 'options')?.number);
+    const stored = readStoredState(folder, options.paranoidChecks);
+    const optionsFile = new OptionsFile(
+      folder,
+      folder.highestNumber(({ kind }) => kind === 'options'),
+    );
     optionsFile.checkWalDirectory();
     parts = assembleParts(folder, options, settings, stored, optionsFile);
-    const replay = restore(parts, settings, stored, files);
-    if (!options.readOnly) makeDurable(parts, replay, files);
+    const replay = restore(parts, settings, stored);
+    if (!options.readOnly) makeDurable(parts, replay, stored.nextFileNumber);
     return { parts, recovery: report(replay, stored), lastSequence: replay.lastSequence, free };
   } catch (error) {
     free();
@@ -73,20 +75,15 @@ export function listFamilies(fs: OpenSettings['fs'], directory: string): string[
   const folder = new DatabaseFolder(fs, directory);
   findDirectory(folder, false);
   checkForDatabase(folder, false);
-  const { families } = readStoredState(folder, [], false);
+  const { families } = readStoredState(folder, false);
   return [...families.values()].sort((a, b) => a.id - b.id).map((family) => family.name);
 }
 
-function restore(
-  parts: EngineParts,
-  settings: OpenSettings,
-  stored: StoredState,
-  files: readonly NumberedFile[],
-): WalReplay {
+function restore(parts: EngineParts, settings: OpenSettings, stored: StoredState): WalReplay {
   requireClock(parts, 'walTtlSeconds', parts.options.walTtlSeconds);
   const families = [...stored.families.values()].sort((a, b) => a.id - b.id);
   for (const family of families) parts.versions.register(restoreFamily(parts, settings, family));
-  const replay = new WalReplay(parts, stored, files);
+  const replay = new WalReplay(parts, stored);
   checkWals(parts.folder, stored, replay.numbers);
   replay.run();
   for (const [index, family] of families.entries())
@@ -94,27 +91,28 @@ function restore(
   return replay;
 }
 
-function makeDurable(parts: EngineParts, replay: WalReplay, files: readonly NumberedFile[]): void {
+function makeDurable(parts: EngineParts, replay: WalReplay, firstNewNumber: number): void {
   const { optionsFile, versions, options, folder, archive } = parts;
   const oldestReplayed = versions.minLogNumberToKeep;
   // Before recovery makes these WALs obsolete, or a power cut could leave writes in the tables that the
   // archive lacks. If recovery is cut short, the next one writes the copies again, from what it then finds.
   for (const [number, records] of replay.replayedRecords) archive.rewrite(number, records);
-  const recovery = new Recovery(parts, files);
+  const recovery = new Recovery(parts);
   recovery.run(replay.lastSequence);
-  if (archive.isEnabled) archiveLeftOvers(archive, files, oldestReplayed);
-  recovery.deleteOldFiles(optionsFile.number);
+  if (archive.isEnabled) archiveLeftOvers(parts, oldestReplayed);
+  recovery.deleteOldFiles(firstNewNumber, optionsFile.number);
   optionsFile.update(versions.families, versions.newFileNumber, options);
   for (const number of optionsFile.takeReplaced()) folder.discard(optionsName(number));
   archive.purge();
 }
 
 /** Only after recovery, because the edit that made them obsolete need not have been durable until then. */
-function archiveLeftOvers(archive: WalArchive, files: readonly NumberedFile[], oldestReplayed: number): void {
+function archiveLeftOvers({ archive, folder }: EngineParts, oldestReplayed: number): void {
   const archived = archive.numbers();
-  for (const { name, kind, number } of files) {
-    if (kind === 'wal' && number < oldestReplayed && !archived.includes(number)) archive.moveIn(name, number);
-  }
+  for (const { name, number } of folder.numberedFiles(
+    (it) => it.kind === 'wal' && it.number < oldestReplayed,
+  ))
+    if (!archived.includes(number)) archive.moveIn(name, number);
 }
 
 function findDirectory({ fs, directory }: DatabaseFolder, mayCreate: boolean): void {

@@ -1,7 +1,6 @@
 import { flushEdit } from '../background/flush-job.js';
 import { writeTables } from '../background/table-output.js';
 import { flushPlan } from '../background/table-plan.js';
-import type { NumberedFile } from '../files/file-names.js';
 import type { Memtable } from '../memtable/memtable.js';
 import type { EngineParts } from '../state/engine-parts.js';
 import type { Family } from '../state/family.js';
@@ -22,11 +21,9 @@ interface Flushed {
  */
 export class Recovery {
   readonly #parts: EngineParts;
-  readonly #oldFiles: readonly NumberedFile[];
 
-  constructor(parts: EngineParts, oldFiles: readonly NumberedFile[]) {
+  constructor(parts: EngineParts) {
     this.#parts = parts;
-    this.#oldFiles = oldFiles;
   }
 
   run(lastSequence: number): void {
@@ -79,13 +76,13 @@ export class Recovery {
   }
 
   /** Only after `run`, when no crash can bring back a MANIFEST that needs these files. */
-  deleteOldFiles(optionsNumber: number | undefined): void {
+  deleteOldFiles(firstNewNumber: number, optionsNumber: number | undefined): void {
     const { folder, tables } = this.#parts;
-    for (const { name, kind, number } of this.#oldFiles) {
+    folder.discardAll(({ kind, number }) => {
       const isNeeded =
         kind === 'table' ? tables.isLive(number) : kind === 'options' && number === optionsNumber;
-      if (!isNeeded) folder.discard(name);
-    }
+      return number < firstNewNumber && !isNeeded;
+    });
   }
 
   #flush(family: Family): Flushed {

@@ -1,5 +1,5 @@
 import { corruption, EngineError } from '../errors.js';
-import { CURRENT, type NumberedFile, parseFileName, tableName, walName } from '../files/file-names.js';
+import { CURRENT, parseFileName, tableName, walName } from '../files/file-names.js';
 import type { DatabaseFolder } from '../files/folder.js';
 import { CurrentFile } from '../version/current-file.js';
 import { emptyState, ManifestReader, type StoredState } from '../version/manifest-reader.js';
@@ -17,11 +17,7 @@ export function checkForDatabase(folder: DatabaseFolder, mayCreate: boolean): vo
 }
 
 /** What the current MANIFEST says, checked against the folder; or the state of a new database. */
-export function readStoredState(
-  folder: DatabaseFolder,
-  files: readonly NumberedFile[],
-  checksTables = true,
-): StoredState {
+export function readStoredState(folder: DatabaseFolder, checksTables = true): StoredState {
   let state = emptyState();
   if (folder.has(CURRENT)) {
     const name = new CurrentFile(folder).read();
@@ -32,7 +28,8 @@ export function readStoredState(
     if (checksTables || state.tornTail !== undefined) checkTables(folder, state, name);
   }
   // Files that were created after the last edit have numbers that the MANIFEST does not know.
-  state.nextFileNumber = Math.max(state.nextFileNumber, (files.at(-1)?.number ?? 0) + 1);
+  const newest = folder.highestNumber(({ number }) => number >= state.nextFileNumber);
+  if (newest !== undefined) state.nextFileNumber = newest + 1;
   return state;
 }
 

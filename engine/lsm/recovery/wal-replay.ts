@@ -23,9 +23,10 @@ export class WalReplay {
   /** The first sequences of the persisted prepares that the MANIFEST lists and no WAL has shown yet. */
   readonly #unseen: Set<number>;
 
-  constructor(parts: EngineParts, stored: StoredState, files: readonly NumberedFile[]) {
+  constructor(parts: EngineParts, stored: StoredState) {
     const oldest = stored.minLogNumberToKeep;
-    const wals = files.filter((file) => file.kind === 'wal' && file.number >= oldest);
+    const files = parts.folder.numberedFiles(({ kind, number }) => kind.endsWith('wal') && number >= oldest);
+    const wals = files.filter((file) => file.kind === 'wal');
     const staged = files.find((file) => file.kind === 'staged-wal' && file.number === oldest);
     this.#files = staged === undefined || wals[0]?.number === oldest ? wals : [staged, ...wals];
     this.#parts = parts;

@@ -1,4 +1,4 @@
-import type { FileSystem } from '../../../faultfs/disk/file-system.js';
+import { type FileSystem, highestNumber, removeMatching } from '../../../faultfs/disk/file-system.js';
 import { compareBytes } from '../../lsm/encoding/comparator.js';
 import { corruption, EngineError } from '../../lsm/errors.js';
 import {
@@ -25,22 +25,18 @@ export interface LoadedSegment extends Segment {
 export class SegmentDirectory {
   readonly path: string;
   readonly #fs: FileSystem;
-  /** Rising. */
-  readonly #numbers: number[];
+  #newest: number | undefined;
+  #purgedBelow = 1;
   readonly #headers = new Map<number, SegmentHeader>();
 
   constructor(fs: FileSystem, path: string) {
     this.#fs = fs;
     this.path = path;
-    this.#numbers = fs
-      .list(path)
-      .flatMap((name) => /^binlog\.(\d{6,9})$/.exec(name)?.[1] ?? [])
-      .map(Number)
-      .sort((one, other) => one - other);
+    this.#newest = highestNumber(fs, path, numberOf);
   }
 
   get newest(): number | undefined {
-    return this.#numbers.at(-1);
+    return this.#newest;
   }
 
   pathOf(number: number): string {
@@ -71,7 +67,7 @@ export class SegmentDirectory {
     this.#fs.rename(temporary, this.pathOf(header.number));
     // Commits are about to be acknowledged from this file. Without its name they would be lost.
     this.#fs.syncDirectory(this.path);
-    this.#numbers.push(header.number);
+    this.#newest = header.number;
     this.#headers.set(header.number, header);
   }
 
@@ -93,7 +89,7 @@ export class SegmentDirectory {
   oldestReadableTsn(): number {
     let { number, firstTsn } = this.#headerOf(this.newest as number);
     try {
-      while (this.#numbers.includes(--number)) ({ firstTsn } = this.#headerOf(number));
+      while (this.#has(--number)) ({ firstTsn } = this.#headerOf(number));
     } catch (error) {
       if (!(error instanceof EngineError)) throw error;
     }
@@ -103,18 +99,21 @@ export class SegmentDirectory {
   /** Removes the segments that hold only transactions before `tsn`. The removals need not be durable. */
   purgeBefore(tsn: number): void {
     const keep = this.#holderOf(tsn);
-    while (this.#numbers[0] < keep) {
-      const number = this.#numbers.shift() as number;
-      this.#headers.delete(number);
-      this.#fs.unlink(this.pathOf(number));
-    }
+    if (keep <= this.#purgedBelow) return;
+    this.#purgedBelow = keep;
+    for (const number of this.#headers.keys()) if (number < keep) this.#headers.delete(number);
+    removeMatching(this.#fs, this.path, (name) => (numberOf(name) ?? keep) < keep);
+  }
+
+  #has(number: number): boolean {
+    return this.#headers.has(number) || this.#fs.stat(this.pathOf(number)) !== undefined;
   }
 
   #holderOf(tsn: number): number {
     let number = this.newest as number;
     while (this.#headerOf(number).firstTsn > tsn) {
       number--;
-      if (!this.#headers.has(number) && !this.#numbers.includes(number)) {
+      if (!this.#has(number)) {
         throw new EngineError(
           'corruption',
           `${this.pathOf(number)} is missing, and transaction ${tsn} is still needed`,
@@ -144,4 +143,9 @@ export class SegmentDirectory {
     this.#headers.set(number, header);
     return header;
   }
+}
+
+function numberOf(name: string): number | undefined {
+  const digits = /^binlog\.(\d{6,9})$/.exec(name)?.[1];
+  return digits === undefined ? undefined : Number(digits);
 }

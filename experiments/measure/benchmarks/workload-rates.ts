@@ -3,7 +3,6 @@ import { tableShapes } from '../../oracle/table-shapes.js';
 import type { Plan } from '../../plan/plan-schema.js';
 import { runSettings } from '../../plan/run-settings.js';
 import { runExperiment } from '../../runner/runner.js';
-import { batchesOf, STATES_PER_BATCH } from '../../subjects/crashes/batches.js';
 import { RunSearch } from '../../subjects/crashes/run-search.js';
 import { realDiskSettings } from '../../subjects/host/real-disk.js';
 import { storeOptions } from '../../subjects/store/store-subject.js';
@@ -26,13 +25,10 @@ export function recoveryRate(plan: Plan): Promise<Rate> {
     const run = new RunSearch(plan, 0);
     const { moments } = run.recorded.trace;
     let states = 0;
-    for (const batch of batchesOf(run.search(plan.maxStates).states(), STATES_PER_BATCH)) {
-      const findings = run.checker.judgeEach(
-        batch.map(({ point, image }) => ({ image, expectation: moments[point.cut].expectation })),
-      );
-      if (findings.some((finding) => finding !== undefined))
+    for (const { point, image } of run.search(plan.maxStates).states()) {
+      if (run.checker.judge({ image, expectation: moments[point.cut].expectation }) !== undefined)
         throw new Error(`a crash state failed under ${plan.scheme}`);
-      states += batch.length;
+      states++;
     }
     return states;
   });

@@ -1,7 +1,6 @@
 import type { ExactValue } from '../../../analysis/paper/records.js';
 import type { CrashPoint } from '../../../faultfs/models/crash-point.js';
 import { kindOfPath } from '../../plan/file-kinds.js';
-import { batchesOf, STATES_PER_BATCH } from '../../subjects/crashes/batches.js';
 import { RunSearch } from '../../subjects/crashes/run-search.js';
 import type { Trace } from '../../subjects/crashes/trace.js';
 import type { Counted } from './counted-run.js';
@@ -50,14 +49,13 @@ export function countPeriods({ cell, plan }: Setup): Counted {
     const points = search.points.filter(({ cut }) => periods[cut] === period);
     const counts = { crashPoints: points.length, states: 0, statesInFlush: 0, violations: 0 };
     const states = newStates(search, points, Math.ceil(plan.maxStates / PERIODS.length), checked);
-    for (const batch of batchesOf(states, STATES_PER_BATCH)) {
-      for (const [at, [{ finding }]] of search.checker.checkEach(batch).entries()) {
-        counts.states++;
-        if (trace.moments[batch[at].cut].phase === 'flush') counts.statesInFlush++;
-        if (finding === undefined || counts.violations++ > 0) continue;
-        const [{ kind, message }] = finding.verdict.violations;
-        violations.push(`period ${period}: ${kind}: ${message}`);
-      }
+    for (const state of states) {
+      const [{ finding }] = search.checker.check(state);
+      counts.states++;
+      if (trace.moments[state.cut].phase === 'flush') counts.statesInFlush++;
+      if (finding === undefined || counts.violations++ > 0) continue;
+      const [{ kind, message }] = finding.verdict.violations;
+      violations.push(`period ${period}: ${kind}: ${message}`);
     }
     values.push(...rowsOf({ ...cell, phase: 'recovery', variable: 'period', level: period }, counts));
   }

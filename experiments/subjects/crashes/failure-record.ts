@@ -51,7 +51,8 @@ const reproductionSchema = z.object({
   ),
 });
 
-function encodeReproduction({ state, ...rest }: Reproduction): Json {
+function encodeReproduction({ state, ...given }: Reproduction): Json {
+  const rest = { ...given, plan: { ...given.plan, variedRuns: undefined, unset: undefined } };
   const { history, promised, submitted } = state.expectation;
   const files = encodeImage(state.image);
   return JSON.parse(

@@ -53,7 +53,6 @@ export function killAndCheck(plan: Plan, run: number, scratch: string): RunRepor
       ? undefined
       : { run, cause, kinds, transactions: submitted, failure: explainKill(plan, run, cause, killed) };
   const report = {
-    ordinal: 0,
     fingerprint: fingerprint(state.image, promisesOf(state.expectation)),
     nested: false,
     rounds: kinds.length === 0 || kinds[0] === 'not-reusable' ? 1 : 0,
@@ -66,7 +65,13 @@ export function killAndCheck(plan: Plan, run: number, scratch: string): RunRepor
     delays: recorded.trace.host.delays,
     recoveries: cost === undefined ? [] : [{ ...cost, transactions: transactionsAfterLoad(state) }],
     phases: journal.flatMap((entry) => ('killedIn' in entry ? entry.killedIn : [])).slice(-1),
-    ...{ possiblePoints: 1, exhaustivePoints: 1, choicesTried: 1, choicesPossibleLog10: 0 },
+    ...{
+      possiblePoints: 1,
+      completePoints: 1,
+      equivalentStates: 0,
+      choicesTried: 1,
+      choicesPossibleLog10: 0,
+    },
     states: [report],
     milliseconds: performance.now() - startMs,
   };

@@ -68,9 +68,10 @@ class RunRecorder {
       this.#trace.note(`fault: ${describeStrike(strike)}`);
     });
     const random = settings.random.fork('scheduler');
-    this.#trace = new Trace(settings, new Map(), NOTHING_YET, random, (call, proceed) =>
-      this.#oracleIsLooking ? proceed() : this.#injector.intercept(call, proceed),
-    );
+    this.#trace = new Trace(settings, new Map(), NOTHING_YET, random, {
+      faults: (call, proceed) =>
+        this.#oracleIsLooking ? proceed() : this.#injector.intercept(call, proceed),
+    });
   }
 
   conclude(failure: Verdict | undefined): RecordedRun {

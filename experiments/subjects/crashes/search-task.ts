@@ -1,12 +1,11 @@
 import type { Failure, Phase, ViolationKind } from '../../../analysis/results/results.js';
 import { fingerprint } from '../../../faultfs/disk/disk-image.js';
-import type { Choice } from '../../../faultfs/models/crash-point.js';
+import type { Choice, CrashPoint } from '../../../faultfs/models/crash-point.js';
 import { search } from '../../../faultfs/search/search.js';
-import type { CrashState } from '../../../faultfs/search/state-search.js';
+import type { CrashState, SearchCoverage, StateSearch } from '../../../faultfs/search/state-search.js';
 import { answer } from '../../../faultfs/search/subject.js';
 import type { Plan } from '../../plan/plan-schema.js';
 import type { RecoveryCost } from '../host/store-host.js';
-import { STATES_PER_BATCH } from './batches.js';
 import { causeOf, kindsOf, liveCause } from './cause.js';
 import { crashLosingAll, evenCrashes } from './chosen-crashes.js';
 import { searchedRuns } from './fault-plan.js';
@@ -16,6 +15,7 @@ import type { DamageOutcome } from './state-checker.js';
 
 /** Enough to find a failed state again. Without a cut, the run failed by itself or was a real kill. */
 export interface FailedState {
+  readonly theme?: string;
   readonly run: number;
   readonly cause: string;
   readonly kinds: readonly ViolationKind[];
@@ -27,8 +27,6 @@ export interface FailedState {
 }
 
 export interface StateReport {
-  /** Its place in the run's search, which is the same however the work is shared out. */
-  readonly ordinal: number;
   readonly fingerprint: string;
   readonly nested: boolean;
   readonly rounds: number;
@@ -37,8 +35,10 @@ export interface StateReport {
   readonly failed?: FailedState;
 }
 
-/** What a worker sends back of one run, or of its share of one. All but `states` and `recoveries` is the same in each share. */
-export interface RunReport {
+/** What a worker sends back of one block of a run. */
+export interface RunReport extends Omit<SearchCoverage, 'coveredCuts'> {
+  /** Of a varied run. */
+  readonly theme?: string;
   readonly run: number;
   readonly costs: RunCosts;
   /** The kind of each fault that struck before some crash point that was reached. */
@@ -50,54 +50,76 @@ export interface RunReport {
   /** Of each point that was reached. */
   readonly phases: readonly Phase[];
   readonly possiblePoints: number;
-  readonly exhaustivePoints: number;
-  readonly choicesTried: number;
-  readonly choicesPossibleLog10: number;
   readonly states: readonly StateReport[];
   readonly milliseconds: number;
 }
 
 export interface SearchTask {
+  /** For a varied run, that of its theme. */
   readonly plan: Plan;
+  readonly theme?: string;
   readonly run: number;
-  /** This task checks every `of`th state, starting with number `index`. */
-  readonly share: { readonly index: number; readonly of: number };
-  /** With it, the task ends at its first failure. The shares of a run keep there the lowest ordinal that has failed. */
-  readonly firstFailure?: Int32Array;
+  /** The part of the run's crash points. Blocks share no verdict, so none depends on who does the others. */
+  readonly block: { readonly index: number; readonly of: number };
+  /** With it, the task ends at its first failure, or once an earlier task has put its own `place` into `lowest`. */
+  readonly firstFailure?: { readonly place: number; readonly lowest: Int32Array };
 }
 
+export const WHOLE_RUN = { index: 0, of: 1 };
 const MEASURED_CRASHES = 40;
+/** Neighbouring points have many states in common, so those of so many commits stay in one block. */
+const COMMITS_PER_STRIPE = 2;
+/** With fewer, one block could be short of states while another has some left over. */
+const FEWEST_STRIPES_PER_BLOCK = 6;
 
 export function noFailureYet(): Int32Array {
   return new Int32Array(new SharedArrayBuffer(4)).fill(2 ** 31 - 1);
 }
 
-/** The runs get equal parts of the limit on states. */
-function stateBudget(plan: Plan, run: number): number {
-  const runs = searchedRuns(plan);
-  if (!runs.includes(run)) return 0;
-  return (
-    Math.floor(plan.maxStates / runs.length) + (runs.indexOf(run) < plan.maxStates % runs.length ? 1 : 0)
-  );
+/** Part `index` of an amount that is split into `of` equal ones. */
+function partOf(amount: number, index: number, of: number): number {
+  return index < 0 || index >= of ? 0 : Math.floor(amount / of) + Number(index < amount % of);
 }
 
-export function searchRun(
-  { plan, run, share, firstFailure }: SearchTask,
-  onState = (): void => {},
-): RunReport {
+/** The stripes of a run are dealt to its blocks in turn. Runs, and the blocks of one, get equal limits on states. */
+function blockOf({ points, recorded: { trace } }: RunSearch, { plan, run, block }: SearchTask) {
+  const runs = searchedRuns(plan);
+  let commits = 0;
+  const stripeAt = trace.moments.map(({ acknowledges }) => {
+    commits += Number(acknowledges !== undefined);
+    return Math.floor(commits / COMMITS_PER_STRIPE);
+  });
+  const stripes = new Map(
+    [...new Set(points.map(({ cut }) => stripeAt[cut]))].map((stripe, at) => [stripe, at]),
+  );
+  const of = Math.max(1, Math.min(block.of, Math.floor(stripes.size / FEWEST_STRIPES_PER_BLOCK)));
+  const isOwn = ({ cut }: CrashPoint): boolean => (stripes.get(stripeAt[cut]) as number) % of === block.index;
+  return {
+    points: runs.includes(run) ? points.filter(isOwn) : [],
+    maxStates: partOf(partOf(plan.maxStates, runs.indexOf(run), runs.length), block.index, of),
+  };
+}
+
+/** A thread tends to get several blocks of one run in a row. */
+let last: { readonly key: string; readonly search: RunSearch } | undefined;
+
+function recorded({ plan, run, block }: SearchTask): RunSearch {
+  if (block.of === 1) return new RunSearch(plan, run);
+  const key = JSON.stringify([plan, run]);
+  if (last?.key !== key) last = { key, search: new RunSearch(plan, run) };
+  return last.search;
+}
+
+export function searchRun(task: SearchTask, onState = (): void => {}): RunReport {
+  const { plan, theme, run, block, firstFailure } = task;
   const startMs = performance.now();
-  const runSearch = new RunSearch(plan, run);
+  const runSearch = recorded(task);
   const { trace, costs, strikes, failure } = runSearch.recorded;
   const states: StateReport[] = [];
-  if (failure !== undefined && share.index === 0) {
-    const failed = {
-      run,
-      cause: liveCause(failure),
-      kinds: kindsOf(failure),
-      transactions: trace.expectation.submitted,
-    };
+  if (failure !== undefined && block.index === 0) {
+    const transactions = trace.expectation.submitted;
+    const failed = { theme, run, cause: liveCause(failure), kinds: kindsOf(failure), transactions };
     states.push({
-      ordinal: -1,
       fingerprint: fingerprint(trace.disk.image(), 'running'),
       nested: false,
       rounds: 0,
@@ -105,64 +127,49 @@ export function searchRun(
     });
   }
 
-  const judge = (batch: readonly CrashState[]): Omit<StateReport, 'ordinal'>[][] => {
-    const crashes = batch.map(({ point, choice, image }) => {
-      const crash = runSearch.crashAt(point, choice);
-      return {
-        crash,
-        state: runSearch.stateOf(crash, { image, expectation: trace.moments[point.cut].expectation }),
-      };
+  const stores = new Set<string>();
+  const judge = (found: CrashState): StateReport[] => {
+    const crash = runSearch.crashAt(found.point, found.choice);
+    const { cut } = found.point;
+    const state = runSearch.stateOf(crash, {
+      image: found.image,
+      expectation: trace.moments[cut].expectation,
     });
-    return runSearch.checker.checkEach(crashes.map(({ state }) => state)).map((outcomes, at) => {
-      const { crash, state } = crashes[at];
-      onState();
-      return outcomes.map(({ finding, fingerprint, nested, rounds, damage }) => {
-        const failed = finding && {
-          run,
-          cause: causeOf(runSearch.checker, crash, state, finding),
-          kinds: kindsOf(finding.verdict),
-          transactions: state.expectation.submitted,
-          cut: crash.point.cut,
-          choice: crash.choice,
-        };
-        return { fingerprint, nested, rounds, damage, rotten: state.damage?.bit !== undefined, failed };
-      });
+    onState();
+    return runSearch.checker.check(state, { ...found, stores }).map(({ finding, ...outcome }) => {
+      const failed = finding && {
+        ...{ theme, run, cut, choice: crash.choice },
+        cause: causeOf(runSearch.checker, crash, state, finding),
+        kinds: kindsOf(finding.verdict),
+        transactions: state.expectation.submitted,
+      };
+      return { ...outcome, rotten: state.damage?.bit !== undefined, failed };
     });
   };
-  const points = searchedRuns(plan).includes(run) ? runSearch.points : [];
-  const searched = search<Omit<StateReport, 'ordinal'>[]>({
-    start: () => runSearch.search(Number.POSITIVE_INFINITY, points),
-    maxStates: firstFailure && failure ? 0 : stateBudget(plan, run),
-    batch: firstFailure ? 1 : STATES_PER_BATCH,
-    share,
-    endsWith: (reports, ordinal) => {
-      if (firstFailure === undefined) return false;
-      const lowest = Atomics.load(firstFailure, 0);
-      if (!reports.some(({ failed }) => failed)) return ordinal > lowest;
-      // If two shares race here, others may go on for longer than they need to, and no more.
-      if (ordinal < lowest) Atomics.store(firstFailure, 0, ordinal);
-      return true;
-    },
-  });
-  const {
-    judged,
-    coverage: { coveredCuts, ...coverage },
-  } = answer(searched, judge);
-  for (const { ordinal, outcome } of judged)
-    states.push(...outcome.map((report) => ({ ...report, ordinal })));
-
+  const endsWith = (reports: readonly StateReport[]): boolean => {
+    if (firstFailure === undefined) return false;
+    const lowest = Atomics.load(firstFailure.lowest, 0);
+    if (!reports.some(({ failed }) => failed)) return firstFailure.place > lowest;
+    // If two tasks race here, others may go on for longer than they need to, and no more.
+    if (firstFailure.place < lowest) Atomics.store(firstFailure.lowest, 0, firstFailure.place);
+    return true;
+  };
+  const { points, maxStates } = blockOf(runSearch, task);
+  const start = (): StateSearch => runSearch.search(Number.POSITIVE_INFINITY, points);
+  const searching = search({ start, maxStates: endsWith(states) ? 0 : maxStates, batch: 1, endsWith });
+  const { judged, coverage } = answer(searching, (batch) => batch.map(judge));
+  const { coveredCuts, ...counts } = coverage;
+  const isMeasured = block.index === 0 && theme === undefined && run === searchedRuns(plan)[0];
   return {
-    run,
-    costs,
+    ...{ theme, run, costs, ...counts },
     strikes: strikes
       .filter(({ cut }) => coveredCuts.some((covered) => covered >= cut))
       .map(({ fault }) => fault.kind),
     delays: trace.host.delays,
-    recoveries: share.index === 0 && run === searchedRuns(plan)[0] ? measureRecoveries(runSearch) : [],
+    recoveries: isMeasured ? measureRecoveries(runSearch) : [],
     phases: coveredCuts.map((cut) => trace.moments[cut].phase),
-    possiblePoints: searchedRuns(plan).includes(run) ? runSearch.points.length : 0,
-    ...coverage,
-    states,
+    possiblePoints: points.length,
+    states: [...states, ...judged.flatMap(({ outcome }) => outcome)],
     milliseconds: performance.now() - startMs,
   };
 }

@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type DiskImage, fingerprint } from '../../../faultfs/disk/disk-image.js';
+import type { Unobserved } from '../../../faultfs/disk/read-watch.js';
 import { withChangedFile, withRot } from '../../../faultfs/faults/bit-rot.js';
 import type { Choice, CrashPoint } from '../../../faultfs/models/crash-point.js';
 import { Random } from '../../../faultfs/random.js';
 import { drawChoice, nestedRecoveries } from '../../../faultfs/search/search.js';
+import type { CrashState } from '../../../faultfs/search/state-search.js';
 import type { AskedTransaction, Expectation } from '../../oracle/ledger.js';
 import { failedVerdict, type Oracle, type Verdict } from '../../oracle/oracle.js';
 import type { RunSettings } from '../../plan/run-settings.js';
@@ -57,6 +59,7 @@ interface Recovered extends CheckedRecovery {
 const FIRST_LATER_GENERATION = 1000;
 const RECOVERIES_PER_TIMEOUT = 20;
 const TRANSACTIONS_PER_RECOVERY = 20;
+const MOST_VERDICTS_KEPT = 200;
 export const HUNG: Finding = { verdict: HUNG_VERDICT, laterCrashes: [], hung: true };
 
 export function stateAfter({ trace, point, choice }: Crash): State {
@@ -65,12 +68,14 @@ export function stateAfter({ trace, point, choice }: Crash): State {
 
 /**
  * Recovers a state and judges it; crashes that recovery; then works on, crashes and recovers again. All
- * its random choices follow from the state's contents, so the order of the states changes no outcome.
+ * its random choices follow from the state, so a failure comes again when that state is checked alone.
  */
 export class StateChecker {
   readonly #settings: RunSettings;
   readonly #oracle: Oracle;
   readonly #watchdog: Watchdog;
+  /** Shrinking asks about the same few states again and again. */
+  readonly #judged = new Map<string, Finding | undefined>();
 
   constructor(settings: RunSettings, oracle: Oracle) {
     this.#settings = settings;
@@ -78,20 +83,37 @@ export class StateChecker {
     this.#watchdog = new Watchdog(settings.plan.timeoutMs);
   }
 
-  /** The state's own outcome, then those of the states nested in its recovery. */
-  check(state: State): Outcome[] {
-    return this.checkEach([state])[0];
-  }
-
-  checkEach(states: readonly State[]): Outcome[][] {
+  /**
+   * The state's own outcome, then those of the states nested in its recovery. In a search, it tells the search what the
+   * recovery did not observe, and works on only from a recovered store that is not among the `stores` yet.
+   */
+  check(
+    state: State,
+    search?: Pick<CrashState, 'uncertain' | 'report'> & { stores: Set<string> },
+  ): Outcome[] {
     const { rounds, roundTransactions, nested, nestedStates } = this.#settings.plan;
     const work = rounds * (1 + roundTransactions / TRANSACTIONS_PER_RECOVERY) + nestedStates ** nested;
-    return this.#watchdog
-      .guardEach(states, (state) => this.#check(state), Math.ceil(work / RECOVERIES_PER_TIMEOUT))
-      .map(
-        (outcomes, at) =>
-          outcomes ?? [{ fingerprint: identify(states[at]), nested: false, rounds: 0, finding: HUNG }],
-      );
+    const own = { fingerprint: identify(state), nested: false, rounds: 0 };
+    // Damage is drawn for each state, so no two with damage are alike.
+    const lazy = state.damage === undefined ? search : undefined;
+    const check = (): Outcome[] => {
+      const first = this.#recover(state, own.fingerprint, lazy?.uncertain());
+      const unobserved = first.trace.disk.unobserved({ worksOn: true });
+      lazy?.report(unobserved);
+      if (first.history === undefined) {
+        const damage = this.#excuse(state, first);
+        return [damage === undefined ? { ...own, finding: findingOf(first, []) } : { ...own, damage }];
+      }
+      const inner = this.#crashRecovery(first, state.damage === undefined ? nested : 0);
+      const store = lazy && recoveredStore(first.trace, unobserved);
+      if (store && lazy.stores.has(store)) return [own, ...inner];
+      const later = this.#workOn(first, state.damage);
+      if (store) lazy.stores.add(store);
+      return [{ ...own, ...later }, ...inner];
+    };
+    return (
+      this.#watchdog.guard(check, Math.ceil(work / RECOVERIES_PER_TIMEOUT)) ?? [{ ...own, finding: HUNG }]
+    );
   }
 
   /** Undefined if the store does not open. */
@@ -101,41 +123,26 @@ export class StateChecker {
 
   /** One recovery and no more. */
   judge(state: State): Finding | undefined {
-    return this.judgeEach([state])[0];
-  }
-
-  judgeEach(states: readonly State[]): (Finding | undefined)[] {
-    const judgeOne = (state: State) => {
-      const recovered = this.#recover(state);
-      const passed = recovered.history !== undefined || this.#excuse(state, recovered) !== undefined;
-      return { finding: passed ? undefined : findingOf(recovered, []) };
-    };
-    return this.#watchdog
-      .guardEach(states, judgeOne)
-      .map((judged) => (judged === undefined ? HUNG : judged.finding));
-  }
-
-  #check(state: State): Outcome[] {
-    const own = { fingerprint: identify(state), nested: false, rounds: 0 };
-    const first = this.#recover(state, own.fingerprint);
-    if (first.history === undefined) {
-      const damage = this.#excuse(state, first);
-      return [damage === undefined ? { ...own, finding: findingOf(first, []) } : { ...own, damage }];
+    const key = identify(state);
+    if (!this.#judged.has(key)) {
+      const judge = () => {
+        const recovered = this.#recover(state, key);
+        const passed = recovered.history !== undefined || this.#excuse(state, recovered) !== undefined;
+        return { finding: passed ? undefined : findingOf(recovered, []) };
+      };
+      if (this.#judged.size === MOST_VERDICTS_KEPT) this.#judged.clear();
+      this.#judged.set(key, (this.#watchdog.guard(judge) ?? { finding: HUNG }).finding);
     }
-    const depth = state.damage === undefined ? this.#settings.plan.nested : 0;
-    const nested = this.#crashRecovery(first, depth);
-    return [{ ...own, ...this.#workOn(first, state.damage) }, ...nested];
+    return this.#judged.get(key);
   }
 
-  #recover(state: State, identity = identify(state)): Recovered {
-    const random = new Random(identity);
-    const trace = new Trace(this.#settings, state.image, state.expectation, random.fork('scheduler'));
-    return {
-      trace,
-      random,
-      fingerprint: identity,
-      ...checkRecovery(trace.host, this.#oracle, state.expectation),
-    };
+  #recover(state: State, identity = identify(state), uncertain?: Iterable<string>): Recovered {
+    const { image, expectation } = state;
+    // Seeded by the files, the scheduler would tell apart states that recovery cannot.
+    const turns = this.#settings.random.fork('recovery', promisesOf(expectation));
+    const trace = new Trace(this.#settings, image, expectation, turns, { uncertain });
+    const checked = checkRecovery(trace.host, this.#oracle, expectation);
+    return { trace, random: new Random(identity), fingerprint: identity, ...checked };
   }
 
   /**
@@ -221,6 +228,31 @@ export class StateChecker {
       return { verdict: failedVerdict('run-failed', `committing failed: ${errorText(error)}`, error), error };
     }
   }
+}
+
+/**
+ * Equal for recoveries that leave the same files, and the same changes unsynced. The removal of a file that recovery
+ * never looked at does not count.
+ */
+function recoveredStore({ disk, recording }: Trace, { names, contents }: Unobserved): string {
+  const synced = new Set<number>();
+  const unsynced: string[] = [];
+  for (const operation of recording.operations.toReversed()) {
+    if (operation.type === 'note') continue;
+    const { type, path, inode } = operation;
+    const changed =
+      'adds' in operation || 'removes' in operation
+        ? (operation.removes ?? operation.adds)?.directory
+        : inode;
+    if (type.startsWith('sync')) synced.add(inode);
+    else if (!synced.has(changed ?? inode) && !names.has(path) && !contents.has(path)) {
+      const before = recording.initial.get(path);
+      unsynced.push(
+        `${type} ${path} ${type !== 'unlink' && typeof before === 'object' ? before.digest : ''}`,
+      );
+    }
+  }
+  return fingerprint(disk.image(), unsynced.join());
 }
 
 function identify({ image, expectation }: State): string {

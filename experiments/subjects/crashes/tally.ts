@@ -2,8 +2,10 @@ import { max, median } from 'simple-statistics';
 import { type Cause, PHASES, type Result, VIOLATION_KINDS } from '../../../analysis/results/results.js';
 import { groupBy } from '../../../analysis/statistics/group-by.js';
 import { totalLog10 } from '../../../faultfs/models/choices.js';
+import { pointFigures } from '../../../faultfs/search/search.js';
 import type { Plan } from '../../plan/plan-schema.js';
 import { runSettings } from '../../plan/run-settings.js';
+import { type VariedPlan, variedPlans } from '../../plan/varied-runs.js';
 import type { FailedState, RunReport, StateReport } from './search-task.js';
 
 export interface Tally {
@@ -13,22 +15,21 @@ export interface Tally {
   readonly examples: readonly FailedState[];
 }
 
-/** Joins the reports of a plan's runs. The outcome does not depend on how they were shared out. */
-export function tally(plan: Plan, shares: readonly RunReport[]): Tally {
-  const runs = [...new Map(shares.map((report) => [report.run, report])).values()].sort(
-    (one, other) => one.run - other.run,
-  );
-  const states = distinctStates(runs.map(({ run }) => shares.filter((share) => share.run === run)));
+/** Joins the reports of a plan's blocks. The outcome does not depend on their order but within a run. */
+export function tally(plan: Plan, all: readonly RunReport[]): Tally {
+  const reports = all.toSorted((one, other) => one.run - other.run);
+  const ofTheme = (theme?: string): RunReport[] => reports.filter((report) => report.theme === theme);
+  const [own, themes] = [ofTheme(), variedPlans(plan).filter(({ theme }) => ofTheme(theme).length > 0)];
+  const states = distinctStates([own, ...themes.map(({ theme }) => ofTheme(theme))].flat());
   const failed = states.flatMap((state) => state.failed ?? []);
   const groups = groupBy(failed, ({ cause }) => cause).sort((one, other) => other.length - one.length);
-  const phases = runs.flatMap((run) => run.phases);
-  const { costs } = runs.find(({ run }) => run === 0) as RunReport;
-  const recoveries = shares.flatMap((share) => share.recoveries);
-  const exhaustivePoints = sum(runs, (run) => run.exhaustivePoints);
-  const possible = runs.filter((run) => run.possiblePoints > 0).map((run) => run.choicesPossibleLog10);
+  const phases = own.flatMap((report) => report.phases);
+  const { costs } = own.find(({ run }) => run === 0) as RunReport;
+  const recoveries = own.flatMap((report) => report.recoveries);
+  const possible = own.filter((it) => it.possiblePoints > 0).map((it) => it.choicesPossibleLog10);
   const result: Result = {
     ...identityOf(plan),
-    faults: faultCounts(plan, runs, states),
+    faults: faultCounts(plan, reports, states),
     settings: settingsOf(plan),
     crashPoints: phases.length,
     crashPointsByPhase: countEach(PHASES, phases),
@@ -39,15 +40,19 @@ export function tally(plan: Plan, shares: readonly RunReport[]): Tally {
       failed.flatMap(({ kinds }) => kinds),
     ),
     coverage: {
-      runs: runs.filter((run) => run.possiblePoints > 0).length,
-      possiblePoints: sum(runs, (run) => run.possiblePoints),
-      exhaustivePoints,
-      sampledPoints: phases.length - exhaustivePoints,
-      choicesTried: sum(runs, (run) => run.choicesTried),
+      runs: runsOf(reports.filter((it) => it.possiblePoints > 0)).length,
+      ...pointFigures(
+        sum(own, (it) => it.possiblePoints),
+        phases.length,
+        sum(own, (it) => it.completePoints),
+      ),
+      choicesTried: sum(own, (it) => it.choicesTried),
       choicesPossibleLog10: totalLog10(possible),
+      equivalentStates: sum(reports, (it) => it.equivalentStates),
       nestedStates: states.filter(({ nested }) => nested).length,
       followUpRounds: sum(states, (state) => state.rounds),
     },
+    ...(themes.length > 0 && { variedRuns: themes.map((it) => themeCoverage(it, ofTheme(it.theme))) }),
     damage: countEach(
       ['harmless', 'detected', 'undecidable'],
       states.flatMap(({ damage }) => damage ?? []),
@@ -72,25 +77,40 @@ export type PartialTally = Pick<Result, 'expected' | 'states' | 'violations'>;
 
 /** What can be said of only some of a plan's reports. */
 export function partialTally(plan: Plan, shares: readonly RunReport[]): PartialTally {
-  const states = distinctStates([shares]);
+  const states = distinctStates(shares);
   const violations = states.filter(({ failed }) => failed !== undefined).length;
   return { expected: expectedOf(plan), states: states.length, violations };
 }
 
 /** Runs, and recoveries within a run, can reach the same state. It counts once, and as failed if it ever did. */
-function distinctStates(sharesByRun: readonly (readonly RunReport[])[]): StateReport[] {
+function distinctStates(reports: readonly RunReport[]): StateReport[] {
   const states = new Map<string, StateReport>();
-  for (const shares of sharesByRun) {
-    for (const state of shares
-      .flatMap((share) => share.states)
-      .sort((one, other) => one.ordinal - other.ordinal)) {
-      const known = states.get(state.fingerprint);
-      const replaces =
-        known?.failed === undefined && (state.failed !== undefined || (known?.nested && !state.nested));
-      if (known === undefined || replaces) states.set(state.fingerprint, state);
-    }
+  for (const state of reports.flatMap((report) => report.states)) {
+    const known = states.get(state.fingerprint);
+    const replaces =
+      known?.failed === undefined && (state.failed !== undefined || (known?.nested && !state.nested));
+    if (known === undefined || replaces) states.set(state.fingerprint, state);
   }
   return [...states.values()];
+}
+
+function runsOf(reports: readonly RunReport[]): RunReport[][] {
+  return groupBy(reports, ({ theme, run }) => [theme, run]);
+}
+
+function themeCoverage({ theme, plan }: VariedPlan, reports: readonly RunReport[]) {
+  const states = distinctStates(reports);
+  return {
+    theme,
+    workload: plan.workload,
+    runs: runsOf(reports).length,
+    possiblePoints: sum(reports, (it) => it.possiblePoints),
+    crashPoints: sum(reports, (it) => it.phases.length),
+    completePoints: sum(reports, (it) => it.completePoints),
+    states: states.length,
+    nestedStates: states.filter(({ nested }) => nested).length,
+    violations: states.filter(({ failed }) => failed).length,
+  };
 }
 
 function describeCause(group: readonly FailedState[]): Cause {
@@ -132,23 +152,28 @@ function settingsOf(plan: Plan): Result['settings'] {
     ...(faults.includes('slow') && { syncDelayMs: plan.syncDelayMs, byteDelayNs: plan.byteDelayNs }),
     ...(sigkills > 0 ? { sigkills } : { maxStates, exhaustiveLimit, samples, nested, nestedStates, rounds }),
     roundTransactions,
+    ...(plan.variedRuns > 0 && { variedRuns: plan.variedRuns }),
   };
   return JSON.parse(JSON.stringify(settings));
 }
 
 function faultCounts(
   plan: Plan,
-  runs: readonly RunReport[],
+  reports: readonly RunReport[],
   states: readonly StateReport[],
 ): Record<string, number> {
-  const asked = [...new Set(plan.faults.map((fault) => (typeof fault === 'string' ? fault : fault.kind)))];
+  const asked = plan.faults.map((fault) => (typeof fault === 'string' ? fault : fault.kind));
+  const runs = runsOf(reports);
   const struck = [
-    ...runs.flatMap((run) => run.strikes),
+    // Each block tells those before its own last point.
+    ...runs.flatMap(
+      (blocks) => blocks.map((it) => it.strikes).sort((one, other) => other.length - one.length)[0],
+    ),
     ...states.flatMap(({ rotten }) => (rotten ? 'bitrot' : [])),
   ];
   return {
-    ...countEach<string>(asked, struck),
-    ...(asked.includes('slow') && { slow: sum(runs, (run) => run.delays) }),
+    ...countEach<string>([...new Set([...asked, ...struck])], struck),
+    ...(asked.includes('slow') && { slow: sum(runs, ([first]) => first.delays) }),
   };
 }
 

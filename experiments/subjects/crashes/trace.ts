@@ -62,9 +62,9 @@ export class Trace implements Subject {
     image: DiskImage,
     expectation: Expectation,
     random: Random,
-    faults?: Interceptor,
+    { faults, uncertain }: { faults?: Interceptor; uncertain?: Iterable<string> } = {},
   ) {
-    this.disk = new SimulatedFileSystem(image);
+    this.disk = new SimulatedFileSystem(image, uncertain);
     this.#inherited = expectation;
     this.model = modelNamed(settings.plan.model);
     this.moments = [{ phase: 'open', expectation, isCrashPoint: true }];

@@ -4,8 +4,6 @@ const context = createContext({ work: undefined });
 const callWork = new Script('work()');
 const SHORTEST_LIMIT_MS = 500;
 const LONGEST_LIMIT_MS = 2 ** 31 - 1;
-/** No further work joins a shared timer after this long, so each still gets its whole limit. */
-const SHARING_MS = 250;
 
 /** Stops synchronous work that does not end. No `catch` or `finally` inside the work gets to run. */
 export class Watchdog {
@@ -23,30 +21,6 @@ export class Watchdog {
    */
   guard<T extends object>(work: () => T, times = 1): T | undefined {
     return this.guardOnce(work, times) ?? this.#retry(work, times);
-  }
-
-  /** As `guard` for each input in turn. Quick ones share a timer, since each timer is a new thread. */
-  guardEach<Input, T extends object>(
-    inputs: readonly Input[],
-    work: (input: Input) => T,
-    times = 1,
-  ): (T | undefined)[] {
-    const results: (T | undefined)[] = [];
-    while (results.length < inputs.length) {
-      const endMs = performance.now() + SHARING_MS;
-      let started = results.length;
-      const workOn = (): object => {
-        do {
-          started = results.length;
-          results.push(this.#timed(() => work(inputs[started])));
-        } while (results.length < inputs.length && performance.now() < endMs);
-        return results;
-      };
-      const finished = runWithin(this.#timeoutMs(times) + SHARING_MS, workOn);
-      if (finished === undefined && started === results.length)
-        results.push(this.#retry(() => work(inputs[started]), times));
-    }
-    return results;
   }
 
   /** For work that cannot be done twice. */

@@ -17,6 +17,7 @@ import type { ProgramRun } from '../../../faultfs/kernel/program-run.js';
 import { planRig, Rig } from '../../../faultfs/kernel/rig.js';
 import { totalLog10 } from '../../../faultfs/models/choices.js';
 import { Random } from '../../../faultfs/random.js';
+import { pointFigures } from '../../../faultfs/search/search.js';
 import type { CheckSettings, RealFileSystems } from './check-settings.js';
 import { GuestProgram } from './guest-program.js';
 import { explainKernelCrashes, type KernelCrash } from './kernel-finding.js';
@@ -123,9 +124,11 @@ class KernelSearch {
       violationKinds: { 'verify-failed': this.failed.length - this.#hangs, 'verify-hung': this.#hangs },
       truncated: this.#truncated,
       coverage: {
-        possiblePoints: this.#runs.reduce((sum, { steps }) => sum + steps.length + 1, 0),
-        exhaustivePoints: 0,
-        sampledPoints: crashPoints,
+        ...pointFigures(
+          this.#runs.reduce((sum, { steps }) => sum + steps.length + 1, 0),
+          crashPoints,
+          0,
+        ),
         choicesTried: this.#imagesTried,
         choicesPossibleLog10: totalLog10(choices),
       },

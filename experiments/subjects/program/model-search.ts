@@ -6,7 +6,7 @@ import type { CrashPoint } from '../../../faultfs/models/crash-point.js';
 import type { PersistenceModel } from '../../../faultfs/models/models.js';
 import { Random } from '../../../faultfs/random.js';
 import type { FailedCrash } from '../../../faultfs/search/causes.js';
-import { search } from '../../../faultfs/search/search.js';
+import { pointFigures, search } from '../../../faultfs/search/search.js';
 import {
   type CrashState,
   crashPoints,
@@ -111,7 +111,7 @@ export class ProgramJudge {
     );
     const hung = failed.filter(({ failure }) => failure.hung).length;
     const possiblePoints = recording.operations.length + 1;
-    const { coveredCuts, exhaustivePoints, ...choices } = coverage;
+    const { coveredCuts, completePoints, choicesTried, choicesPossibleLog10 } = coverage;
     const ending = stopAtFirst ? 'first-failure' : 'hangs';
     const result = {
       model: model.name,
@@ -125,10 +125,9 @@ export class ProgramJudge {
           ? ending
           : (truncated ?? (points.length < possiblePoints ? 'record-size' : null)),
       coverage: {
-        possiblePoints,
-        exhaustivePoints,
-        sampledPoints: coveredCuts.length - exhaustivePoints,
-        ...choices,
+        ...pointFigures(possiblePoints, coveredCuts.length, completePoints),
+        choicesTried,
+        choicesPossibleLog10,
       },
     } as const;
     // Only what one job would have judged too is kept, as the budget for explanations does not pay for that.
