@@ -146,7 +146,7 @@ test('every crash state is a prefix of the history that holds all synced writes'
 test('a crash during recovery changes nothing that the next recovery finds', () => {
   for (const result of [true, false].map(crashRecovery)) {
     assert.equal(result.failure?.message, undefined);
-    assert.ok(result.states > 20, `only ${result.states} states`);
+    assert.ok(result.completePoints > 10, `only ${result.completePoints} points`);
   }
 });
 

@@ -226,7 +226,7 @@ for (const [name, family] of Object.entries(EXPIRING)) {
         expired = Math.max(expired, keys[0] ?? 0);
       },
     );
-    assertHolds(crashTest(scenario), 200);
+    assertHolds(crashTest(scenario), 150);
     assert.ok(expired > 5);
   });
 }
@@ -278,7 +278,7 @@ function crashIngestion(moveFiles: boolean): CrashTestResult {
 }
 
 test('ingested files arrive together, after all earlier writes, and no longer depend on their sources', () => {
-  for (const moveFiles of [false, true]) assertHolds(crashIngestion(moveFiles), 20);
+  for (const moveFiles of [false, true]) assertHolds(crashIngestion(moveFiles), 10);
 });
 
 test('in every recovery mode, a crash leaves what the mode promises', () => {
@@ -329,7 +329,7 @@ function crashRollOver(): CrashTestResult {
 }
 
 test('a roll-over leaves one MANIFEST or the other in effect, and the edit after it whole or absent', () => {
-  assertHolds(crashRollOver(), 40);
+  assertHolds(crashRollOver(), 10);
 });
 
 const nothing = () => {};

@@ -112,14 +112,14 @@ test('a synced WAL that is gone is refused, and a damaged MANIFEST named as the 
     spoil(fs);
     return () => open(fs);
   };
-  const hole = 'it has transaction 6, but the WAL before that ends at 3';
-  assert.throws(openWithout([middle]), { code: 'corruption', message: new RegExp(`${hole}$`) });
+  const gone = new RegExp(`^${middle} is damaged: it is missing`);
+  for (const paths of [[middle], [middle, newest]])
+    assert.throws(openWithout(paths), { code: 'corruption', message: gone });
   assert.throws(
     openWithout([], (fs) => {
       overwrite(fs, middle, new Uint8Array());
       flipByte(fs, pathsOf(fs, /^MANIFEST/)[0], -1);
     }),
-    { code: 'corruption', message: new RegExp(`${hole} .*MANIFEST-\\d+ cannot be read past`) },
+    { code: 'corruption', message: /MANIFEST-\d+ is damaged: it breaks off .*log: it has 0 bytes/ },
   );
-  assert.throws(openWithout([middle, newest]), { code: 'corruption', message: /transaction 4 is in no WAL/ });
 });

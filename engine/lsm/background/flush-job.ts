@@ -1,3 +1,4 @@
+import { rareBranch } from '../marks.js';
 import type { Memtable } from '../memtable/memtable.js';
 import type { EngineParts } from '../state/engine-parts.js';
 import type { Family } from '../state/family.js';
@@ -8,6 +9,8 @@ import type { AtomicFlush, FamilyMemtables } from './atomic-flush.js';
 import { delegate } from './delegation.js';
 import { flushPlan } from './table-plan.js';
 import { flushItems } from './table-work.js';
+
+const markOvertaking = rareBranch('a flush that ends before an older one');
 
 /** Turns sealed memtables of one family into a level-0 table, then installs whatever is ready. */
 export class FlushJob {
@@ -41,6 +44,7 @@ export class FlushJob {
       { family, memtables: this.installableMemtables(family.sealed) },
     ];
     if (ready.some(({ memtables }) => memtables.length > 0)) this.#install(ready);
+    else markOvertaking();
   }
 
   /** The MANIFEST is about to name the table. Without its directory entry, the database could not open. */
@@ -68,6 +72,8 @@ export class FlushJob {
     const edits = ready.map(({ family, memtables }) => flushEdit(family, memtables));
     const retention = new WalRetention(versions.families, prepared);
     edits[edits.length - 1].minLogNumberToKeep = retention.oldestNeeded(wal.oldestKept, flushed);
+    // From now on the tables are ahead of that WAL, so nothing else would show that it is gone.
+    if (wal.link.after !== undefined) edits[edits.length - 1].walLink = wal.link;
     versions.commit(edits, () => {
       for (const { family } of ready)
         family.sealed = family.sealed.filter((memtable) => !flushed.includes(memtable));

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import { EngineError } from '../errors.js';
 import { CURRENT } from '../files/file-names.js';
 import { DatabaseFolder } from '../files/folder.js';
+import { CurrentFile } from '../version/current-file.js';
 import type { BackupFolder, StoredBackup } from './backup-folder.js';
 import { type BackupFile, restoredName } from './backup-meta.js';
 import { chunksOf, summarize, writeNewFile } from './file-copy.js';
@@ -12,7 +13,6 @@ import {
   isOwnName,
   isVacant,
   removeOwnFiles,
-  replaceCurrent,
   whileLocked,
 } from './own-files.js';
 
@@ -64,5 +64,5 @@ function replaceFiles(target: DatabaseFolder, backups: BackupFolder, { files }: 
   }
   // Otherwise CURRENT could open a database that lacks a WAL of the backup, or has one of the old database.
   target.sync();
-  replaceCurrent(target, currentContents);
+  new CurrentFile(target).replace(Buffer.concat(currentContents));
 }

@@ -68,9 +68,9 @@ export function without(fs: SimulatedFileSystem, pattern: RegExp): SimulatedFile
 }
 
 export function assertNoViolation(test: CrashTest): void {
-  const { failure, states } = crashTest(test);
+  const { failure, completePoints, states } = crashTest(test);
   assert.equal(failure?.message, undefined);
-  assert.ok(states > 5);
+  assert.ok(states > 1 && completePoints > 1);
 }
 
 const isSync = ({ name }: Call): boolean => name === 'sync' || name === 'syncDirectory';

@@ -2,10 +2,10 @@ import { posix } from 'node:path';
 import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import { text, utf8 } from '../encoding/coding.js';
 import { EngineError } from '../errors.js';
-import { ARCHIVE, CURRENT, parseFileName, temporaryName } from '../files/file-names.js';
+import { ARCHIVE, CURRENT, parseFileName } from '../files/file-names.js';
 import type { DatabaseFolder } from '../files/folder.js';
 import { TIME_MARK } from '../state/wal-archive.js';
-import { writeNewFile } from './file-copy.js';
+import { CurrentFile } from '../version/current-file.js';
 
 const ROCKSDB_EXTRA = /^(IDENTITY|LOCK|LOG|LOG\.old\.\d+|\d{6,}\.blob)$/;
 const LOCK_CLAIM = /^LOCK(\.\d+\.[\w-]+\.[\da-f]{8})?$/;
@@ -43,15 +43,7 @@ export function unfinishedWork(folder: DatabaseFolder): Unfinished | undefined {
  * once the tables had gone too, `createIfMissing` would take the folder for a new database.
  */
 export function barOpening(folder: DatabaseFolder, work: Unfinished): void {
-  replaceCurrent(folder, [utf8(`unfinished ${work}\n`)]);
-}
-
-/** When it returns, no crash brings the previous CURRENT back. */
-export function replaceCurrent(folder: DatabaseFolder, contents: Iterable<Uint8Array>): void {
-  writeNewFile(folder.fs, folder.path(temporaryName(0)), contents);
-  folder.rename(temporaryName(0), CURRENT);
-  // Otherwise a power cut could undo the rename, and keep what the caller does on the strength of it.
-  folder.sync();
+  new CurrentFile(folder).replace(utf8(`unfinished ${work}\n`));
 }
 
 /** Leaves CURRENT, and all that is not the engine's. The removals are durable once the folder is synced. */

@@ -1,7 +1,7 @@
 import type { FileSystem } from '../../../faultfs/disk/file-system.js';
 import type { Comparator } from '../encoding/comparator.js';
 import { EngineError } from '../errors.js';
-import { tableName } from '../files/file-names.js';
+import { manifestName, tableName } from '../files/file-names.js';
 import { DatabaseFolder } from '../files/folder.js';
 import { holdsDatabase, unfinishedWork, whileLocked } from './own-files.js';
 import { type FamilyIdentity, identifyFamilies } from './repair/family-identities.js';
@@ -72,6 +72,10 @@ class Repair {
     this.#warnings = missing.map(
       (name) => `${folder.path(name)} is missing, though ${manifest.name} names it`,
     );
+    if (manifest.state !== undefined && manifest.name !== manifestName(manifest.currentNumber))
+      this.#warnings.push(
+        `CURRENT names no MANIFEST, so ${manifest.name} was taken; a dropped family may be back`,
+      );
   }
 
   run(): RepairReport {

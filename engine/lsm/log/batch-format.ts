@@ -34,6 +34,9 @@ const FOREIGN_TAGS: Readonly<Record<number, string>> = {
   23: 'a wide-column entity',
 };
 
+/** RocksDB numbers its tags from 0, and has used about half of these. */
+const HIGHEST_LIKELY_TAG = 0x3f;
+
 const ITEM_TYPES: readonly (ValueType | undefined)[] = Object.assign([], {
   [BatchTag.deletion]: ValueType.deletion,
   [BatchTag.value]: ValueType.value,
@@ -130,17 +133,22 @@ export function encodeRecord(
   target.lengthPrefixed(utf8(operation.name));
 }
 
-/** RocksDB joins the batches of a write group into one record, so there may be several operations. */
-export function decodeRecord(
-  record: Uint8Array,
-  path: string,
-): { sequence: number; operations: Operation[] } {
+export interface WalRecord {
+  readonly sequence: number;
+  /** RocksDB joins the batches of a write group into one record, so there may be several. */
+  readonly operations: Operation[];
+  /** The last, if it has any. */
+  readonly logData?: Uint8Array;
+}
+
+export function decodeRecord(record: Uint8Array, path: string): WalRecord {
   const cursor = new ItemCursor(record, path);
   const { reader } = cursor;
   const sequence = reader.fixed64();
   const declaredCount = reader.fixed32();
   const operations: Operation[] = [];
   let total = 0;
+  let logData: Uint8Array | undefined;
   const takeItems = (): Items => {
     const start = reader.offset;
     let count = 0;
@@ -164,12 +172,14 @@ export function decodeRecord(
         name: text(reader.lengthPrefixed()),
       });
     } else if (tag === BatchTag.logData) {
-      reader.lengthPrefixed();
+      logData = reader.lengthPrefixed();
+    } else if (tag > HIGHEST_LIKELY_TAG) {
+      throw corruption(path, `a record is no write batch: it has an entry with tag ${tag}`);
     } else if (tag !== BatchTag.noop) {
       const feature = FOREIGN_TAGS[tag] ?? `a batch entry with tag ${tag}`;
       throw new EngineError('not-supported', `${path} holds ${feature}`);
     }
   }
   if (total !== declaredCount) throw corruption(path, `a batch of ${declaredCount} items holds ${total}`);
-  return { sequence, operations };
+  return { sequence, operations, ...(logData && { logData }) };
 }

@@ -17,6 +17,7 @@ export interface LogDamage {
 export class LogReader {
   readonly #bytes: Uint8Array;
   #offset = 0;
+  #lastStart = 0;
   #damageOffset: number | undefined;
 
   constructor(bytes: Uint8Array) {
@@ -34,7 +35,14 @@ export class LogReader {
     const found = this.#recordAt(start);
     if (found === undefined) this.#damageOffset = start;
     else this.#offset = found.end;
+    this.#lastStart = start;
     return found?.record;
+  }
+
+  /** Takes the last record for damage. Its checksum holds, but it is from a deleted log whose blocks show through. */
+  reject(): void {
+    this.#offset = this.#lastStart;
+    this.#damageOffset = this.#lastStart;
   }
 
   /** After damage: gives up the rest of its block, and the fragments of any record that began before the next. */
@@ -73,9 +81,10 @@ export class LogReader {
   }
 
   /** Tries every later byte as the start of a whole record, since a length may be what is damaged. */
-  hasRecordAfter(offset: number): boolean {
+  hasRecordAfter(offset: number, counts: (record: Uint8Array) => boolean = () => true): boolean {
     for (let start = offset + 1; start + FRAGMENT_HEADER_LENGTH <= this.#bytes.length; start++) {
-      if (this.#recordAt(start) !== undefined) return true;
+      const found = this.#recordAt(start);
+      if (found !== undefined && counts(found.record)) return true;
     }
     return false;
   }

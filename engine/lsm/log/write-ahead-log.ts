@@ -3,10 +3,15 @@ import { stagedWalName, walName } from '../files/file-names.js';
 import type { DatabaseFolder } from '../files/folder.js';
 import type { Health } from '../files/health.js';
 import type { DatabaseObserver } from '../hooks.js';
+import { rareBranch } from '../marks.js';
 import type { SequenceRange } from '../snapshots.js';
 import type { Counters } from '../statistics.js';
-import { encodeRecord, type Items, type Operation } from './batch-format.js';
+import { BatchTag, encodeRecord, type Items, type Operation } from './batch-format.js';
 import { LogWriter } from './log-writer.js';
+import { type ClosedWal, encodeLink, type WalLink } from './wal-link.js';
+
+const markFailedAppend = rareBranch('a failed write to the WAL', 'WAL');
+const markStaging = rareBranch('prepares in doubt at an open', 'two-phase commit');
 
 /**
  * The WAL that all families share, as a series of files. A file is created at its first record, and
@@ -19,7 +24,8 @@ export class WriteAheadLog {
   readonly #newFileNumber: () => number;
   readonly #record = new ByteWriter();
   readonly #counters: Counters;
-  #closed: { readonly number: number; readonly bytes: number }[] = [];
+  #closed: ClosedWal[] = [];
+  #link: WalLink = {};
   #openBytes = 0;
   #totalBytes = 0;
   #number: number;
@@ -49,6 +55,11 @@ export class WriteAheadLog {
     return this.#number;
   }
 
+  /** Names the newest closed file. */
+  get link(): WalLink {
+    return this.#link;
+  }
+
   /** The oldest file that is needed even if no memtable and no undecided prepare needs one. */
   get oldestKept(): number {
     return Math.min(this.#number, this.#keptUntilSync);
@@ -69,6 +80,10 @@ export class WriteAheadLog {
     const writer = this.#writer ?? this.#health.guard(() => this.#create(walName(this.#number)));
     this.#record.clear();
     encodeRecord(this.#record, sequence, operation, restoring);
+    if (this.#openBytes === 0) {
+      this.#record.byte(BatchTag.logData);
+      this.#record.lengthPrefixed(encodeLink(this.#link, this.#number));
+    }
     this.#hasUnsyncedRecords = true;
     try {
       const bytes = writer.append(this.#record.view());
@@ -76,6 +91,7 @@ export class WriteAheadLog {
       this.#totalBytes += bytes;
       this.#counters.walBytes += bytes;
     } catch (error) {
+      markFailedAppend();
       this.appendFailed(error);
     }
   }
@@ -119,6 +135,7 @@ export class WriteAheadLog {
     this.syncBeforeSwitch();
     this.close();
     this.#closed.push({ number: this.#number, bytes: this.#openBytes });
+    this.#link = { after: this.#closed.at(-1) };
     this.#openBytes = 0;
     this.#number = this.#newFileNumber();
   }
@@ -138,6 +155,7 @@ export class WriteAheadLog {
 
   /** For recovery: begins the first file under its staging name. The records are durable; the name is not. */
   stage(records: readonly (readonly [sequence: number, operation: Operation])[]): void {
+    markStaging();
     const writer = this.#create(this.stagingName());
     for (const [sequence, operation] of records) this.append(sequence, operation);
     // The old WALs are about to go, and with them the only other copy of these records.

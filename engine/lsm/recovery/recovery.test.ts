@@ -57,11 +57,11 @@ test('replay skips what a family has flushed', () => {
 test('replay stops at the first damage in the last WAL, and says where', () => {
   const fs = diskAfter((database) => ['a=1', 'b=2', 'c=3'].map((change) => write(database, change)));
   const path = pathOf(fs, /\.log$/);
-  fs.openForWriting(path).writeAt(30, utf8('?'));
+  fs.openForWriting(path).writeAt(34, utf8('?'));
   const database = open(fs);
   assert.deepEqual(
     [scan(database), database.recovery],
-    [['a=1'], { replayedItems: 1, walDamage: { path, offset: 24 } }],
+    [['a=1'], { replayedItems: 1, walDamage: { path, offset: 27 } }],
   );
 });
 
@@ -219,4 +219,53 @@ test('one rotten bit gives the right rows, a reported tail, or an error that nam
     }
   }
   assert.ok(refusals > 50);
+});
+
+/** Three WALs that are all needed, as `other` never flushes. */
+function threeWals(): SimulatedFileSystem {
+  return diskAfter((database) => {
+    for (const round of [1, 2, 3]) {
+      write(database, `a=${round} other:k${round}=1`);
+      write(database, `b=${round} other:l${round}=1`);
+      if (round < 3) database.flush([familyOf(database)]);
+    }
+  });
+}
+
+test('a closed WAL that is gone, or cut between two records, is corruption', () => {
+  for (const index of [0, 1]) {
+    for (const othersGo of [false, true]) {
+      const fs = threeWals();
+      const path = pathOf(fs, /\.log$/, index);
+      if (othersGo) fs.unlink(pathOf(fs, /\.log$/));
+      const bytes = fs.readFile(path);
+      fs.openForWriting(path).truncate(7 + bytes[4]);
+      assertCorrupt(fs, path, `it has ${7 + bytes[4]} bytes`);
+      fs.unlink(path);
+      assertCorrupt(fs, path, 'missing');
+      open(fs, { options: { walRecoveryMode: 'skip-any-corrupted-records' } }).close();
+    }
+  }
+});
+
+test("a deleted log's blocks in the tail of a WAL or the MANIFEST are a torn tail", () => {
+  const image = threeWals().image();
+  const sound = scanAll(open(new SimulatedFileSystem(image)));
+  for (const stale of [/\.log$/, /^MANIFEST/]) {
+    for (const [target, shift] of [
+      ['wal', 0],
+      ['new wal', 0],
+      ['manifest', 0],
+      ['manifest', 3],
+    ]) {
+      const fs = new SimulatedFileSystem(image);
+      const old = fs.readFile(pathOf(fs, stale, 0)).slice(shift, stale.test('.log') ? undefined : 60);
+      const path =
+        target === 'new wal' ? 'db/000099.log' : pathOf(fs, target === 'wal' ? /\.log$/ : /^MANIFEST/);
+      (target === 'new wal' ? fs.createFile(path) : fs.openForWriting(path)).append(old);
+      const database = open(fs);
+      assert.deepEqual(scanAll(database), sound);
+      assert.equal((database.recovery.walDamage ?? database.recovery.manifestDamage).path, path);
+    }
+  }
 });

@@ -29,7 +29,8 @@ export function readStoredState(folder: DatabaseFolder, checksTables = true): St
   }
   // Files that were created after the last edit have numbers that the MANIFEST does not know.
   const newest = folder.highestNumber(({ number }) => number >= state.nextFileNumber);
-  if (newest !== undefined) state.nextFileNumber = newest + 1;
+  // No file gets the number 0, which RocksDB refuses for a WAL.
+  state.nextFileNumber = Math.max(state.nextFileNumber, (newest ?? 0) + 1);
   return state;
 }
 

@@ -1,11 +1,18 @@
 import { corruption, EngineError } from '../errors.js';
-import type { NumberedFile } from '../files/file-names.js';
-import { decodeRecord, ItemCursor, type Items, type Operation } from '../log/batch-format.js';
+import { type NumberedFile, walName } from '../files/file-names.js';
+import { decodeRecord, ItemCursor, type Items, type Operation, type WalRecord } from '../log/batch-format.js';
 import { type LogDamage, LogReader } from '../log/log-reader.js';
+import { decodeOwnLink, type WalLink } from '../log/wal-link.js';
+import { rareBranch } from '../marks.js';
 import { NO_LOG } from '../memtable/memtable.js';
 import type { EngineParts } from '../state/engine-parts.js';
 import type { StoredState } from '../version/manifest-reader.js';
 import { type ItemOrigin, MemtableWriter } from '../write/memtable-writer.js';
+
+const markTornTail = rareBranch('a torn tail in the WAL', 'WAL');
+const markStaleRecord = rareBranch("a deleted log's record in a WAL", 'WAL');
+const markStagedName = rareBranch('a WAL that is still under its staging name', 'two-phase commit');
+const markLoneDecision = rareBranch('a decision whose prepare was in a deleted WAL', 'two-phase commit');
 
 /** Rebuilds the memtables and the undecided prepares from the WALs. It changes no file. */
 export class WalReplay {
@@ -29,6 +36,7 @@ export class WalReplay {
     const wals = files.filter((file) => file.kind === 'wal');
     const staged = files.find((file) => file.kind === 'staged-wal' && file.number === oldest);
     this.#files = staged === undefined || wals[0]?.number === oldest ? wals : [staged, ...wals];
+    if (this.#files !== wals) markStagedName();
     this.#parts = parts;
     this.#stored = stored;
     this.#unseen = new Set(stored.undecided);
@@ -55,14 +63,23 @@ export class WalReplay {
 
   #replayFiles(): void {
     const { folder, archive } = this.#parts;
+    this.#checkLink(this.#stored.walLink, 'the MANIFEST');
     for (const { name, number } of this.#files) {
       const path = folder.path(name);
+      let previous: WalRecord | undefined;
       const log = new LogReader(folder.read(name));
       const records: Uint8Array[] | undefined = archive.isEnabled ? [] : undefined;
       if (records !== undefined) this.replayedRecords.push([number, records]);
       for (;;) {
         for (let record = log.next(); record !== undefined; record = log.next()) {
-          if (!this.#replay(record, number, path)) return;
+          const decoded = this.#ownRecord(record, previous, number, path);
+          if (decoded === undefined) {
+            markStaleRecord();
+            log.reject();
+            break;
+          }
+          if (!this.#replay(decoded, number, path)) return;
+          previous = decoded;
           records?.push(record);
         }
         const offset = log.damageOffset;
@@ -72,6 +89,51 @@ export class WalReplay {
         log.skipDamage();
       }
     }
+  }
+
+  /** Whether our own WALs are held to their links. The laxest mode is for taking whatever is left. */
+  get #checksLinks(): boolean {
+    const { walRecoveryMode } = this.#parts.options;
+    return this.#stored.walLink !== undefined && walRecoveryMode !== 'skip-any-corrupted-records';
+  }
+
+  /** Undefined for a record of a deleted log. In our own WALs the first names its file, and sequences never fall. */
+  #ownRecord(
+    bytes: Uint8Array,
+    previous: WalRecord | undefined,
+    number: number,
+    path: string,
+  ): WalRecord | undefined {
+    if (!this.#checksLinks) return decodeRecord(bytes, path);
+    let [record, link]: [WalRecord?, WalLink?] = [];
+    try {
+      record = decodeRecord(bytes, path);
+      if (previous !== undefined) return record.sequence >= previous.sequence ? record : undefined;
+      link = record.logData && decodeOwnLink(record.logData, number, path);
+    } catch (error) {
+      if (!(error instanceof EngineError)) throw error;
+    }
+    this.#checkLink(link, walName(number));
+    return link && record;
+  }
+
+  #checkLink(link: WalLink | undefined, source: string): void {
+    const { folder } = this.#parts;
+    const { minLogNumberToKeep, tornTail } = this.#stored;
+    if (!this.#checksLinks || link?.after === undefined || link.after.number < minLogNumberToKeep) return;
+    const { number, bytes } = link.after;
+    const file = this.#files.find((it) => it.number === number);
+    const size = file && folder.sizeOf(file.name);
+    if (size === bytes) return;
+    const found = size === undefined ? 'it is missing' : `it has ${size} bytes`;
+    const path = folder.path(walName(number));
+    const problem = `${found}, though ${source} says that it was synced with ${bytes} bytes`;
+    // A WAL goes only after a durable edit. So the tail was not torn but has rotted, or two files are damaged.
+    if (tornTail === undefined) throw corruption(path, problem);
+    throw corruption(
+      tornTail.path,
+      `it breaks off at byte ${tornTail.offset}, and needs ${path}: ${problem}`,
+    );
   }
 
   /** Throws unless the recovery mode forgives the damage. */
@@ -89,6 +151,7 @@ export class WalReplay {
     ) {
       throw refusal(`which the walRecoveryMode ${mode} does not allow`);
     }
+    markTornTail();
     this.damage ??= { path, offset };
   }
 
@@ -104,9 +167,8 @@ export class WalReplay {
   }
 
   /** False if replay is to end before this record. */
-  #replay(record: Uint8Array, log: number, path: string): boolean {
+  #replay({ sequence, operations }: WalRecord, log: number, path: string): boolean {
     const { prepared } = this.#parts;
-    const { sequence, operations } = decodeRecord(record, path);
     if (operations[0]?.kind === 'write' && this.#endsReplay(operations[0], sequence, path)) return false;
     let next = sequence;
     for (const operation of operations) {
@@ -120,7 +182,7 @@ export class WalReplay {
       }
       // A marker may have no prepare: that WAL goes once the items are flushed or rolled back.
       const transaction = prepared.get(operation.name);
-      prepared.delete(operation.name);
+      if (!prepared.delete(operation.name)) markLoneDecision();
       if (operation.kind === 'commit' && transaction !== undefined && transaction.range === undefined) {
         next = this.#insert(transaction, next, { log, prepareLog: transaction.logNumber }, path);
       }

@@ -1,5 +1,6 @@
 import { EngineError } from '../errors.js';
 import type { ColumnFamily, DatabaseObserver } from '../hooks.js';
+import type { WalLink } from '../log/wal-link.js';
 import type { Snapshots } from '../snapshots.js';
 import type { Counters } from '../statistics.js';
 import { FileNumbers } from '../version/file-numbers.js';
@@ -28,6 +29,7 @@ export class VersionSet {
   #lastFlushedSequence: number;
   #minLogNumberToKeep: number;
   #maxFamilyId: number;
+  #walLink: WalLink = {};
 
   /** Starts with the counters of `stored` and no family. */
   constructor(
@@ -143,6 +145,7 @@ export class VersionSet {
     family.logNumber = Math.max(family.logNumber, edit.logNumber ?? 0);
     this.#lastFlushedSequence = Math.max(this.#lastFlushedSequence, edit.lastSequence ?? 0);
     this.#minLogNumberToKeep = Math.max(this.#minLogNumberToKeep, edit.minLogNumberToKeep ?? 0);
+    this.#walLink = edit.walLink ?? this.#walLink;
   }
 
   /** Takes charge of a new, empty MANIFEST, which gets the snapshot and all later edits. */
@@ -162,7 +165,7 @@ export class VersionSet {
         : [describe(family), { familyId: family.id, newTables }];
     });
     const counters = { minLogNumberToKeep: this.#minLogNumberToKeep, maxFamilyId: this.#maxFamilyId };
-    return [...edits, this.#stamp({ familyId: 0, ...counters })];
+    return [...edits, this.#stamp({ familyId: 0, ...counters, walLink: this.#walLink })];
   }
 
   /** The numbers of the MANIFESTs that were rolled over since this was last asked. */

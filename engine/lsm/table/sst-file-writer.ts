@@ -25,7 +25,7 @@ export class SstFileWriter {
   #smallestKey: Uint8Array | undefined;
   #closed = false;
 
-  /** Creates the file at `path`, or empties it. */
+  /** Creates the file at `path`, in place of any that is there. */
   constructor(
     fileSystem: FileSystem,
     path: string,
@@ -36,6 +36,8 @@ export class SstFileWriter {
     checkTableOptions(settings);
     this.#path = path;
     this.#comparator = settings.comparator;
+    // After a crash in an ingestion that moves files, the old one may be a second name of a live table.
+    if (fileSystem.stat(path)?.type === 'file') fileSystem.unlink(path);
     this.#file = fileSystem.createFile(path, 'external');
     this.#builder = new TableBuilder(this.#file, settings, { ...about, external: true });
   }

@@ -29,9 +29,16 @@ export class CurrentFile {
 
   /** The MANIFEST must be durable already. When this returns, no crash brings the previous one back. */
   switchTo(manifestNumber: number): void {
-    const temporary = temporaryName(manifestNumber);
-    this.writeTemporary(temporary, utf8(`${manifestName(manifestNumber)}\n`));
-    const kept = this.#keepOld(oldCurrentName(manifestNumber));
+    this.replace(utf8(`${manifestName(manifestNumber)}\n`), manifestNumber);
+  }
+
+  /** When it returns, no crash brings the previous contents back. `number` names the temporary files. */
+  replace(contents: Uint8Array, number = 0): void {
+    const temporary = temporaryName(number);
+    // A failed sync may have left the cache of an earlier attempt out of step with the disk.
+    if (this.folder.has(temporary)) this.folder.discard(temporary);
+    this.writeTemporary(temporary, contents);
+    const kept = this.#keepOld(oldCurrentName(number));
     this.folder.rename(temporary, CURRENT);
     this.syncRename();
     if (kept !== undefined) this.folder.discard(kept);

@@ -1,6 +1,11 @@
-import { corruption } from '../errors.js';
+import { corruption, EngineError } from '../errors.js';
 import { type LogDamage, LogReader } from '../log/log-reader.js';
+import type { WalLink } from '../log/wal-link.js';
+import { rareBranch } from '../marks.js';
 import { decodeEdit, type TableMetadata, type VersionEdit } from './version-edit.js';
+
+const markTornTail = rareBranch('a torn tail in the MANIFEST');
+const markBrokenGroup = rareBranch('an atomic group that lacks its last edit', 'atomic flush');
 
 export interface StoredFamily {
   readonly id: number;
@@ -28,6 +33,8 @@ export interface StoredState {
   readonly logNumbers: Set<number>;
   /** Of the last edit that has the field. */
   undecided?: readonly number[];
+  /** Likewise. Missing if RocksDB, a repair or an early release wrote the MANIFEST. */
+  walLink?: WalLink;
   tornTail?: LogDamage;
   manifest?: ManifestExtent;
 }
@@ -60,7 +67,11 @@ export class ManifestReader {
     const path = this.#path;
     let group: VersionEdit[] = [];
     for (let record = this.#log.next(); record !== undefined; record = this.#log.next()) {
-      const edit = decodeEdit(record, path);
+      const edit = this.#ownEdit(record);
+      if (edit === undefined) {
+        this.#log.reject();
+        break;
+      }
       const announced = group.at(-1)?.remainingInGroup;
       if (announced !== undefined && edit.remainingInGroup !== announced - 1) {
         throw corruption(path, 'an atomic group breaks off before its last edit');
@@ -70,9 +81,11 @@ export class ManifestReader {
       for (const member of group) this.#apply(member);
       group = [];
     }
+    if (group.length > 0) markBrokenGroup();
     const offset = this.#log.damageOffset;
     if (offset !== undefined) {
       if (!this.isTornTail(offset)) throw corruption(path, `the record at byte ${offset} cannot be read`);
+      markTornTail();
       this.#state.tornTail = { path, offset };
     }
     // Only the last record of a snapshot has this field, and the snapshot was synced whole.
@@ -83,7 +96,19 @@ export class ManifestReader {
 
   /** A crash can tear only the last record, because each is synced before the next is written. */
   isTornTail(damageOffset: number): boolean {
-    return !this.#log.hasRecordAfter(damageOffset);
+    return !this.#log.hasRecordAfter(damageOffset, (record) => this.#ownEdit(record) !== undefined);
+  }
+
+  /** Each of our edits after the snapshot has the next file number, which never falls. A deleted log's records fail that. */
+  #ownEdit(record: Uint8Array): VersionEdit | undefined {
+    if (this.#state.walLink === undefined) return decodeEdit(record, this.#path);
+    try {
+      const edit = decodeEdit(record, this.#path);
+      return (edit.nextFileNumber ?? 0) >= this.#state.nextFileNumber ? edit : undefined;
+    } catch (error) {
+      if (error instanceof EngineError) return undefined;
+      throw error;
+    }
   }
 
   #apply(edit: VersionEdit): void {
@@ -106,6 +131,7 @@ export class ManifestReader {
     }
     for (const added of edit.newTables ?? []) family.tables.set(added.table.number, added);
     if (edit.undecided !== undefined) state.undecided = edit.undecided;
+    if (edit.walLink !== undefined) state.walLink = edit.walLink;
     state.nextFileNumber = Math.max(state.nextFileNumber, edit.nextFileNumber ?? 0);
     state.lastSequence = Math.max(state.lastSequence, edit.lastSequence ?? 0);
     state.minLogNumberToKeep = Math.max(state.minLogNumberToKeep, edit.minLogNumberToKeep ?? 0);

@@ -2,8 +2,13 @@ import { manifestName } from '../files/file-names.js';
 import type { DatabaseFolder } from '../files/folder.js';
 import type { Health } from '../files/health.js';
 import { LogWriter } from '../log/log-writer.js';
+import { rareBranch } from '../marks.js';
 import { CurrentFile } from './current-file.js';
 import { encodeEdit, type VersionEdit } from './version-edit.js';
+
+const markRollOver = rareBranch('a MANIFEST roll-over');
+const markFailedAppend = rareBranch('a failed write to the MANIFEST');
+const markFailedSync = rareBranch('a failed sync of the MANIFEST');
 
 /** Writes one MANIFEST: the whole state, then each change to it. */
 export class ManifestWriter {
@@ -42,6 +47,7 @@ export class ManifestWriter {
       try {
         this.#log.append(encodeEdit({ ...edit, remainingInGroup }));
       } catch (error) {
+        markFailedAppend();
         this.appendFailed(error);
       }
       // Each record is synced before the next is written, also within a group. So no crash leaves
@@ -49,6 +55,7 @@ export class ManifestWriter {
       try {
         this.#log.file.sync();
       } catch (error) {
+        markFailedSync();
         this.syncFailed(error, edits);
       }
     });
@@ -71,6 +78,7 @@ export class ManifestWriter {
    * the same state, so it does not matter which of them a crash or a failure leaves in effect.
    */
   rollOver(number: number, snapshot: readonly VersionEdit[]): ManifestWriter {
+    markRollOver();
     return this.#health.guard(() => {
       const next = new ManifestWriter(this.folder, this.#health, number);
       try {

@@ -1,6 +1,7 @@
 import { ByteReader, ByteWriter, text, utf8 } from '../encoding/coding.js';
 import { TRAILER_LENGTH } from '../encoding/internal-key.js';
 import { corruption, EngineError } from '../errors.js';
+import { decodeLink, encodeLink, type WalLink } from '../log/wal-link.js';
 import { MAX_LEVELS } from '../options/options.js';
 
 export interface TableMetadata {
@@ -36,6 +37,8 @@ export interface VersionEdit {
    * empty list, in every database that was ever opened under write-prepared.
    */
   undecided?: readonly number[];
+  /** Says that the WALs from `minLogNumberToKeep` on are linked, and names the newest that was closed. */
+  walLink?: WalLink;
   deletedTables?: { readonly level: number; readonly number: number }[];
   newTables?: { readonly level: number; readonly table: TableMetadata }[];
   /** In an atomic group: how many of its edits follow this one. */
@@ -58,9 +61,10 @@ const Tag = {
   dropFamily: 202,
   maxFamilyId: 203,
   remainingInGroup: 300,
-  /** These two are our own, and RocksDB skips them. */
+  /** These three are our own, and RocksDB skips them. */
   stampsValues: 0x3f00,
   undecided: 0x3f01,
+  walLink: 0x3f02,
 } as const;
 
 /** A tag with this bit is followed by a length, and may be skipped by a reader that does not know it. */
@@ -108,6 +112,10 @@ export function encodeEdit(edit: VersionEdit): Uint8Array {
     for (const sequence of edit.undecided) list.varint(sequence);
     writer.varint(Tag.undecided);
     writer.lengthPrefixed(list.view());
+  }
+  if (edit.walLink !== undefined) {
+    writer.varint(Tag.walLink);
+    writer.lengthPrefixed(encodeLink(edit.walLink));
   }
   for (const field of NUMBER_FIELDS) number(Tag[field], edit[field]);
   for (const deleted of edit.deletedTables ?? []) {
@@ -162,6 +170,9 @@ function readField(edit: VersionEdit, tag: number, reader: ByteReader, path: str
       return;
     case Tag.undecided:
       edit.undecided = readNumbers(new ByteReader(reader.lengthPrefixed(), path));
+      return;
+    case Tag.walLink:
+      edit.walLink = decodeLink(reader.lengthPrefixed(), path);
       return;
     case Tag.dropFamily:
       edit.dropFamily = true;

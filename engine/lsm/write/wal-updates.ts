@@ -1,6 +1,6 @@
 import { corruption, EngineError } from '../errors.js';
 import { walName } from '../files/file-names.js';
-import { decodeRecord, type Items, type Operation } from '../log/batch-format.js';
+import { decodeRecord, type Items, type Operation, type WalRecord } from '../log/batch-format.js';
 import { LogReader } from '../log/log-reader.js';
 import type { EngineParts } from '../state/engine-parts.js';
 import { sortedWalFiles, type WalFile } from '../state/wal-files.js';
@@ -79,7 +79,7 @@ export class WalUpdates {
     return found;
   }
 
-  *#records(file: WalFile): Generator<ReturnType<typeof decodeRecord>, void> {
+  *#records(file: WalFile): Generator<WalRecord, void> {
     const { folder, archive, health } = this.#parts;
     health.checkOpen();
     const path = folder.has(file.name) ? folder.path(file.name) : archive.folder.path(walName(file.number));

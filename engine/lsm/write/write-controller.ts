@@ -1,8 +1,11 @@
 import type { BackgroundWork } from '../background/background-work.js';
 import { EngineError } from '../errors.js';
+import { rareBranch } from '../marks.js';
 import type { EngineParts } from '../state/engine-parts.js';
 import type { Family } from '../state/family.js';
 import { Pressure } from '../state/write-pressure.js';
+
+const markStop = rareBranch('a write that waits for a flush or compaction');
 
 const LOW_PRIORITY_BYTES_PER_SECOND = 2 ** 20;
 
@@ -29,6 +32,7 @@ export class WriteController {
     const background = this.#background;
     if (background.isIdle) return;
     refuseIfImpatient(options);
+    markStop();
     this.#parts.counters.writeStops++;
     this.#parts.health.waitUntil(() => family.pressure !== Pressure.stopped || background.isIdle);
   }

@@ -72,7 +72,9 @@ test('an open refuses tables whose prepare is lost, and repair refuses on any on
     assertFails('not-supported', /write-prepared/, () => repairDatabase(fs, 'db'));
     if (kept !== kinds[1]) continue;
     for (const settings of [{}, PREPARED])
-      assertFails('corruption', /in doubt at sequence 2/, () => open(fs, settings));
+      assertFails('corruption', /log is damaged: it is missing/, () => open(fs, settings));
+    const options = { walRecoveryMode: 'skip-any-corrupted-records' };
+    assertFails('corruption', /in doubt at sequence 2/, () => open(fs, { options }));
   }
 });
 

@@ -98,8 +98,8 @@ test('a dump gives what comes before the damage, and verify lists each damaged f
   flipBit(wal, -1);
   flipBit(table, 5);
   assert.deepEqual(linesAndError(dumpWal(wal, false)), [
-    `${wal}\nrecord @5, 21 bytes\n  family 0: delete "b"\n  family 0: merge "m" "v5"`,
-    `${wal} is torn or damaged at byte 28`,
+    `${wal}\nrecord @5, 26 bytes\n  family 0: delete "b"\n  family 0: merge "m" "v5"`,
+    `${wal} is torn or damaged at byte 33`,
   ]);
   assert.match(linesAndError(dumpTable(table, false))[1], /does not match its checksum/);
   assert.match(

@@ -1,11 +1,11 @@
-import { ByteWriter, utf8 } from '../../encoding/coding.js';
+import { ByteWriter } from '../../encoding/coding.js';
 import { manifestName, optionsName, stagedWalName, temporaryName, walName } from '../../files/file-names.js';
 import type { DatabaseFolder } from '../../files/folder.js';
 import { encodeRecord, type Items } from '../../log/batch-format.js';
 import { LogWriter } from '../../log/log-writer.js';
+import { CurrentFile } from '../../version/current-file.js';
 import { encodeEdit, type VersionEdit } from '../../version/version-edit.js';
 import { writeNewFile } from '../file-copy.js';
-import { replaceCurrent } from '../own-files.js';
 import type { FamilyIdentity } from './family-identities.js';
 import type { RebuiltFamily } from './family-rebuild.js';
 import { encodeOptions } from './options-remains.js';
@@ -33,7 +33,7 @@ export function installState(folder: DatabaseFolder, state: NewState, newFileNum
   writeLog(folder, manifestName(manifestNumber), snapshot(state, logNumber, newFileNumber()).map(encodeEdit));
   // Otherwise the switch of CURRENT could outlive the MANIFEST's name.
   folder.sync();
-  replaceCurrent(folder, [utf8(`${manifestName(manifestNumber)}\n`)]);
+  new CurrentFile(folder).switchTo(manifestNumber);
   if (hasWal) folder.rename(stagedWalName(logNumber), walName(logNumber));
 }
 

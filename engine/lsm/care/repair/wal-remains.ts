@@ -2,7 +2,7 @@ import { internalKey } from '../../encoding/internal-key.js';
 import { EngineError } from '../../errors.js';
 import type { NumberedFile } from '../../files/file-names.js';
 import type { DatabaseFolder } from '../../files/folder.js';
-import { decodeRecord, ItemCursor, type Items } from '../../log/batch-format.js';
+import { decodeRecord, ItemCursor, type Items, type WalRecord } from '../../log/batch-format.js';
 import { LogReader } from '../../log/log-reader.js';
 import { refuseForeignFormat, tornOrDamaged } from '../sound-records.js';
 import type { Item } from '../table-scan.js';
@@ -57,7 +57,7 @@ export class WalRemains {
     }
   }
 
-  #take({ sequence, operations }: ReturnType<typeof decodeRecord>, logNumber: number): void {
+  #take({ sequence, operations }: WalRecord, logNumber: number): void {
     let next = sequence;
     for (const operation of operations) {
       if (operation.kind === 'write') {
