@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { parsePlan } from './plan/parse-plan.js';
 import { searchedRuns } from './subjects/crashes/fault-plan.js';
-import { searchRun } from './subjects/crashes/search-task.js';
+import { searchRun, WHOLE_RUN } from './subjects/crashes/search-task.js';
 import { tally } from './subjects/crashes/tally.js';
 
 export const MAIN = fileURLToPath(new URL('./main.js', import.meta.url));
@@ -17,7 +17,7 @@ export function searchHere(plan) {
   const runs = [...new Set([0, ...searchedRuns(plan)])];
   return tally(
     plan,
-    runs.map((run) => searchRun({ plan, run, share: { index: 0, of: 1 } })),
+    runs.map((run) => searchRun({ plan, run, block: WHOLE_RUN })),
   );
 }
 

@@ -87,7 +87,7 @@ interface Posting {
 }
 
 class KvWorkload implements Workload {
-  readonly tables = [ACCOUNT, HOLD, OWNER, DRAFT];
+  readonly tables: TableDefinition[];
   readonly schemaChanges = SCHEMA_CHANGES;
   readonly #keyCount: number;
   readonly #keyDigits: number;
@@ -95,6 +95,8 @@ class KvWorkload implements Workload {
 
   constructor(settings: WorkloadSettings) {
     checkSettings(settings);
+    const columnFamily = settings.columnFamilies?.owner ?? OWNER.primaryKey.columnFamily;
+    this.tables = [ACCOUNT, HOLD, { ...OWNER, primaryKey: { ...OWNER.primaryKey, columnFamily } }, DRAFT];
     this.#keyCount = settings.load;
     this.#keyDigits = Math.max(3, String(settings.load - 1).length);
     this.#batchRows = loadBatchRows(settings);

@@ -5,6 +5,7 @@ import { z } from 'zod';
 import { csvText } from './csv.js';
 import { failureTexts, jsonText, readFailures, readRecord } from './result-files.js';
 import {
+  auditSchema,
   causeFields,
   count,
   countsBy,
@@ -48,6 +49,7 @@ const resultSchema = z.object({
   truncated: z.enum(['max-states', 'hangs', 'record-size', 'first-failure']).nullable(),
   /** The crash points are those of the program. `nestedStates` come from crashes in the verify command. */
   coverage: pointCoverage.extend({ nestedStates: count.optional() }),
+  ...auditSchema.shape,
   /** Failed states by cause, the largest group first; each with the missing sync, where that is clear. */
   causes: z.array(z.object({ ...causeFields, suggestion: z.string().nullable() })),
 });

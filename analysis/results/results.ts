@@ -103,6 +103,25 @@ export const NO_HIDDEN_VIOLATION = z.refine<{
   'violations is 0, but violationKinds or causes list some',
 );
 
+/** Each sync that an audit took away, by its call site or its call. */
+export type SyncAudit = NonNullable<Stored<typeof auditSchema>['syncAudit']>;
+
+export const auditSchema = z.object({
+  /** Only if it was asked for. Null where states fail with every sync in place. */
+  syncAudit: z
+    .array(
+      z.object({
+        sync: z.string(),
+        /** The first crash that fails without it. Null if none was found, which is no proof. */
+        neededBy: z.string().nullable(),
+        /** Checked without it. They are not among the result's states. */
+        states: count,
+      }),
+    )
+    .nullable()
+    .optional(),
+});
+
 /** One scheme on one workload, model and seed. */
 export interface Result extends Stored<typeof resultSchema> {}
 export type Cause = Result['causes'][number];
@@ -158,6 +177,7 @@ const resultSchema = z.object({
     .optional(),
   /** The rare branches of the engine that it marks, and that no run or recovery of this search took. */
   unreached: lines.optional(),
+  ...auditSchema.shape,
   /** States whose synced data was damaged on purpose, by outcome. The rest of them are violations. */
   damage: z.object({
     /** Recovered to the right answer. */

@@ -1,4 +1,5 @@
 import { EngineError } from '../lsm/errors.js';
+import { rareBranch } from '../lsm/marks.js';
 import type { Scheduler } from '../lsm/scheduling/scheduler.js';
 import type { Steps } from '../transactions/steps.js';
 import { changesDefinition, encodeTransaction, type LoggedEvent } from './binlog/logged-transaction.js';
@@ -8,6 +9,8 @@ import type { Table } from './table.js';
 import type { TableReader } from './table-reader.js';
 import type { TableStatistics } from './table-statistics.js';
 import { batchOf, type Translator } from './translator.js';
+
+const markGroup = rareBranch('a commit group of several transactions', 'binlog');
 
 export interface Commit {
   readonly tsn: number;
@@ -108,6 +111,7 @@ export class CommitPipeline {
     const { binlog, catalog, scheme, scheduler, statistics, options } = this.#parts;
     this.#tendBinlog();
     const group = this.#translate(tickets);
+    if (group.length > 1) markGroup();
     scheme.prepare?.(group);
     scheduler.offerTurn();
     binlog.append(

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import { Database } from '../lsm/database.js';
 import { corruption, EngineError } from '../lsm/errors.js';
 import type { DatabaseHooks } from '../lsm/hooks.js';
+import { rareBranch } from '../lsm/marks.js';
 import { Binlog } from './binlog/binlog.js';
 import { changesDefinition, decodeTransaction } from './binlog/logged-transaction.js';
 import { SegmentDirectory } from './binlog/segment-directory.js';
@@ -19,6 +20,8 @@ import { SYSTEM_FAMILY } from './system-family.js';
 import { TableReader } from './table-reader.js';
 import { TableStatistics } from './table-statistics.js';
 import { Translator } from './translator.js';
+
+const markSchemaReplay = rareBranch('a replayed change of the schema', 'binlog');
 
 export const DATABASE_DIRECTORY = 'db';
 export const BINLOG_DIRECTORY = 'binlog';
@@ -100,9 +103,8 @@ function checkedBinlogOptions(options: StoreOptions): BinlogOptions {
 
 function openSegments(directory: string, { fs }: StoreOptions): SegmentDirectory {
   const path = posix.join(directory, BINLOG_DIRECTORY);
+  // The engine's open makes this name durable along with that of its own folder, before there is any segment.
   if (fs.stat(path) === undefined) fs.makeDirectory(path);
-  // Else a power cut could take the whole binlog with its directory. The process that made it may have died.
-  fs.syncDirectory(directory);
   return new SegmentDirectory(fs, path);
 }
 
@@ -139,6 +141,7 @@ function contextOf(
       const logged = decodeTransaction(payload, path, (id) => catalog.withId(id));
       const { tsn, firstLsn, events } = logged;
       const transaction = { tsn, firstLsn, events, payload, items: translator.translate(logged) };
+      if (events.some(changesDefinition)) markSchemaReplay();
       observer?.replaying?.(transaction);
       yield transaction;
       for (const event of events) if (changesDefinition(event)) catalog.install(event.table);

@@ -12,7 +12,6 @@ import { SchemaEditor } from './schema-editor.js';
 import type { StoreOptions } from './store-options.js';
 import { recoverStore } from './store-recovery.js';
 import type { Index, Table } from './table.js';
-import type { Visitor } from './table-reader.js';
 import type { TransactionOptions } from './transaction.js';
 
 type OpenParts = PipelineParts & TransactionParts & { readonly editor: SchemaEditor };
@@ -84,9 +83,18 @@ export class Store {
     return this.#open.editor.dropIndex(tableName, index);
   }
 
-  /** All of one index as it is stored, for a caller that decodes it itself. It may keep no array. */
-  walkEntries(table: Table, index: string, visit: Visitor): void {
-    this.#open.reader.walk(table, rangeOf(table, { index }), { lendsKeys: true }, visit);
+  /** Every live item of every column family as it is stored, for a caller that decodes it itself. It may keep no array. */
+  walkFamilies(visit: (familyId: number, key: Uint8Array, value: Uint8Array, lsn: number) => void): void {
+    const { database } = this.#open;
+    for (const family of database.columnFamilies()) {
+      const iterator = database.iterator(family);
+      try {
+        for (iterator.seekToFirst(); iterator.valid; iterator.next())
+          visit(family.id, iterator.keyView(), iterator.valueView(), iterator.sequence);
+      } finally {
+        iterator.close();
+      }
+    }
   }
 
   familyIdOf(index: Index): number {

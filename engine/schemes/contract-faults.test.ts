@@ -123,7 +123,7 @@ for (const name of SAFE_SCHEMES) {
     });
 
     test('after a power cut at any point of recovery', () => {
-      const { failure, states } = crashTest({
+      const { failure, completePoints } = crashTest({
         setup(fs) {
           const { store } = openStore(fs, name, { binlogSegmentBytes: 400 });
           history.run(store, 8);
@@ -134,7 +134,7 @@ for (const name of SAFE_SCHEMES) {
         maxStates: 40,
       });
       assert.equal(failure?.message, undefined);
-      assert.ok(states > 10);
+      assert.ok(completePoints > 10);
     });
   });
 }

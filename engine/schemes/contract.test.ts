@@ -177,9 +177,9 @@ for (const name of SAFE_SCHEMES) {
     });
 
     test('no crash point from creation to close breaks a promise', () => {
-      const { failure, states, events } = searchCrashes(name, 6);
+      const { failure, completePoints, events } = searchCrashes(name, 6);
       assert.equal(failure?.message, undefined);
-      assert.ok(states > 100);
+      assert.ok(completePoints > 50);
       assert.ok(events.has('flush-installed'));
     });
 

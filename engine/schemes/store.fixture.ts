@@ -152,9 +152,10 @@ export function entriesOf(store, tableName, indexName = undefined) {
   const table = store.tables.find(({ name }) => name === tableName);
   const index = table.indexes.find(({ name }) => name === (indexName ?? table.primary.name));
   const entries = [];
-  store.walkEntries(table, index.name, (lent, value, lsn) => {
+  store.walkFamilies((familyId, lent, value, lsn) => {
     const key = lent.slice();
-    return entries.push({ row: table.decodeEntry(index, key, value.slice()), key, lsn }) > 0;
+    if (familyId !== store.familyIdOf(index) || Buffer.from(key).readUInt32BE() !== index.id) return;
+    entries.push({ row: table.decodeEntry(index, key, value.slice()), key, lsn });
   });
   return entries;
 }

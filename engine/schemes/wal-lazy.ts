@@ -2,6 +2,7 @@ import { compareBytes } from '../lsm/encoding/comparator.js';
 import { corruption } from '../lsm/errors.js';
 import type { ColumnFamily, DatabaseHooks } from '../lsm/hooks.js';
 import { ItemCursor } from '../lsm/log/batch-format.js';
+import { rareBranch } from '../lsm/marks.js';
 import type { Binlog } from '../relational/binlog/binlog.js';
 import type {
   PersistenceScheme,
@@ -11,6 +12,9 @@ import type {
 } from '../relational/persistence-scheme.js';
 import { decodeNumbers } from '../relational/system-family.js';
 import { batchOf, POSITION_KEY } from '../relational/translator.js';
+
+const markWalBehind = rareBranch('a transaction that the WAL lost', 'wal-lazy');
+const markWalAhead = rareBranch('a WAL that is ahead of the binlog', 'wal-lazy');
 
 /**
  * The binlog alone commits. A transaction then goes through the WAL as one plain write, and no commit waits
@@ -61,6 +65,7 @@ export class WalLazyScheme implements PersistenceScheme {
       }
       // The WAL may also have lost writes from outside the binlog, which used up LSNs.
       database.skipSequencesThrough(firstLsn - 1);
+      markWalBehind();
       this.apply(transaction);
     }
   }
@@ -83,7 +88,9 @@ export class WalReplayGuard implements DatabaseHooks {
       throw corruption(path, `it has transaction ${tsn}, but the WAL before that ends at ${this.#lastTsn}`);
     }
     this.#lastTsn = tsn;
-    return tsn > this.#binlog.lastTsn;
+    if (tsn <= this.#binlog.lastTsn) return false;
+    markWalAhead();
+    return true;
   }
 
   /** After a process's death the binlog's tail may be in the page cache only, and the tables would outlive it. */

@@ -1,5 +1,6 @@
 import { crc32c } from '../lsm/encoding/crc32c.js';
 import { EngineError } from '../lsm/errors.js';
+import { rareBranch } from '../lsm/marks.js';
 import type {
   PersistenceScheme,
   SchemeContext,
@@ -7,6 +8,9 @@ import type {
   TranslatedTransaction,
 } from '../relational/persistence-scheme.js';
 import { batchOf } from '../relational/translator.js';
+
+const markCommit = rareBranch('a prepare that recovery commits', 'binlog', 'wal');
+const markRollback = rareBranch('a prepare that recovery rolls back', 'binlog', 'wal');
 
 /** Stock MyRocks: two-phase commit. The WAL has the data, and the binlog decides. */
 export class WalScheme implements PersistenceScheme {
@@ -46,12 +50,14 @@ export class WalScheme implements PersistenceScheme {
     const inDoubt = new Set(database.preparedNames());
     for (const transaction of replayFrom(Math.max(position() + 1, binlog.header.firstTsn))) {
       if (transaction.tsn !== position() + 1 || !inDoubt.delete(xidOf(transaction))) break;
+      markCommit();
       this.apply(transaction);
     }
     if (position() < binlog.lastTsn) {
       const problem = `the WAL ends at transaction ${position()}, but the binlog has committed ${binlog.lastTsn}`;
       throw new EngineError('corruption', problem);
     }
+    if (inDoubt.size > 0) markRollback();
     for (const name of inDoubt) database.rollbackPrepared(name);
   }
 }

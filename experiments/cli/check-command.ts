@@ -28,7 +28,15 @@ import { UsageError } from '../usage-error.js';
 import { EXIT } from './command.js';
 import { fileSystemsOf, LINUX_OPTION } from './kernel-command.js';
 import { type LongWork, longCommand, type Session } from './long-work.js';
-import { listOf, numberOption, quantityOption, STOP_OPTION, textOption, wholeFlag } from './options.js';
+import {
+  AUDIT_OPTION,
+  listOf,
+  numberOption,
+  quantityOption,
+  STOP_OPTION,
+  textOption,
+  wholeFlag,
+} from './options.js';
 import { writeCheckReport } from './report-command.js';
 
 const OPTIONS = {
@@ -56,6 +64,7 @@ const OPTIONS = {
   'timeout-ms': quantityOption('Time limit of each command, such as 500 or 2min', CHECK_DEFAULTS.timeoutMs),
   'max-trace-bytes': quantityOption("Limit on strace's log, in which a byte of data takes four", '256MiB'),
   ...STOP_OPTION,
+  ...AUDIT_OPTION,
   resume: {
     type: 'boolean',
     describe: 'Keep the record and each verdict in --out, and go on from those that are there',
@@ -120,14 +129,16 @@ export const checkCommand = longCommand({
       ),
   inputOf: (flags): Input => {
     const { maxStates, seed, timeoutMs, maxTraceBytes } = CHECK_DEFAULTS;
-    if (flags.nested && flags.kernel !== undefined && flags.model === undefined)
-      throw new UsageError('--nested works under a model only; add --model');
+    for (const flag of ['nested', 'audit-syncs'] as const)
+      if (flags[flag] && flags.kernel !== undefined && flags.model === undefined)
+        throw new UsageError(`--${flag} works under a model only; add --model`);
     return {
       commands: commandsOf(flags),
       models: flags.kernel !== undefined && flags.model === undefined ? [] : modelsOf(flags.model),
       seed: wholeFlag('seed', flags.seed ?? seed, 0, Number.MAX_SAFE_INTEGER),
       maxStates: wholeFlag('max-states', flags.maxStates ?? maxStates, 1),
       stopAtFirst: flags.stopAtFirst,
+      auditSyncs: flags.auditSyncs,
       nested: wholeFlag('nested', flags.nested ?? 0, 0, 5),
       timeoutMs: parseWith(whole(1, 1e9, MILLISECONDS), flags.timeoutMs ?? timeoutMs, () => '--timeout-ms'),
       maxTraceBytes: parseWith(

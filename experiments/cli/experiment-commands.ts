@@ -1,5 +1,6 @@
 /** `crash` and `run`. */
 
+import { setFlagsFromString } from 'node:v8';
 import { type ResultFiles, resultFileTexts } from '../../analysis/results/result-files.js';
 import { asExpected } from '../../analysis/results/verdict.js';
 import { MODEL_NAMES } from '../../faultfs/models/models.js';
@@ -8,10 +9,12 @@ import { expandPlans } from '../plan/matrix.js';
 import { FAULT_KINDS } from '../plan/plan-schema.js';
 import { planListing } from '../runner/plan-listing.js';
 import { runExperiment, runShard } from '../runner/runner.js';
+import { SEARCH_V8_FLAGS } from '../runner/worker-pool.js';
 import type { PartialTally } from '../subjects/crashes/tally.js';
 import { EXIT } from './command.js';
 import { type LongWork, longCommand } from './long-work.js';
 import {
+  AUDIT_OPTION,
   asFlag,
   DRY_RUN_OPTION,
   listOf,
@@ -27,8 +30,10 @@ import { writeReport } from './report-command.js';
 
 /** What `crash` and `run` do. They differ in which results pass. */
 function experimentWork(passes: (result: PartialTally) => boolean): LongWork<Experiment, ResultFiles> {
+  const tuneV8 = (): void => SEARCH_V8_FLAGS.forEach(setFlagsFromString);
   return {
     async doShard(experiment, session, shard) {
+      tuneV8();
       const outcomes = await runShard(experiment, session, shard);
       const total = (count: (outcome: PartialTally) => number): string =>
         outcomes.reduce((sum, outcome) => sum + count(outcome), 0).toLocaleString('en-US');
@@ -40,7 +45,10 @@ function experimentWork(passes: (result: PartialTally) => boolean): LongWork<Exp
         failed: outcomes.some((outcome) => outcome.violations > 0 && !passes(outcome)),
       };
     },
-    complete: runExperiment,
+    complete(experiment, session) {
+      tuneV8();
+      return runExperiment(experiment, session);
+    },
     async publish(files, folder) {
       // The results are safe before the report is tried, which `powercut report` can then make.
       folder.write(resultFileTexts(files));
@@ -54,11 +62,22 @@ function experimentWork(passes: (result: PartialTally) => boolean): LongWork<Exp
 
 const SAFE_SCHEMES = 'wal,wal-off,act-50,pasv';
 
+/** What a search gets if none of these flags says otherwise. */
+const THOROUGH = { maxStates: 20_000, variedRuns: 120 };
+const SEARCH_FLAGS = ['max-states', 'faults', 'runs', 'nested', 'rounds', 'sigkills'] as const;
+
 const PLAN_OPTIONS = {
   scheme: textOption(`Any of ${SCHEME_HELP}, with commas`, SAFE_SCHEMES),
   model: textOption(`Any of ${MODEL_NAMES.join(', ')}`, 'posix'),
   ...STORE_OPTIONS,
-  'max-states': numberOption('Most crash states for each scheme; nested ones come on top', 5000),
+  'max-states': numberOption(
+    'Most crash states for each scheme; nested ones come on top',
+    `${THOROUGH.maxStates} with no search flag, else 5000`,
+  ),
+  'varied-runs': numberOption(
+    'Short runs that are added, with other workloads, faults and options',
+    `${THOROUGH.variedRuns} with no other search flag, else 0`,
+  ),
   faults: textOption(`Any of ${FAULT_KINDS.join(', ')}`),
   runs: numberOption('Recorded runs, with varied options and interleavings', '1, and 8 for each fault'),
   nested: numberOption('Crash the recovery too, to this depth', 0),
@@ -66,6 +85,7 @@ const PLAN_OPTIONS = {
   sigkills: numberOption('Kill this many real processes on the real disk, and simulate nothing'),
   'timed-recoveries': numberOption('Crash points whose recovery is timed on the real disk', 0),
   'timeout-ms': quantityOption('A recovery that takes longer has hung', 30_000),
+  ...AUDIT_OPTION,
 } as const;
 
 export const crashCommand = longCommand({
@@ -85,7 +105,8 @@ export const crashCommand = longCommand({
       model: listOf(flags.model ?? (flags.sigkills ? 'process' : undefined)),
       faults: listOf(flags.faults),
     };
-    const plans = expandPlans({ ...settingsFrom(flags, PLAN_OPTIONS), ...lists }, asFlag);
+    const defaults = SEARCH_FLAGS.every((flag) => flags[flag] === undefined) && THOROUGH;
+    const plans = expandPlans({ ...defaults, ...settingsFrom(flags, PLAN_OPTIONS), ...lists }, asFlag);
     return {
       name: 'Crash search',
       description: '',

@@ -31,6 +31,9 @@ const FAULTS: Readonly<Record<FaultKind, string>> = {
   fsync: 'A sync fails, and may lose the bytes that it was to write',
   kill: 'The process dies, and the page cache stays',
   bitrot: 'A stored bit flips',
+  'lost-file': 'A synced file is gone',
+  misdirected: 'A sector lands on synced data elsewhere',
+  stale: 'Where a model leaves garbage in a new block, it is the data of a deleted file',
   slow: 'Syncs and writes are delayed',
 };
 

@@ -57,6 +57,10 @@ export const STOP_OPTION = {
   'stop-at-first': { type: 'boolean', describe: 'End at the first violation, and still write the results' },
 } as const;
 
+export const AUDIT_OPTION = {
+  'audit-syncs': { type: 'boolean', describe: 'Take away each sync in turn, and say which crash needs it' },
+} as const;
+
 export const DRY_RUN_OPTION = {
   'dry-run': { type: 'boolean', describe: 'List the runs, and start none' },
 } as const;

@@ -1,6 +1,13 @@
 import type { RowDifference } from '../../analysis/results/results.js';
 import type { Row } from '../../engine/relational/schema.js';
-import { type AskedTransaction, type Expectation, rowsAfter, type SeenItem } from './ledger.js';
+import {
+  type AskedTransaction,
+  type Change,
+  type Expectation,
+  rowsAfter,
+  rowsBeside,
+  type SeenItem,
+} from './ledger.js';
 import type { ObservedTable } from './observation.js';
 import { rowText } from './row-text.js';
 import { splitRowName, type TableShape } from './table-shapes.js';
@@ -136,4 +143,31 @@ export function rowDifferences(
       expected: expected.get(name) ?? null,
       recovered: rows.get(name) ?? null,
     }));
+}
+
+type Beside = ReadonlyMap<string, string> | undefined;
+
+export function besideDifferences(seen: Beside, expectation: Expectation): RowDifference[] {
+  if (seen === undefined) return [];
+  const allowed = rowsBeside(expectation);
+  return [...new Set([...allowed.keys(), ...seen.keys()])].sort().flatMap((name) => {
+    const [texts = [null], recovered = null] = [allowed.get(name), seen.get(name)];
+    return texts.includes(recovered)
+      ? []
+      : { ...splitRowName(name), expected: texts.at(-1) ?? null, recovered };
+  });
+}
+
+/** What the lost transactions said of the rows beside the store stays true. No recovery makes those rows durable. */
+export function besideAfter(seen: Beside, expectation: Expectation, prefix: number): AskedTransaction[] {
+  const allowed = seen && rowsBeside(expectation);
+  if (!allowed?.size) return [];
+  const lost = expectation.history
+    .slice(prefix, expectation.submitted)
+    .filter((it) => it.mayShow ?? it.shows);
+  const mayShow = [...allowed].flatMap(([name, texts]): Change[] =>
+    texts.length > 1 ? [[name, seen?.get(name) ?? null]] : [],
+  );
+  const found = { description: 'what recovery found beside the database', changes: [], mayShow };
+  return [...lost.map((it) => ({ ...it, changes: [] })), ...(mayShow.length > 0 ? [found] : [])];
 }

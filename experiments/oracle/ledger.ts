@@ -15,6 +15,9 @@ export interface AskedTransaction {
   readonly endsLoad?: true;
   /** Set on the schema changes after the load. */
   readonly changesSchema?: true;
+  /** Rows beside the store: values that each may have from now on, and the one that it must have. */
+  readonly mayShow?: readonly Change[];
+  readonly shows?: readonly Change[];
   /** Missing if the run never got as far as applying it. */
   items?: readonly SeenItem[];
 }
@@ -25,6 +28,8 @@ export interface Expectation {
   readonly history: readonly AskedTransaction[];
   readonly promised: number;
   readonly submitted: number;
+  /** How many promises about rows beside the store there were. */
+  readonly shown?: number;
 }
 
 export const NOTHING_YET: Expectation = { history: [], promised: 0, submitted: 0 };
@@ -39,6 +44,16 @@ export function applyChanges(rows: Map<string, string>, changes: readonly Change
 export function rowsAfter(history: readonly AskedTransaction[], count: number): Map<string, string> {
   const rows = new Map<string, string>();
   for (let at = 0; at < count; at++) applyChanges(rows, history[at].changes);
+  return rows;
+}
+
+/** For each row beside the store, the values that it may have, the latest last. Any other row must be absent. */
+export function rowsBeside({ history, submitted }: Expectation): Map<string, (string | null)[]> {
+  const rows = new Map<string, (string | null)[]>();
+  for (const { mayShow = [], shows = [] } of history.slice(0, submitted)) {
+    for (const [name, text] of mayShow) rows.set(name, [...(rows.get(name) ?? [null]), text]);
+    for (const [name, text] of shows) rows.set(name, [text]);
+  }
   return rows;
 }
 
@@ -73,6 +88,7 @@ export class Ledger {
   #promised: number;
   #acknowledged: number;
   #applied: number;
+  #shown = 0;
   #items: SeenItem[] = [];
   #rows: Map<string, string>;
   /** By TSN, what puts the rows back to before a transaction that this ledger saw acknowledged. */
@@ -90,7 +106,12 @@ export class Ledger {
   }
 
   get expectation(): Expectation {
-    return { history: this.#history, promised: this.#promised, submitted: this.#history.length };
+    return {
+      history: this.#history,
+      promised: this.#promised,
+      submitted: this.#history.length,
+      shown: this.#shown,
+    };
   }
 
   /** What a reader must find while the store is up. Without a sync at each commit it is more than is promised. */
@@ -106,6 +127,7 @@ export class Ledger {
   /** Call it straight before the commit, so that this order is the commit order. */
   submit(transaction: AskedTransaction): void {
     this.#history.push(transaction);
+    if (transaction.shows !== undefined) this.#shown++;
     this.#listener.submitted?.(transaction);
   }
 

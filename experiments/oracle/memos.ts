@@ -11,6 +11,7 @@ interface KnownRow {
 export const MOST_REMEMBERED = 20_000;
 /** So much of the end of a long text is hashed. All of it is compared. */
 const HASHED_LENGTH = 8;
+const NATIVE_COMPARISON_FROM = 64;
 /** V8 has many kinds of string, and looking the method up on each costs more than the call. */
 const { charCodeAt } = String.prototype;
 
@@ -90,6 +91,7 @@ function areEqual(values: readonly Value[], others: readonly Value[]): boolean {
 
 function areEqualBytes(one: Uint8Array, other: Uint8Array): boolean {
   if (one.length !== other.length) return false;
+  if (one.length > NATIVE_COMPARISON_FROM) return Buffer.compare(one, other) === 0;
   for (let at = 0; at < one.length; at++) if (one[at] !== other[at]) return false;
   return true;
 }

@@ -1,10 +1,11 @@
+import type { Violation } from '../../analysis/results/results.js';
 import type { Row } from '../../engine/relational/schema.js';
 import type { Store } from '../../engine/relational/store.js';
 import type { Index, Table } from '../../engine/relational/table.js';
 import type { Change, Expectation, SeenItem } from './ledger.js';
 import { EntryMemo } from './memos.js';
 import { itemName, parseRowText, rowText } from './row-text.js';
-import { schemaRow, splitRowName, type TableShape, type TableShapes } from './table-shapes.js';
+import { FIRST_INDEX, schemaRow, splitRowName, type TableShape, type TableShapes } from './table-shapes.js';
 
 export interface ObservedTable {
   readonly rows: readonly Row[];
@@ -22,6 +23,12 @@ export interface Observation {
   readonly enginePosition?: number;
   /** Rows or indexes that come out differently when they are read in another way. */
   readonly inconsistentReads: readonly string[];
+  /** What lies beside the store, such as its backups. Each row is durable in its own time. */
+  readonly beside?: ReadonlyMap<string, string>;
+  /** The store is down after a failure, and may have lost what it had not promised to keep. */
+  readonly keepsOnlyPromises?: boolean;
+  /** What is wrong whichever transactions survived. */
+  readonly problems?: readonly Violation[];
 }
 
 interface SeenEntry {
@@ -33,9 +40,20 @@ interface SeenEntry {
   readonly text: string;
 }
 
+interface IndexScan {
+  readonly familyId: number;
+  readonly isPrimary: boolean;
+  /** Missing for a table that the workload does not have. */
+  readonly memo: EntryMemo<SeenEntry> | undefined;
+  readonly entries: Row[];
+}
+
+/** A key begins with the number of its index, or of a kind of record. Higher numbers may be a scheme's own keys. */
+const [ROW_COUNT, LAST_INDEX] = [32, 0xffff];
+
 const memos = new WeakMap<TableShape, Map<string, EntryMemo<SeenEntry>>>();
 
-/** So many of the newest changes are looked up by key, and so many entries of each index are read backwards. */
+/** How many recent rows are also read by key, and entries of each index backwards, to catch what only a scan shows. */
 const SECOND_LOOKS = 6;
 
 export function observe(store: Store, shapes: TableShapes, expectation: Expectation): Observation {
@@ -43,29 +61,48 @@ export function observe(store: Store, shapes: TableShapes, expectation: Expectat
   const tables = new Map<string, ObservedTable>();
   const items: SeenItem[] = [];
   const inconsistentReads: string[] = [];
-  const reader = store.begin();
+  const scans = new Map<number, IndexScan>();
   for (const stored of store.tables) {
-    const table = stored.name;
-    for (const index of stored.indexes) rows.set(...schemaRow(table, index.name));
+    const shape = shapes.get(stored.name);
+    for (const index of stored.indexes) {
+      rows.set(...schemaRow(stored.name, index.name));
+      const [familyId, isPrimary] = [store.familyIdOf(index), index === stored.primary];
+      scans.set(index.id, {
+        familyId,
+        isPrimary,
+        memo: shape && memoOf(shape, stored, index, familyId),
+        entries: [],
+      });
+    }
+  }
+  const strays: string[] = [];
+  store.walkFamilies((familyId, key, value, lsn) => {
+    const number = numberAt(key, 0);
+    const scan = scans.get(number);
+    if (scan?.familyId !== familyId) {
+      const index = number === ROW_COUNT ? numberAt(key, 4) : number;
+      if (index >= FIRST_INDEX && index <= LAST_INDEX && scans.get(index)?.familyId !== familyId)
+        strays.push(`index ${index} in column family ${familyId}`);
+    } else if (scan.memo !== undefined) {
+      const { row, item, name, text } = scan.memo.meaningOf(key, value);
+      items.push([item, lsn]);
+      scan.entries.push(row);
+      const before = rows.size;
+      // A row that comes twice adds no name.
+      if (scan.isPrimary && rows.set(name, text).size === before) inconsistentReads.push(name);
+    }
+  });
+  const reader = store.begin();
+  for (const { name: table, indexes } of store.tables) {
     const shape = shapes.get(table);
     if (shape === undefined) continue;
-    const [[, primary], ...secondary] = stored.indexes.map((index): [string, Row[]] => {
-      const memo = memoOf(shape, stored, index, store.familyIdOf(index));
-      const forwards: Row[] = [];
-      store.walkEntries(stored, index.name, (key, value, lsn) => {
-        const { row, item, name, text } = memo.meaningOf(key, value);
-        items.push([item, lsn]);
-        forwards.push(row);
-        const before = rows.size;
-        // A row that comes twice adds no name.
-        if (index === stored.primary && rows.set(name, text).size === before) inconsistentReads.push(name);
-        return true;
-      });
+    const [[, primary], ...secondary] = indexes.map((index): [string, Row[]] => {
+      const { entries } = scans.get(index.id) as IndexScan;
       const backwards = reader.scan(table, { index: index.name, descending: true, limit: SECOND_LOOKS });
       const keysOf = (some: Row[]): string => some.map((row) => rowText(shape.keyColumns, row)).join();
-      if (keysOf(backwards.reverse()) !== keysOf(forwards.slice(-SECOND_LOOKS)))
+      if (keysOf(backwards.reverse()) !== keysOf(entries.slice(-SECOND_LOOKS)))
         inconsistentReads.push(`${table}.${index.name}`);
-      return [index.name, forwards];
+      return [index.name, entries];
     });
     const rowCount = shape.countRows ? store.rowCount(table) : undefined;
     tables.set(table, { rows: primary, indexes: new Map(secondary), rowCount });
@@ -79,7 +116,13 @@ export function observe(store: Store, shapes: TableShapes, expectation: Expectat
     if ((found && rowText(shape.columns, found)) !== rows.get(name)) inconsistentReads.push(name);
   }
   reader.rollback();
-  return { rows, tables, items, enginePosition: store.enginePosition, inconsistentReads };
+  const message = `${strays.length} entries belong to no index that exists, such as one of ${strays[0]}`;
+  const problems = strays.length === 0 ? [] : [{ kind: 'index-mismatch', message } as const];
+  return { rows, tables, items, enginePosition: store.enginePosition, inconsistentReads, problems };
+}
+
+function numberAt(key: Uint8Array, at: number): number {
+  return ((key[at] << 24) | (key[at + 1] << 16) | (key[at + 2] << 8) | key[at + 3]) >>> 0;
 }
 
 /** One for each index as the recovered catalog defines it, since decoding depends on that and on the bytes. */

@@ -3,6 +3,8 @@ import type { Workload } from '../../workloads/workload.js';
 import { ENGINE_WORKLOAD } from '../plan/modules/catalog.js';
 import type { RunSettings } from '../plan/run-settings.js';
 import {
+  besideAfter,
+  besideDifferences,
   distancesToPrefixes,
   firstUndone,
   indexDifferences,
@@ -27,7 +29,7 @@ export function failedVerdict(kind: ViolationKind, message: string, error?: unkn
   return { violations: [{ kind, message }], prefix: 0, differences: [], error };
 }
 
-/** Judges what a store shows against what the workload asked for. It never reads a file or decodes a byte. */
+/** Judges what a store shows against what the workload asked for. */
 export class Oracle {
   readonly #shapes: TableShapes;
   readonly #workload: Workload;
@@ -107,13 +109,25 @@ export class Oracle {
         report('invariant', broken[0] + (broken.length > 1 ? ` (and ${broken.length - 1} more)` : ''));
     }
 
+    const beside = besideDifferences(seen.beside, expectation);
+    if (beside.length > 0) {
+      const [{ key, expected, recovered }] = beside;
+      report(
+        'invariant',
+        `beside the database, ${key} is ${recovered ?? 'missing'}, and should be ${expected ?? 'gone'}`,
+      );
+    }
+    violations.push(...(seen.problems ?? []));
     const differences = distances[prefix] === 0 ? [] : rowDifferences(seen.rows, expectation, prefix);
-    return { violations, prefix, differences: [...differences, ...strayEntries] };
+    return { violations, prefix, differences: [...differences, ...strayEntries, ...beside] };
   }
 
   /** The history to go on from after a recovery that passed. What recovery showed, it has promised. */
-  recoveredHistory(seen: Observation, { history }: Expectation, { prefix }: Verdict): AskedTransaction[] {
-    return withRecoveredItems(seen.items, history, prefix);
+  recoveredHistory(seen: Observation, expectation: Expectation, { prefix }: Verdict): AskedTransaction[] {
+    return [
+      ...withRecoveredItems(seen.items, expectation.history, prefix),
+      ...besideAfter(seen.beside, expectation, prefix),
+    ];
   }
 }
 

@@ -1,13 +1,18 @@
+import type { ColumnDefinition } from '../../engine/relational/schema.js';
 import { secondaryIndexes, type Workload } from '../../workloads/workload.js';
 
 /** The oracle keeps the schema as rows of this table, so that schema changes are checked like any others. */
 export const SCHEMA_TABLE = '(schema)';
+
+/** Indexes are numbered from here, in the order of their creation. A table has the number of its primary key. */
+export const FIRST_INDEX = 256;
 
 /** What the workload asked for, and not what the store's catalog says. */
 export interface TableShape {
   /** What the names of its rows begin with. */
   readonly namePrefix: string;
   readonly columns: readonly string[];
+  readonly definitions: readonly ColumnDefinition[];
   readonly keyColumns: readonly string[];
   /** For each secondary index, the columns that its entries hold. */
   readonly indexes: ReadonlyMap<string, readonly string[]>;
@@ -33,6 +38,7 @@ function shapesOf(workload: Workload): TableShapes {
       const shape = {
         namePrefix: rowName(name, ''),
         columns: columns.map((column) => column.name),
+        definitions: columns,
         keyColumns: primaryKey.columns,
         indexes: new Map(
           all.map((index) => [index.name, [...new Set([...index.columns, ...primaryKey.columns])]]),

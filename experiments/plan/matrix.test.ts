@@ -80,13 +80,13 @@ test('the listing has a line for each result, or for those of a shard', () => {
   assert.deepEqual(planListing(experiment).split('\n'), [
     'a\\x1bb',
     '',
-    'result  scheme  workload   model  seed  method  transactions  runs  max states  part',
-    '     0  wal     linkbench  posix     1  search             5     9       5,000  transactions=5',
-    '     1  wal     linkbench  posix     1  search         1,000     9       5,000  transactions=1000',
+    'result  scheme  workload   model  seed  method  transactions  runs  varied runs  max states  part',
+    '     0  wal     linkbench  posix     1  search             5     9            0       5,000  transactions=5',
+    '     1  wal     linkbench  posix     1  search         1,000     9            0       5,000  transactions=1000',
     '',
     '2 results. Nothing was run.',
   ]);
-  const many = experimentFrom({ scheme: 'wal', seed: upTo(40) });
+  const many = experimentFrom({ scheme: 'wal', seed: upTo(40), maxStates: 50 });
   const rows = [1, 2].map((number) =>
     planListing(many, { number, of: 2 })
       .match(/^ +\d+/gm)

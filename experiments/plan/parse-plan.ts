@@ -3,7 +3,7 @@ import { policyProblem } from '../../engine/relational/persistence-scheme.js';
 import { UsageError } from '../usage-error.js';
 import { dottedPath, type Locate, parseWith, unknownName } from './document/parse-with.js';
 import type { EngineOptions } from './engine-schema.js';
-import { ENGINE_WORKLOAD, type Plan, planSchema } from './plan-schema.js';
+import { DAMAGE_FAULTS, ENGINE_WORKLOAD, type Plan, planSchema } from './plan-schema.js';
 import { familiesOf, problemWith, type RunSettings, runSettings } from './run-settings.js';
 
 const WORKLOAD_SETTINGS = { maxDegree: 'linkbench', scale: 'tpcc', columnFamilies: 'tpcc' };
@@ -44,6 +44,10 @@ function inOrderOf<Value>(given: unknown, parsed: Value): Value {
 function checkCombination(plan: Plan, refuse: Refuse): void {
   if (plan.variedRuns > 0 && (plan.sigkills > 0 || plan.crashes !== undefined))
     refuse('variedRuns', 'cannot be used with real kills or scripted crashes');
+  if (plan.auditSyncs && plan.sigkills > 0)
+    refuse('auditSyncs', 'cannot be used with real kills, which lose nothing that was written');
+  if (plan.newFolder && plan.sigkills + plan.timedRecoveries > 0)
+    refuse('newFolder', 'is for the simulator alone');
   if (plan.sigkills > 0) {
     if (plan.crashes !== undefined) refuse('sigkills', 'cannot be used with scripted crashes');
     if (plan.faults.some((fault) => fault !== 'slow'))
@@ -72,7 +76,7 @@ function checkCombination(plan: Plan, refuse: Refuse): void {
     }
     const damages = (fault: Plan['faults'][number]): boolean =>
       typeof fault === 'string'
-        ? fault === 'bitrot'
+        ? DAMAGE_FAULTS.some((kind) => kind === fault)
         : fault.kind === 'bitrot' || (fault.kind === 'fsync' && fault.behaviour === 'late');
     if (plan.faults.some(damages)) {
       refuse(

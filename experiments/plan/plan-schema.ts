@@ -51,7 +51,19 @@ function catalogName(
 
 export { ENGINE_WORKLOAD } from './modules/catalog.js';
 
-export const FAULT_KINDS = ['eio', 'enospc', 'fsync', 'kill', 'bitrot', 'slow'] as const;
+export const FAULT_KINDS = [
+  'eio',
+  'enospc',
+  'fsync',
+  'kill',
+  'bitrot',
+  'lost-file',
+  'misdirected',
+  'stale',
+  'slow',
+] as const;
+/** Those that change what was synced. */
+export const DAMAGE_FAULTS = ['bitrot', 'lost-file', 'misdirected'] as const;
 export type FaultKind = (typeof FAULT_KINDS)[number];
 
 /** After a fault: recovery in the same process, in a new one, or in a new one after the cache is evicted. */
@@ -85,7 +97,7 @@ const change = oneOf('operation', [
   'unlink',
 ]).describe('The file operation.');
 
-const SCRIPTED_KINDS = FAULT_KINDS.filter((kind) => kind !== 'slow');
+const SCRIPTED_KINDS = ['eio', 'enospc', 'fsync', 'kill', 'bitrot'];
 const kind = <Kind extends FaultKind>(name: Kind, description: string) =>
   z.literal(name).meta({ ...nameForms([name]), const: undefined, description });
 
@@ -184,6 +196,9 @@ export const planSchema = z.strictObject({
     .record(z.string(), familySchema)
     .default({})
     .describe('Options of single column families, by name.'),
+  newFolder: flag()
+    .optional()
+    .describe('Puts the store into store/, which it must create, and not into the root of the disk.'),
   stepsPerTurn: amount(1000)
     .optional()
     .describe('Mean steps of background work between two steps of a commit.'),
@@ -210,6 +225,9 @@ export const planSchema = z.strictObject({
     .describe(
       'Short runs that are added, with other workloads, faults and options. Their states come on top.',
     ),
+  auditSyncs: flag()
+    .optional()
+    .describe('After a search without violations, repeats it without each sync of the store in turn.'),
   maxStates: whole(1).default(5000).describe('Crash states for each result. Nested ones come on top.'),
   exhaustiveLimit: whole(1, 1_000_000)
     .default(1024)
@@ -232,4 +250,6 @@ export const planSchema = z.strictObject({
 export type Plan = Readonly<z.output<typeof planSchema>> & {
   /** The settings that were left to their defaults, and that varied runs may therefore change. */
   readonly unset?: readonly string[];
+  /** In an audit: the call site whose syncs do nothing. */
+  readonly droppedSync?: string;
 };

@@ -36,6 +36,15 @@ export interface RunSettings {
 /** Small enough that 200 transactions bring flushes in every busy family, and compactions. */
 export const DEFAULT_WRITE_BUFFER_SIZE = 4096;
 
+/**
+ * Tables that only the load writes to, each with a busy family to put it in. In a family of its own it holds PASV's global
+ * point inside the load, and no later purge or start of a replay would be tested.
+ */
+const IDLE_TABLES: Readonly<Record<string, Readonly<Record<string, string>> | undefined>> = {
+  kv: { owner: 'account_primary' },
+  tpcc: { item: 'stock_primary' },
+};
+
 const NO_TABLES: WorkloadDefinition = {
   name: ENGINE_WORKLOAD,
   description: '',
@@ -68,11 +77,16 @@ export function runSettings(plan: Plan, run: number): RunSettings {
   const clients = choose(1, [1, 1, 2, 4]);
   const definition = findWorkload(plan.workload) ?? NO_TABLES;
   const load = plan.load ?? definition.defaultLoad;
+  const isOpen = run > 0 && plan.columnFamilies === undefined && Object.keys(plan.families).length === 0;
+  const joins = isOpen && random.fork('families').chance(0.75) && IDLE_TABLES[plan.workload];
   return {
     plan,
     run,
     scheme: findScheme(plan.scheme) as SchemeDefinition,
-    workload: definition.create({ ...plan, load }, random.fork('workload')),
+    workload: definition.create(
+      { ...plan, load, ...(joins && { columnFamilies: joins }) },
+      random.fork('workload'),
+    ),
     load,
     clients: definition === NO_TABLES ? 1 : (plan.clients ?? clients),
     isolation: plan.isolation ?? choose('read-committed', ISOLATION_LEVELS),

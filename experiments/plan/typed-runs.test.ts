@@ -68,7 +68,7 @@ test('--dry-run lists the runs of a piped file or of typed flags, and writes not
   });
   assert.match(
     piped.stdout,
-    /^ +1 +act-5 +linkbench +xfs +1 +search +2,000 +1 +1,500\n\n2 results/m,
+    /^ +1 +act-5 +linkbench +xfs +1 +search +2,000 +1 +0 +1,500\n\n2 results/m,
     piped.stderr,
   );
   const flags = '--scheme WAL,Act-5, --model XFS --transactions 2k --max-states 1,500 --dry-run';

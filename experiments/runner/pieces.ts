@@ -22,8 +22,8 @@ const [FEWEST_STATES_PER_BLOCK, MOST_STATES_PER_BLOCK, MOST_BLOCKS] = [50, 4000,
 const KILL_WEIGHT = 100;
 
 /**
- * All the work of each plan, whatever threads and shards will do it. The long run and each theme take turns, so that a
- * search which ends at its first failure soon has a look at each.
+ * All the work of each plan, whatever threads and shards will do it. The themes take turns, and the long run follows
+ * with a lag, so that a search which ends at its first failure soon has a look at each.
  */
 export function piecesOf(plans: readonly Plan[]): Piece[][] {
   return plans.map((plan, result) => {
@@ -32,8 +32,14 @@ export function piecesOf(plans: readonly Plan[]): Piece[][] {
         .slice(1)
         .map((run) => ({ ...it, run, block: WHOLE_RUN, weight: it.plan.maxStates / (it.plan.runs ?? 1) })),
     );
-    return [ownPieces(plan), ...varied]
-      .flatMap((pieces) => pieces.map((piece, at) => ({ piece, progress: at / pieces.length })))
+    const own = ownPieces(plan);
+    return [own, ...varied]
+      .flatMap((pieces) =>
+        pieces.map((piece, at) => ({
+          piece,
+          progress: (pieces === own ? 3 * at + 0.5 : at) / pieces.length,
+        })),
+      )
       .sort((one, other) => one.progress - other.progress)
       .map(({ piece }) => ({ ...piece, result }));
   });
@@ -88,8 +94,10 @@ export async function runPieces(
   const start = ([place, { result, weight: _, ...task }]: [number, Piece]): Promise<Unit<RunReport>> => {
     const { plan, theme, run, block } = task;
     if (plan.sigkills > 0) return units.once(`result ${result} kill ${run}`, () => pool.run('kill', task));
-    return units.once(`result ${result} ${theme ?? 'run'} ${run} block ${block.index + 1}/${block.of}`, () =>
-      pool.run('search', { ...task, firstFailure: untilFailure ? { place, lowest } : undefined }),
+    const without = plan.droppedSync === undefined ? '' : ` without the ${plan.droppedSync}`;
+    return units.once(
+      `result ${result} ${theme ?? 'run'} ${run} block ${block.index + 1}/${block.of}${without}`,
+      () => pool.run('search', { ...task, firstFailure: untilFailure ? { place, lowest } : undefined }),
     );
   };
   if (!untilFailure) return Promise.all([...pieces.entries()].map(start));

@@ -3,6 +3,7 @@ import { type Column, countColumn, paragraph, tableOf } from '../../analysis/rep
 import { counted, formatCount } from '../../analysis/wording.js';
 import type { Experiment } from '../plan/experiment-file.js';
 import type { Plan } from '../plan/plan-schema.js';
+import { variedPlans } from '../plan/varied-runs.js';
 import { searchedRuns } from '../subjects/crashes/fault-plan.js';
 import { piecesFor } from './pieces.js';
 import { type Shard, shardText } from './progress/shard.js';
@@ -25,6 +26,7 @@ const COLUMNS: readonly Column<Row>[] = [
   text('method', (plan) => (plan.sigkills > 0 ? 'kill' : plan.crashes ? 'script' : 'search')),
   countColumn('transactions', ([, plan]) => plan.transactions),
   countColumn('runs', ([, plan]) => plan.sigkills || searchedRuns(plan).length),
+  countColumn('varied runs', ([, plan]) => (variedPlans(plan).length > 0 ? plan.variedRuns : 0)),
   countColumn('max states', ([, plan]) => plan.sigkills || plan.maxStates),
   text('part', (plan) => plan.part),
 ];

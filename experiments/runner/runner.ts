@@ -15,6 +15,7 @@ import { type PartialTally, partialTally, tally } from '../subjects/crashes/tall
 import { type Piece, piecesFor, piecesOf, runPieces } from './pieces.js';
 import type { Shard } from './progress/shard.js';
 import { hostLabel, UNSTORED, type Unit, type Units } from './progress/units.js';
+import { auditSyncs } from './sync-audit.js';
 import { WorkerPool } from './worker-pool.js';
 
 export interface RunnerOptions {
@@ -49,11 +50,22 @@ export async function runExperiment(
   const fingerprints = new Set<string>();
   try {
     const pieces = piecesOf(plans);
-    const outcomes = await searchPlans({ plans, stopsAt }, pieces, pool, options, (plan, index, reports) => {
-      for (const { value } of reports)
-        for (const { fingerprint } of value.states) fingerprints.add(fingerprint);
-      return concludeUnits(plan, index, reports, pool, units);
-    });
+    const outcomes = await searchPlans(
+      { plans, stopsAt },
+      pieces,
+      pool,
+      options,
+      async (plan, index, reports) => {
+        for (const { value } of reports)
+          for (const { fingerprint } of value.states) fingerprints.add(fingerprint);
+        const outcome = await concludeUnits(plan, index, reports, pool, units);
+        if (!plan.auditSyncs) return outcome;
+        const values = reports.map(({ value }) => value);
+        const syncAudit =
+          outcome.result.violations > 0 ? null : await auditSyncs(pieces[index], values, pool, units);
+        return { ...outcome, result: { ...outcome.result, syncAudit } };
+      },
+    );
     const isStopped = stopsAt !== undefined && outcomes.some(({ result }) => result.violations > 0);
     const stopped = `With --stop-at-first, a search ends at its first violation. ${outcomes.length} of ${plans.length} were begun, and no recovery was timed.`;
     const about = { name, description: isStopped ? `${description}\n${stopped}`.trim() : description };

@@ -6,6 +6,12 @@ import type { Order, TASKS, Tasks } from './worker.js';
 /** Checks make much short-lived garbage, and V8's small default nursery would promote it. */
 const NURSERY_MB = 64;
 
+/**
+ * A search runs much code that is only warm, and each thread compiles for itself. At its default, the V8 of Node 20
+ * spends a third of a short search on optimizing that code. Later versions have a cheaper compiler for it, and no such flag.
+ */
+export const SEARCH_V8_FLAGS = process.versions.v8.startsWith('11.') ? ['--interrupt-budget=800000'] : [];
+
 /** Threads that run `program`, which serves the tasks `Served`. */
 export class WorkerPool<Served extends Tasks = typeof TASKS> {
   readonly jobs: number;

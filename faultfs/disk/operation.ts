@@ -78,6 +78,8 @@ export type Operation =
 export interface Recording {
   readonly initial: DiskImage;
   readonly operations: readonly Operation[];
+  /** Whether the garbage in a new block is what a deleted file of the same kind had there. */
+  readonly showsStaleBlocks?: boolean;
 }
 
 export function describeOperation(operation: Operation): string {

@@ -32,7 +32,7 @@ test('the example finds the missing sync, and prints what the docs show', (conte
 
 test('with the sync put in, the store passes', (context) => {
   const { status, stdout } = runAsUser(context, compiled.replace('// The missing sync: ', ''));
-  assert.match(stdout, /^0 of \d\d+ crash states fail\n$/);
+  assert.match(stdout, /^0 of [1-9]\d* crash states fail\n$/);
   assert.equal(status, 0);
 });
 

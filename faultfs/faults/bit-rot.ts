@@ -1,4 +1,5 @@
 import { type DiskImage, ImageFile } from '../disk/disk-image.js';
+import { SECTOR_BYTES } from '../models/models.js';
 
 export interface Rot {
   readonly path: string;
@@ -8,6 +9,17 @@ export interface Rot {
 
 export function withRot(image: DiskImage, { path, offset, bit }: Rot): DiskImage {
   return withChangedFile(image, path, (bytes) => bytes.with(offset, bytes[offset] ^ (1 << bit)));
+}
+
+/** A sector that was written to one place has also landed on another. No file changes its size. */
+export function withMisdirectedSector(
+  image: DiskImage,
+  from: Omit<Rot, 'bit'>,
+  to: Omit<Rot, 'bit'>,
+): DiskImage {
+  const sector = new Uint8Array(SECTOR_BYTES);
+  sector.set((image.get(from.path) as ImageFile).bytes.subarray(from.offset, from.offset + SECTOR_BYTES));
+  return withChangedFile(image, to.path, (bytes) => bytes.map((byte, at) => sector[at - to.offset] ?? byte));
 }
 
 /** Changes the file under all its names. */

@@ -117,12 +117,17 @@ export class DurableDisk {
   }
 
   /** Forgets the files that have no durable name and are not in `wanted`, and returns them. */
-  forgetNameless(wanted: ReadonlySet<number>): number[] {
+  forgetNameless(wanted: ReadonlySet<number>): Map<number, ImageFile> {
     const named = new Set(wanted);
     for (const entries of this.#directories.current.values())
       for (const inode of entries.values()) named.add(inode);
-    const nameless = [...this.#files.keys()].filter((inode) => !named.has(inode));
-    for (const inode of nameless) {
+    const nameless = new Map<number, ImageFile>();
+    for (const [inode, file] of this.#files) {
+      if (named.has(inode)) continue;
+      nameless.set(
+        inode,
+        this.#changed.has(inode) ? (this.#buffers.get(inode) as FileDraft).snapshot() : file,
+      );
       this.#files.delete(inode);
       this.#buffers.delete(inode);
       this.#changed.delete(inode);

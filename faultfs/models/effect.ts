@@ -20,6 +20,8 @@ export interface Effect {
   readonly data?: Uint8Array;
   /** Whether the uncovered bytes may be garbage. The next effect then writes them. */
   readonly garbles?: boolean;
+  /** What that garbage is, if it is not noise. */
+  readonly stale?: Uint8Array;
   /** The file's new mode. */
   readonly mode?: number;
   /** Blocks that it frees, and that may have been written since. If it is lost, they may hold garbage. */
@@ -51,13 +53,13 @@ export type Fill = 'zeros' | 'garbage';
 /** Applies the effects that survived, in program order. Data may land past the size, and show only under a later one. */
 export function applyToFile(effects: readonly Effect[], file: FileDraft, fill: Fill): void {
   let visible = file.size;
-  for (const { size, retains, range, data, garbles, mode } of effects) {
+  for (const { size, retains, range, data, garbles, stale, mode } of effects) {
     if (mode !== undefined) file.mode = mode;
     if (retains !== undefined && retains < file.size) file.resize(retains);
     if (size !== undefined) visible = retains === undefined ? Math.max(visible, size) : size;
     if (range === undefined) continue;
     if (data !== undefined) file.write(range.start, data);
-    else if (garbles && fill === 'garbage') file.write(range.start, garbage(range));
+    else if (garbles && fill === 'garbage') file.write(range.start, stale ?? garbage(range));
   }
   file.resize(visible);
 }

@@ -1,3 +1,5 @@
+import type { ImageFile } from '../disk/disk-image.js';
+import type { Recording } from '../disk/operation.js';
 import { Random } from '../random.js';
 import type { Freed, Range } from './effect.js';
 import { BLOCK_BYTES, type PersistenceModel } from './models.js';
@@ -57,4 +59,28 @@ export function garbledPart({ inode, start, end }: Freed, cut: number): Range {
   const blocks = Math.ceil((end - start) / BLOCK_BYTES);
   const first = start + BLOCK_BYTES * (random.chance(0.5) ? 0 : random.below(blocks));
   return { start: first, end: Math.min(end, first + BLOCK_BYTES * random.between(1, MOST_BLOCKS_GARBLED)) };
+}
+
+/** A file gets the blocks of the last deleted one of its kind, each at its old offset: there they look most like its own. */
+export class StaleBlocks {
+  readonly #kinds = new Map<number, string>();
+  readonly #freed = new Map<string | undefined, ImageFile>();
+
+  constructor({ operations }: Recording) {
+    for (const operation of operations)
+      if (operation.type === 'write') this.#kinds.set(operation.inode, operation.path.replace(/\d+/g, ''));
+  }
+
+  free(inode: number, file: ImageFile): void {
+    if (file.size > 0) this.#freed.set(this.#kinds.get(inode), file);
+  }
+
+  /** Undefined in a block that the file has had since its last sync. */
+  bytesAt(inode: number, { start, end }: Range, durableSize: number): Uint8Array | undefined {
+    const old = this.#freed.get(this.#kinds.get(inode))?.bytes.subarray(start, end);
+    if (!old?.length || start - (start % BLOCK_BYTES) < durableSize) return undefined;
+    const bytes = new Uint8Array(end - start);
+    bytes.set(old);
+    return bytes;
+  }
 }

@@ -4,7 +4,7 @@ import { CrashPoint } from './crash-point.js';
 import { DurableDisk } from './durable-disk.js';
 import type { Effect, FileChange, NameChange, Range } from './effect.js';
 import { FileEffects } from './file-effects.js';
-import { FreedBlocks } from './freed-blocks.js';
+import { FreedBlocks, StaleBlocks } from './freed-blocks.js';
 import { Journal, type JournalRole } from './journal.js';
 import type { PersistenceModel } from './models.js';
 import { coveringSteps, LiveNames } from './names.js';
@@ -25,6 +25,7 @@ export class PersistenceTracker {
   readonly #covering: ReadonlySet<number>;
   readonly #journal: Journal;
   readonly #freed: FreedBlocks | undefined;
+  readonly #stale: StaleBlocks | undefined;
   /** Of each effect that a log tree could put out of the journal's order: what it requires all the same. */
   readonly #ownRequirements = new Map<number, readonly number[]>();
   /** In program order: the effects of the last fallocate, and those that they come after. */
@@ -37,6 +38,7 @@ export class PersistenceTracker {
     this.#recording = recording;
     this.#model = model;
     this.#journal = new Journal(model);
+    this.#stale = recording.showsStaleBlocks ? new StaleBlocks(recording) : undefined;
     this.#disk = new DurableDisk(recording.initial);
     this.#names = new LiveNames(this.#disk.copyOfDirectories());
     this.#covering = model.namesComeBack ? coveringSteps(recording.operations) : new Set();
@@ -152,6 +154,7 @@ export class PersistenceTracker {
       range,
       data,
       garbles,
+      stale: garbles ? this.#stale?.bytesAt(inode, range as Range, this.#disk.sizeOf(inode) ?? 0) : undefined,
       mode,
       reused: undefined,
     });
@@ -351,7 +354,10 @@ export class PersistenceTracker {
     for (const { names } of this.#pending.values())
       if (names !== undefined) mayGetName.add(names.inode).add(names.exchanged ?? names.inode);
     for (const [inode, step] of this.#lastArrival) if (step > this.#step) mayGetName.add(inode);
-    for (const inode of this.#disk.forgetNameless(mayGetName)) this.#discard(inode);
+    for (const [inode, file] of this.#disk.forgetNameless(mayGetName)) {
+      this.#stale?.free(inode, file);
+      this.#discard(inode);
+    }
   }
 
   /** Drops a file's pending writes. What was ordered after them stays ordered after what they required. */

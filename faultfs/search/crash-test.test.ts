@@ -11,14 +11,21 @@ const replacing = {
 
 test('a rename without a sync fails under the default model, and passes where data goes first', () => {
   const { failure, ...counts } = crashTest(replacing);
-  assert.deepEqual(counts, { crashPoints: 4, exhaustivePoints: 4, states: 9, violations: 3 });
+  assert.deepEqual(counts, {
+    crashPoints: 4,
+    completePoints: 4,
+    exhaustivePoints: 4,
+    states: 5,
+    violations: 3,
+  });
   assert.deepEqual(failure.models, ['ext4', 'xfs', 'btrfs', 'ext4-writeback', 'posix']);
   assert.equal(failure.suggestion, 'fsync the file "t" between steps 2 and 3.');
   assert.equal(crashTest({ ...replacing, stopAtFirst: true }).violations, 1);
   assert.deepEqual(crashTest({ ...replacing, model: 'ext4-journal' }), {
     crashPoints: 4,
+    completePoints: 4,
     exhaustivePoints: 4,
-    states: 4,
+    states: 2,
     violations: 0,
   });
 });

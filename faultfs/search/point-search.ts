@@ -45,8 +45,9 @@ export class PointSearch {
     this.#isObserved = new Uint8Array(point.effects.length);
   }
 
+  /** One that comes again after a new start counts again, up to as many as there are. */
   get tried(): number {
-    return this.#triedBefore + this.#tried.size;
+    return Math.min(this.#triedBefore + this.#tried.size, Math.round(10 ** this.possibleLog10));
   }
 
   /** Whether every state is decided, once `learn` has heard of each choice that was given out. */
@@ -95,6 +96,10 @@ export class PointSearch {
 
   *#telling(): Generator<Choice, void> {
     const [point, random] = [this.point, this.#random];
+    // A removal can do harm only where it survives, and most where unsynced data does not.
+    const last = point.effects.at(-1);
+    if (this.tried === 0 && last?.step === point.cut - 1 && last.names !== undefined && !last.names.adds)
+      yield point.keeping(({ names }) => names !== undefined);
     // Extremes and single effects alternate, either kind first, so that a tight limit gets some of each.
     const [nothingKept, ...extremes] = extremeChoices(point);
     const singles = singleEffectChoices(point, random, this.tried === 0 ? undefined : this.#observed);

@@ -91,19 +91,13 @@ export class StateSearch {
     context: (cut: number) => string,
     limits: SearchLimits,
     random: Random,
-    groupOf: (cut: number) => string = () => '',
+    groupings: readonly ((cut: number) => string)[] = [],
   ) {
-    // Within a round the groups take turns, so that the few points of a rare phase are not the ones left out.
-    const sizes = new Map<string, number>();
-    const ranked = random.shuffled(points).map((point) => {
-      const group = groupOf(point.cut);
-      const rank = sizes.get(group) ?? 0;
-      sizes.set(group, rank + 1);
-      return { point, rank };
-    });
-    this.#searches = ranked
-      .sort((one, other) => one.rank - other.rank)
-      .map(({ point }) => new PointSearch(point, limits, random.fork(point.cut)));
+    // Within a round the groups take turns, and so do those of the next grouping within each. Else the few points of a
+    // rare phase or operation would be the ones that a limit leaves out.
+    this.#searches = groupings
+      .reduceRight(inTurns, random.shuffled(points))
+      .map((point) => new PointSearch(point, limits, random.fork(point.cut)));
     this.#limits = limits;
     this.#context = context;
     for (const point of points) {
@@ -158,6 +152,18 @@ export class StateSearch {
       choicesPossibleLog10: totalLog10(searches.map((search) => search.possibleLog10)),
     };
   }
+}
+
+/** The first point of each group, then the second of each, and so on. */
+function inTurns(points: readonly CrashPoint[], groupOf: (cut: number) => string): CrashPoint[] {
+  const sizes = new Map<string, number>();
+  const ranked = points.map((point) => {
+    const group = groupOf(point.cut);
+    const rank = sizes.get(group) ?? 0;
+    sizes.set(group, rank + 1);
+    return { point, rank };
+  });
+  return ranked.sort((one, other) => one.rank - other.rank).map(({ point }) => point);
 }
 
 /** A search holds each unsynced effect once for each point, at about 200 bytes. */

@@ -24,6 +24,7 @@ import {
   tableOf,
 } from '../document/document.js';
 import { badge, modelsFact, replayFact, timelineBlocks } from '../failure.js';
+import { type Audits, auditBlocks } from '../sync-audit.js';
 
 const TRUNCATIONS = {
   'max-states': 'it reached --max-states',
@@ -56,9 +57,9 @@ export const CHECK_COLUMNS: readonly Column<CheckResult>[] = [
     countColumn('failed', (it) => it.violations),
   ]),
   ...grouped<CheckResult>('crash points', [
-    countColumn('checked', (it) => it.crashPoints),
+    countColumn('complete', (it) => it.coverage.exhaustivePoints),
+    countColumn('reached', (it) => it.crashPoints),
     countColumn('possible', (it) => it.coverage.possiblePoints),
-    countColumn('exhaustive', (it) => it.coverage.exhaustivePoints),
   ]),
 ];
 
@@ -88,13 +89,17 @@ export function checkCaveats({ results, caveats }: CheckSummary): string[] {
     return `The search under ${listed(models)} was truncated: ${text}. States that were left out may fail.`;
   });
   const isSampled = results.some((it) => it.violations === 0 && it.coverage.sampledPoints > 0 && !it.kernel);
-  const sampling = 'At a crash point that is not exhaustive, only some of the allowed states were checked.';
+  const sampling = 'At a crash point that is not complete, only some of the allowed states were checked.';
   const nested = results.flatMap(({ model, coverage: { nestedStates } }) =>
     nestedStates
       ? `Under ${model}, ${formatCount(nestedStates)} of the states come from a sample of crashes in the verify command.`
       : [],
   );
   return [...truncations, ...(isSampled ? [sampling] : []), ...nested, ...caveats];
+}
+
+export function checkAudits({ results }: CheckSummary): Audits {
+  return results.map((result) => [`Under ${labelOf(result)}`, result.syncAudit]);
 }
 
 /** The verdict under each model, and each cause once. */
@@ -115,6 +120,7 @@ export function checkText({ summary, failures }: CheckFiles): string {
   return blocksText([
     paragraph(recordText(summary.record)),
     tableOf(summary.results, CHECK_COLUMNS),
+    ...auditBlocks(checkAudits(summary)),
     ...list(checkCaveats(summary)),
     ...causes,
   ]);

@@ -13,8 +13,10 @@ import { type Block, facts, grouped, note, tableOf } from '../document/document.
 import { documentFiles } from '../document/document-files.js';
 import { kindsSection, NO_EXAMPLE } from '../failure.js';
 import { junitXml, type TestCase } from '../junit.js';
+import { auditSections } from '../sync-audit.js';
 import {
   CHECK_COLUMNS,
+  checkAudits,
   checkCaveats,
   checkFailureBlocks,
   checkHeadline,
@@ -28,7 +30,7 @@ const CHECKED_COLOUR = '#dde1e6';
 const FAILED_COLOUR = '#b3261e';
 
 const TERMS =
-  'A crash point follows a file operation or a write to standard output. At an exhaustive point every state ' +
+  'A crash point follows a file operation or a write to standard output. At a complete point every state ' +
   'that the model allows was checked; elsewhere the extremes, single effects and seeded samples. A choice is ' +
   'one way to pick the unsynced effects that survive, and several may give one state.';
 const KERNEL_TERMS =
@@ -66,6 +68,7 @@ export async function renderCheckReport(files: CheckFiles): Promise<Map<string, 
         ],
       },
       { id: 'charts', heading: 'Charts', blocks: charts },
+      ...auditSections(checkAudits(summary)),
       { id: 'failures', heading: 'Failures', blocks: causeFolds(files) },
       { id: 'commands', heading: 'Commands', blocks: [commandFacts(files.commands)] },
       kindsSection(CHECK_VIOLATION_MEANINGS),
@@ -153,14 +156,14 @@ function crashPointsChart(results: readonly CheckResult[]): TopLevelSpec {
   }));
   return chartSpec({
     title: 'Crash points by model',
-    subtitles: ['Exhaustive: every state that the model allows was checked.'],
+    subtitles: ['Complete: every state that the model allows was checked.'],
     rows: results.map((it) =>
       rowFor(
         it,
-        `${formatCount(it.coverage.exhaustivePoints)} of ${formatCount(it.coverage.possiblePoints)} exhaustive`,
+        `${formatCount(it.coverage.exhaustivePoints)} of ${formatCount(it.coverage.possiblePoints)} complete`,
       ),
     ),
-    layers: [stackedBars(bars, ['exhaustive', 'sampled', 'not reached'], 'crash points')],
+    layers: [stackedBars(bars, ['complete', 'sampled', 'not reached'], 'crash points')],
     hasLegend: true,
   });
 }

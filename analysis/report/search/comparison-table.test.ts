@@ -23,9 +23,11 @@ function assertLines(text: string, lines: readonly string[]): void {
 
 test('each scheme has its verdict, its costs and its times from the disk alone', () => {
   assertLines(shown(typicalFiles()), [
-    'wal no violations 2,612 0 200.0 180.0 117.2 78.1 3.9 579.2',
-    'wal-off-unsafe* fails as expected 2,480 2,310 200.0 0 117.2 78.1 3.9 399.2',
-    'pasv 290 142.5 388 7.00 5.00-8.00 4.00-12.0 5 real disk',
+    'wal no violations 410/640 2,612 0',
+    'wal-off-unsafe* fails as expected 410/640 2,480 2,310',
+    'wal 200.0 180.0 117.2 78.1 3.9 579.2 500 180 420',
+    'pasv 200.0 0 120.0 80.0 4.0 404.0 290 142.5 388',
+    'pasv 7.00 5.00-8.00 4.00-12.0 5 real disk',
     '* Not shown to be safe, so its costs are no saving.',
     'wal-off-unsafe (control): 2,310 violations in 2,480 states: lost-commit 2,301, not-a-prefix 1,650, index-mismatch 1,204',
   ]);
@@ -40,7 +42,7 @@ test('lines fit a terminal', () => {
 test("a search's time is no recovery time, and the simulator is named", () => {
   const files = typicalFiles();
   const timings = files.timings.filter((timing) => timing.medium === 'simulator');
-  assertLines(shown({ ...files, timings }), ['pasv 290 142.5 388 0.500 0.375-0.625 0.250-0.750 3 simulator']);
+  assertLines(shown({ ...files, timings }), ['pasv 0.500 0.375-0.625 0.250-0.750 3 simulator']);
 });
 
 test('points of the workload are called the same only if they are', () => {
@@ -55,16 +57,16 @@ test('zero states show no verdict of safety and no zeros that pass for measureme
   const text = shown(
     filesOf([sampleResult({ states: 0, replayedItems: nothing, recoveryBytesRead: nothing })]),
   );
-  assert.match(text, /^pasv\* NOTHING CHECKED 0 - /m);
+  assert.match(text, /^pasv\* NOTHING CHECKED 410\/640 0 - /m);
   assert.match(text, /^pasv\*( 290)?( -){7}$/m);
   assert.doesNotMatch(text, /no violations/);
 });
 
 test('totals hide no single result', () => {
   assertLines(shown(campaignFiles()), [
-    'wal no violations 17 45,424 0',
-    'act-50 NOTHING CHECKED in 1 of 17 17 42,800 0',
-    'pasv FAILED in 1 of 17 17 45,200 3',
+    'wal no violations 17 6,970/10,880 45,424 0',
+    'act-50 NOTHING CHECKED in 1 of 17 17 6,970/10,880 42,800 0',
+    'pasv FAILED in 1 of 17 17 6,970/10,880 45,200 3',
     'FAILED: pasv (models: linkbench, btrfs, seed 1, crash search)',
     'The fault enospc was asked for but never struck in 5 of 85 results (part "faults").',
   ]);

@@ -29,6 +29,7 @@ import {
 import { blocksText } from '../document/as-text.js';
 import { type Block, type Column, grouped, list, note, paragraph, tableOf } from '../document/document.js';
 import { badge } from '../failure.js';
+import { type Audits, auditBlocks } from '../sync-audit.js';
 import { costCaveats, distinctStatesNote, timeCaveats, verdictCaveats } from './headline.js';
 
 export function countColumn(heading: string, count: (result: Result) => number): Column<Entry> {
@@ -76,6 +77,7 @@ export const TOTAL_COLUMNS: readonly Column<SchemeTotal>[] = [
   { heading: 'scheme', cell: (total) => ({ text: totalName(total), scheme: total.scheme }) },
   { heading: 'verdict', words: true, cell: (total) => badge(total.verdict, totalVerdictText(total)) },
   { heading: 'results', cell: (total) => formatCount(total.results.length) },
+  { heading: 'complete points', cell: (total) => completePointsText(total.results) },
   { heading: 'states', cell: (total) => formatCount(total.states) },
   {
     heading: 'violations',
@@ -85,6 +87,7 @@ export const TOTAL_COLUMNS: readonly Column<SchemeTotal>[] = [
 
 export const STATE_COLUMNS: readonly Column<Entry>[] = [
   { heading: 'verdict', words: true, cell: ({ result }) => badge(verdictOf(result), verdictText(result)) },
+  { heading: 'complete points', cell: ({ result }) => completePointsText([result]) },
   countColumn('states', (result) => result.states),
   {
     heading: 'violations',
@@ -92,6 +95,16 @@ export const STATE_COLUMNS: readonly Column<Entry>[] = [
       result.states + result.violations > 0 ? formatCount(result.violations) : NOT_MEASURED,
   },
 ];
+
+function completePointsText(results: readonly Result[]): string {
+  const total = (key: 'exhaustivePoints' | 'possiblePoints'): string =>
+    formatCount(results.reduce((sum, { coverage }) => sum + coverage[key], 0));
+  return `${total('exhaustivePoints')}/${total('possiblePoints')}`;
+}
+
+export function auditsOf(results: readonly Result[]): Audits {
+  return results.map((result) => [`${result.scheme} (${titleOf(result)})`, result.syncAudit]);
+}
 
 function totalName({ scheme, control }: SchemeTotal): string {
   return control ? `${scheme} (control)` : scheme;
@@ -145,6 +158,7 @@ export function comparisonTable(summary: Summary, timings: readonly Timing[]): s
   return `${blocksText([
     ...inFull.flatMap(comparisonBlocks),
     ...(comparisons.length > 1 ? totals : []),
+    ...auditBlocks(auditsOf(results)),
     ...list([...notes, ...verdictCaveats(results)]),
     ...list(comparisons.length > 1 ? surprises : []),
     ...list(

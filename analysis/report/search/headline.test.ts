@@ -21,6 +21,7 @@ test('bad news comes first, and a scheme that failed once is not among those tha
     'No crash state was checked for act-50 (1 of its 17 results), so nothing is known there.',
     'The negative control wal-off-unsafe was NOT caught (1 of its 17 results), so the search may be too weak to find a violation.',
     'wal, wal-off and act-50 showed no violation in 133,424 crash states between them.',
+    'Every state that the model allows was decided at 18,450 of 28,800 crash points.',
     'The negative control wal-off-unsafe failed, as it must, in 36,960 of 45,160 crash states (16 of its 17 results).',
   ]);
 });

@@ -8,6 +8,7 @@ import type { Comparison, Entry, Medium } from '../../statistics/comparisons.js'
 import { keysOf, type SchemeTotal, schemeTotals, totalBytes } from '../../statistics/figures.js';
 import { groupBy } from '../../statistics/group-by.js';
 import { byteUnitFor, counted, formatBytes, formatCount, listed } from '../../wording.js';
+import { unreachedIn } from './coverage-section.js';
 
 /** The answer in plain sentences, bad news first. */
 export function headline(results: readonly Result[]): string[] {
@@ -28,7 +29,9 @@ export function headline(results: readonly Result[]): string[] {
         `The negative control ${total.scheme} was NOT caught${share(total, 'control-missed')}, ` +
         'so the search may be too weak to find a violation.',
     ),
-    ...(held.length > 0 ? [heldSentence(held, totals)] : []),
+    ...(held.length > 0
+      ? [heldSentence(held, totals), ...completeness(held.flatMap((it) => it.results))]
+      : []),
     ...having('control-caught').map(
       (total) =>
         `The negative control ${total.scheme} failed, as it must, ${failedStates(total)}${total.verdict === 'control-caught' ? '' : share(total, 'control-caught')}.`,
@@ -73,6 +76,20 @@ function heldSentence(held: readonly SchemeTotal[], totals: readonly SchemeTotal
   return `${listed(names)} showed no violation in ${states}${held.length > 1 ? ' between them' : ''}.`;
 }
 
+/** What a pass is worth. Scripted crashes and real kills choose their points, so they have no share to tell. */
+function completeness(all: readonly Result[]): string[] {
+  const results = all.filter(({ method }) => method === 'search');
+  if (results.length === 0) return [];
+  const complete = formatCount(sum(results.map(({ coverage }) => coverage.exhaustivePoints)));
+  const possible = counted(sum(results.map(({ coverage }) => coverage.possiblePoints)), 'crash point');
+  const varied = sum(results.flatMap(({ variedRuns = [] }) => variedRuns.map(({ runs }) => runs)));
+  const more =
+    varied > 0
+      ? `, and ${counted(varied, 'short, varied run')} ${varied > 1 ? 'were' : 'was'} sampled besides`
+      : '';
+  return [`Every state that the model allows was decided at ${complete} of ${possible}${more}.`];
+}
+
 /** A run that fails before any crash has a violation and no state. */
 function failedStates({ results, states, violations }: SchemeTotal): string {
   const early = sum(results.map((result) => result.violationKinds['run-failed']));
@@ -86,6 +103,8 @@ function share({ results }: SchemeTotal, verdict: Verdict): string {
   return results.length === 1 ? '' : ` (${formatCount(some)} of its ${formatCount(results.length)} results)`;
 }
 
+const MOST_BRANCHES_NAMED = 3;
+
 const TPCC_NOTICE =
   'The workload tpcc is derived from TPC-C. Its results are not comparable with TPC-C results.';
 
@@ -94,6 +113,7 @@ export function verdictCaveats(results: readonly Result[]): string[] {
     ...relaxedSyncing(results),
     ...pointsLeftOut(results),
     ...idleFaults(results),
+    ...unreachedBranches(results),
     ...undecidable(results),
     ...(results.some(({ workload }) => workload === 'tpcc') ? [TPCC_NOTICE] : []),
   ];
@@ -108,7 +128,8 @@ function unlikeSettings({ entries }: Comparison): string[] {
       transactions,
       clients,
       syncBinlog,
-      faults: Object.keys(result.faults).sort(),
+      // Varied runs bring faults of their own, and have no part in the costs.
+      faults: result.settings.faults ?? (result.settings.variedRuns ? [] : Object.keys(result.faults).sort()),
     };
   });
   return keysOf([], settings, Object).filter((key) =>
@@ -187,6 +208,17 @@ function pointsLeftOut(results: readonly Result[]): string[] {
   const checked = formatCount(sum(cut.map((result) => result.crashPoints)));
   const possible = formatCount(sum(cut.map((result) => result.coverage.possiblePoints)));
   return [`Not every crash point was checked in ${scope(cut, results)}: ${checked} of ${possible} were.`];
+}
+
+function unreachedBranches(results: readonly Result[]): string[] {
+  const held = results.filter((result) => verdictOf(result) === 'held');
+  return groupBy(held, ({ scheme }) => scheme).flatMap((group) => {
+    const names = unreachedIn(group) ?? [];
+    const which = names.length > MOST_BRANCHES_NAMED ? '; the report lists them' : `: ${names.join('; ')}`;
+    return names.length === 0
+      ? []
+      : `Under ${group[0].scheme}, no run reached ${formatCount(names.length)} of the engine's rare branches${which}.`;
+  });
 }
 
 function idleFaults(results: readonly Result[]): string[] {

@@ -107,7 +107,9 @@ function resultFields(results: readonly Result[]): Field[] {
     ...counts('violationKinds', Object.keys(VIOLATION_MEANINGS)),
     ...copied(['crashPoints']),
     ...counts('crashPointsByPhase', PHASES),
-    ...counts('coverage', COVERAGE_KEYS),
+    ...keysOf(COVERAGE_KEYS, results, ({ coverage }) => coverage).map(
+      (key): Field => [`coverage.${key}`, ({ result }) => coverageAt(result, key)],
+    ),
     ...counts('damage', ['harmless', 'detected', 'undecidable']),
     ['bytesWritten.total', ({ result }) => totalBytes(result)],
     ...counts('bytesWritten', FILE_KINDS),
@@ -118,6 +120,11 @@ function resultFields(results: readonly Result[]): Field[] {
     ...spreadFields('replayedItems'),
     ...spreadFields('recoveryBytesRead'),
   ];
+}
+
+/** Older files have `completePoints` under its other name only. */
+function coverageAt({ coverage }: Result, key: string): CsvCell {
+  return key === 'completePoints' ? coverage.exhaustivePoints : countAt(coverage, key);
 }
 
 function spreadFields(field: 'replayedItems' | 'recoveryBytesRead'): Field[] {

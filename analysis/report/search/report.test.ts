@@ -71,11 +71,11 @@ test('the page loads nothing, and each of its links leads somewhere', () => {
 test('the page gives the answer, the costs and what was covered', () => {
   assertReads(file(typical, 'report.html'), [
     'wal, wal-off, act-50 and pasv showed no violation in 10,112 crash states between them.',
-    'wal-off-unsafe fails as expected 2,480 2,310 lost-commit 2,301 not-a-prefix 1,650 index-mismatch 1,204',
+    'wal-off-unsafe fails as expected 410/640 2,480 2,310 lost-commit 2,301 not-a-prefix 1,650 index-mismatch 1,204',
     'wal 200.0 180.0 117.2 78.1 3.9 579.2 210 210 18 4 26 32 500',
     'wal-off-unsafe fails 0 0 96.0 210.0 3.50 2.50-4.00 2.00-6.00 5 real disk',
-    'pasv 640 640 410 230 24 420 150 40 6',
-    'pasv 4,100 3.2 × 10¹⁴ 2,500 120 250 1',
+    'pasv 410 230 640 640 24 420 150 40 6',
+    'pasv 4,100 3.2 × 10¹⁴ 2,500 0 120 250 1',
     'pasv 1 7 4 5 1 18 3',
     'statesPerPoint 8',
     'lsn-mismatch a recovered item has another LSN than it first had',
@@ -171,7 +171,7 @@ test('simulator times never share an axis with times from the disk', async () =>
 test('a campaign has totals, a matrix, few charts, and its unexpected failure first', () => {
   const page = file(campaign, 'report.html');
   assertReads(page, [
-    'pasv FAILED in 1 of 17 17 45,200 3 lsn-mismatch 3',
+    'pasv FAILED in 1 of 17 17 6,970/10,880 45,200 3 lsn-mismatch 3',
     '5. models: linkbench, btrfs, seed 1, crash search 0 / 2,800 0 / 2,800 control 2,310 / 2,800 0 / 2,800 FAILED 3 / 2,800',
     'syncBinlog is 10 in 5 of 85 results',
     'pasv 69,700 5.4 × 10¹⁵',

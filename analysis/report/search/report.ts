@@ -11,7 +11,9 @@ import { counted } from '../../wording.js';
 import { type Block, heading, note, paragraph, type Section } from '../document/document.js';
 import { documentFiles } from '../document/document-files.js';
 import { kindsSection } from '../failure.js';
+import { auditSections } from '../sync-audit.js';
 import { chartsOf } from './chart-specs.js';
+import { auditsOf } from './comparison-table.js';
 import { coverageBlocks } from './coverage-section.js';
 import { costHeadline, headline, verdictCaveats } from './headline.js';
 import { reportCsvTexts } from './report-csv.js';
@@ -83,6 +85,7 @@ function sectionsOf(
         ? coverageOf(first, true)
         : [note("Totals over each scheme's results."), ...coverageBlocks(schemes, true)],
     },
+    ...auditSections(auditsOf(summary.results)),
     { id: 'failures', heading: 'Failures', blocks: failureFolds(summary.results, failures) },
     isSingle
       ? { id: 'settings', heading: 'Settings', blocks: [settingsBlock(first)] }

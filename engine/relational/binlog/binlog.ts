@@ -1,8 +1,13 @@
 import type { FileSystem, WritableFile } from '../../../faultfs/disk/file-system.js';
 import { ByteWriter, EMPTY } from '../../lsm/encoding/coding.js';
 import { EngineError } from '../../lsm/errors.js';
+import { rareBranch } from '../../lsm/marks.js';
 import type { BinlogEntry, LoadedSegment, SegmentDirectory } from './segment-directory.js';
 import { RecordType, type SegmentHeader, saltOf, writeRecord } from './segment-format.js';
+
+const markTornTail = rareBranch('a torn tail in the binlog', 'binlog');
+const markSyncForFlush = rareBranch('a flush that must sync the binlog first', 'binlog', 'replay');
+const markFailure = rareBranch('a failed write or sync of the binlog', 'binlog');
 
 /**
  * The log of committed transactions. After any failed write or sync it refuses all further ones:
@@ -75,6 +80,7 @@ export class Binlog {
   /** Cuts off a torn tail. On return, every transaction that was found is durable. */
   openForAppending(): void {
     const { bytes, end, transactions } = this.#found as LoadedSegment;
+    if (end < bytes.length) markTornTail();
     if (this.#file === undefined || end < bytes.length) this.#settleFound(true);
     this.#syncedBytes = end;
     this.#firstUnvouchedLsn = transactions.length > 0 ? 0 : undefined;
@@ -98,7 +104,9 @@ export class Binlog {
 
   /** On return, every transaction with an item at or below `lsn` is durable. */
   syncThroughLsn(lsn: number): void {
-    if (this.#firstUnsyncedLsn !== undefined && this.#firstUnsyncedLsn <= lsn) this.sync();
+    if (this.#firstUnsyncedLsn === undefined || this.#firstUnsyncedLsn > lsn) return;
+    markSyncForFlush();
+    this.sync();
   }
 
   /** On return, those transactions are durable, and later damage to them cannot pass for a torn tail. */
@@ -187,6 +195,7 @@ export class Binlog {
     try {
       action(this.#file);
     } catch (error) {
+      markFailure();
       this.markFailed(error);
       throw error;
     }

@@ -1,6 +1,7 @@
 import { type FileSystem, highestNumber, removeMatching } from '../../../faultfs/disk/file-system.js';
 import { compareBytes } from '../../lsm/encoding/comparator.js';
 import { corruption, EngineError } from '../../lsm/errors.js';
+import { rareBranch } from '../../lsm/marks.js';
 import {
   decodeHeader,
   decodeSegment,
@@ -9,6 +10,9 @@ import {
   type Segment,
   type SegmentHeader,
 } from './segment-format.js';
+
+const markPurge = rareBranch('a purge of the binlog', 'binlog', 'purge');
+const markOlderSegment = rareBranch('a replay from an older binlog segment', 'binlog', 'replay');
 
 export interface BinlogEntry {
   readonly tsn: number;
@@ -76,6 +80,7 @@ export class SegmentDirectory {
     const last = this.newest as number;
     for (let number = this.#holderOf(tsn); number <= last; number++) {
       const { header, transactions, end, path } = (number === last && newest) || this.load(number);
+      if (number < last) markOlderSegment();
       if (number < last && header.firstTsn + transactions.length !== this.#headerOf(number + 1).firstTsn) {
         throw corruption(path, `its transactions end at byte ${end}, short of the next segment's first`);
       }
@@ -100,6 +105,7 @@ export class SegmentDirectory {
   purgeBefore(tsn: number): void {
     const keep = this.#holderOf(tsn);
     if (keep <= this.#purgedBelow) return;
+    markPurge();
     this.#purgedBelow = keep;
     for (const number of this.#headers.keys()) if (number < keep) this.#headers.delete(number);
     removeMatching(this.#fs, this.path, (name) => (numberOf(name) ?? keep) < keep);

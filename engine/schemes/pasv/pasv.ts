@@ -1,5 +1,6 @@
 import { corruption } from '../../lsm/errors.js';
 import type { ColumnFamily, KeyValue } from '../../lsm/hooks.js';
+import { rareBranch } from '../../lsm/marks.js';
 import type {
   SchemeContext,
   SchemeDefinition,
@@ -9,6 +10,10 @@ import { batchOf } from '../../relational/translator.js';
 import { BinlogOnlyScheme } from '../binlog-only-scheme.js';
 import { Epochs } from './epochs.js';
 import { decodeFlushFlag, encodeFlushFlag, type FlushFlag, flushFlagKey } from './flush-flag.js';
+
+const markSplit = rareBranch('a memtable that is sealed inside a transaction', 'pasv');
+const markPartialReplay = rareBranch('a replay of part of a transaction', 'pasv');
+const markLastIndex = rareBranch('a flush of a family that lost its last index', 'pasv');
 
 /** The passive data persistence scheme of Huang et al. (FAST 2022), section 5. */
 export class PasvScheme extends BinlogOnlyScheme {
@@ -45,6 +50,7 @@ export class PasvScheme extends BinlogOnlyScheme {
         ? { familyId: family.id, tsn: writing.tsn, firstLsn: writing.firstLsn, lastLsn: lastSequence }
         : this.#progress.get(family.id);
     if (flag === undefined) return undefined;
+    if (flag.tsn === writing?.tsn) markSplit();
     this.#inFlight.push(flag);
     return { key: this.#flagKey(family), value: encodeFlushFlag(flag) };
   }
@@ -66,7 +72,9 @@ export class PasvScheme extends BinlogOnlyScheme {
     const { binlog, catalog, database } = this.context;
     if (catalog.lastDropTsn !== binlog.lastTsn) return;
     const ended = catalog.familyUses.filter(({ until }) => until === binlog.lastTsn);
-    if (ended.length > 0) database.flush(ended.map(({ family }) => family));
+    if (ended.length === 0) return;
+    markLastIndex();
+    database.flush(ended.map(({ family }) => family));
   }
 
   /**
@@ -112,6 +120,7 @@ export class PasvScheme extends BinlogOnlyScheme {
   /** A memtable that fills is sealed at once, even between two items of one transaction (5.6). */
   #write(transaction: TranslatedTransaction, start: number, end: number): void {
     const { tsn, firstLsn, items } = transaction;
+    if (end - start < items.length) markPartialReplay();
     this.#writing = transaction;
     try {
       this.context.database.write(batchOf(items.slice(start, end)), {

@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { SEARCH_V8_FLAGS } from '../../runner/worker-pool.js';
 import type { Sequence } from './key-value-driver.js';
 import { isInstalled, type Peer, programOutput, runDbBench } from './peers.js';
 import type { Rate } from './rate.js';
@@ -32,10 +33,11 @@ export interface Sample {
 }
 
 const TRIAL_PROGRAM = fileURLToPath(new URL('./trial-process.js', import.meta.url));
-/** A search has its large nursery from the worker pool, which the bare recoveries do not use. */
+/** As `crash` has them. A search has its large nursery from the worker pool, which the bare recoveries do not use. */
 const NODE_FLAGS: Partial<Record<keyof Trials, string[]>> = {
   memory: ['--expose-gc'],
-  recoveries: ['--max-semi-space-size=32'],
+  search: SEARCH_V8_FLAGS,
+  recoveries: ['--max-semi-space-size=32', ...SEARCH_V8_FLAGS],
 };
 
 /** Runs trials one at a time, each in a fresh process and a fresh folder, and keeps their figures. */

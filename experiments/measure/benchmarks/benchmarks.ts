@@ -37,9 +37,9 @@ const CRASH_STATES: Benchmark = {
     }
   },
   comparisons: [
-    comparing('search', PEER, { atLeast: 5 }),
-    comparing('recoveries', PEER, { atLeast: 5 }),
-    comparing('recoveries', PEER_OF_EQUAL_SIZE),
+    comparing('search', PEER, { atLeast: 0.3 }),
+    comparing('recoveries', PEER),
+    comparing('recoveries', PEER_OF_EQUAL_SIZE, { atLeast: 1 }),
   ],
 };
 

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
+import { binlogEndIn } from '../../oracle/binlog-reader.js';
 import { RunSearch } from '../../subjects/crashes/run-search.js';
-import { binlogEndIn } from '../../subjects/store/store-subject.js';
 import { countRun } from './counted-run.js';
 import { countPeriods, periodsOf } from './crash-periods.js';
 import { tinySetup, valuesOf } from './tiny.fixture.js';

@@ -15,7 +15,7 @@ import type { MeasuredStore, Values } from './measured-store.js';
 export interface StoredCrash {
   readonly expectation: Expectation;
   /** The last whole transaction in the binlog that the crash left. */
-  readonly binlogEnd: number;
+  readonly binlogEnd: number | undefined;
 }
 
 /** Where a counted run leaves a crash for the timed recoveries: the store's folder, and its `StoredCrash`. */

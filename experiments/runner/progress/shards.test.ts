@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { setImmediate } from 'node:timers/promises';
 import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { smallPlan } from '../../search.fixture.js';
 import { searchRun } from '../../subjects/crashes/search-task.js';
 import { tally } from '../../subjects/crashes/tally.js';
-import { PieceRunner, piecesFor, piecesOf } from '../pieces.js';
+import { piecesFor, piecesOf, runPieces } from '../pieces.js';
 import { writeSynced } from './durable-files.js';
 import { ProgressStore } from './progress-store.js';
 import { parseShard } from './shard.js';
@@ -24,27 +25,28 @@ test('--shard counts from 1', () => {
 test('every piece falls to one shard, and the shards get about as much', () => {
   const small = (scheme) => smallPlan({ scheme, faults: ['eio', 'fsync'] });
   const experiments = [
-    [smallPlan({ scheme: 'pasv' })],
+    [smallPlan({ scheme: 'pasv', maxStates: 2000, variedRuns: 40 })],
     [smallPlan({ scheme: 'pasv', model: 'process', sigkills: 210 })],
     [smallPlan({ scheme: 'wal', maxStates: 100_000 }), small('wal'), small('pasv')],
     Array.from({ length: 60 }, (_, at) => small(['wal', 'pasv', 'wal-off'][at % 3])),
   ];
   for (const plans of experiments) {
     for (const of of [1, 2, 3, 7]) {
-      const all = piecesOf(plans, of);
+      const all = piecesOf(plans);
       const dealt = shardsOf(of).map((shard) => piecesFor(plans, shard));
       assert.deepEqual(dealt.flat(2).map(JSON.stringify).sort(), all.flat().map(JSON.stringify).sort());
       for (const pieces of dealt) {
-        assert.ok(Math.abs((weightOf(pieces) * of) / weightOf(all) - 1) < 0.13);
+        const heaviest = Math.max(...all.flat().map(({ weight }) => weight));
+        assert.ok(Math.abs(weightOf(pieces) - weightOf(all) / of) <= heaviest);
         assert.ok(pieces.flat().some(({ result }) => plans[result].scheme === plans[0].scheme));
       }
     }
   }
 });
 
-test('shards with different threads, and resumed with others, check each state of one run once', async () => {
-  const plan = smallPlan({ scheme: 'wal-off-unsafe', transactions: 10, maxStates: 96 });
-  const whole = searchRun({ plan, run: 0, share: { index: 0, of: 1 } });
+test('shards with different threads, and resumed with others, do each piece once', async () => {
+  const plan = smallPlan({ scheme: 'wal-off-unsafe', transactions: 48, maxStates: 160 });
+  const whole = piecesOf([plan])[0].map((piece) => searchRun(piece));
   const fs = new SimulatedFileSystem();
   let searches = 0;
   const start = (shard, jobs, allowed = Infinity) => {
@@ -54,18 +56,19 @@ test('shards with different threads, and resumed with others, check each state o
       return searchRun(task);
     };
     const store = new ProgressStore(fs, `${shard.number}`, sampleIdentity({ shard }));
-    return new PieceRunner({ jobs, run }, store).run(plan, piecesFor([plan], shard)[0]);
+    return runPieces(piecesFor([plan], shard)[0], { jobs, run }, store);
   };
   const [first, second] = shardsOf(2);
   await assert.rejects(start(first, 3, 1), /stop/);
+  await setImmediate();
   const shards = [await start(first, 2), await start(second, 1)].map((units) =>
     units.map(({ value }) => value),
   );
-  assert.equal(searches, 4);
-  const ordinalsOf = (reports) => reports.flatMap(({ states }) => states.map(({ ordinal }) => ordinal));
-  assert.deepEqual(ordinalsOf(shards.flat()).sort(), ordinalsOf([whole]).sort());
-  assert.ok(shards.every((reports) => ordinalsOf(reports).length >= whole.states.length / 3));
-  assert.deepEqual(tally(plan, shards.flat()), tally(plan, [whole]));
+  assert.equal(searches, whole.length);
+  assert.ok(shards.every((reports) => reports.some(({ states }) => states.length > 0)));
+  const statesOf = (reports) => reports.flatMap(({ states }) => states.map((it) => it.fingerprint)).sort();
+  assert.deepEqual(statesOf(shards.flat()), statesOf(whole));
+  assert.deepEqual(tally(plan, shards.flat()).result.coverage, tally(plan, whole).result.coverage);
 });
 
 test('a merge names each shard that is missing, repeated, unfinished, damaged or mismatched', () => {

@@ -46,7 +46,7 @@ export function causeOf(checker: StateChecker, first: Crash, state: State, findi
   const [found] = kindsOf(finding.verdict);
   if (finding.hung) return `${found}: ${HANGS}`;
   if (state.damage !== undefined)
-    return `${found} after damage to synced bytes of ${withoutNumbers(state.damage.path)}`;
+    return `${found} after ${state.damage.kind === 'lost-file' ? 'the loss of' : 'damage to synced bytes of'} ${withoutNumbers(state.damage.path)}`;
   const shrunk = shrinkLastCrash(checker, first, finding);
   if (shrunk === undefined) return `${found}: the recovered store fails a commit`;
   const { crash, verdict } = shrunk;

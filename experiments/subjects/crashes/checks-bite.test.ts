@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { ManifestReader } from '../../../engine/lsm/version/manifest-reader.js';
 import { Binlog } from '../../../engine/relational/binlog/binlog.js';
 import { SegmentDirectory } from '../../../engine/relational/binlog/segment-directory.js';
 import { CommitPipeline } from '../../../engine/relational/commit-pipeline.js';
@@ -203,4 +204,46 @@ test('a transaction that does not keep to its snapshot is caught', () => {
   };
   const { causes } = found((replace) => replace(Store, 'begin', (_, real) => real()), settings);
   assert.match(causes[0].title, /^run-failed .*a (read|scan) of/);
+});
+
+test('wrong row values in the binlog are caught under wal, whose recovery never applies them', () => {
+  const spoil = (payload) =>
+    Buffer.from(Buffer.from(payload).toString('latin1').replace('load.', 'LOAD.'), 'latin1');
+  const result = found(
+    (replace) => replace(Binlog, 'append', (_, real, payloads, lsn) => real(payloads.map(spoil), lsn)),
+    { scheme: 'wal', binlogSegmentBytes: 2 ** 20, maxStates: 10 },
+  );
+  assert.ok(result.violationKinds['log-mismatch'] > 0);
+});
+
+test('a drop that leaves its entries behind is caught, though no table shows them', () => {
+  const result = found(
+    (replace) =>
+      replace(Translator, 'translate', (_, real, { events, ...rest }) =>
+        real({
+          ...rest,
+          events: events.map((it) => (it.keys ? { ...it, keys: it.keys.map(() => []) } : it)),
+        }),
+      ),
+    { scheme: 'wal', maxStates: 10 },
+  );
+  assert.ok(result.violationKinds['index-mismatch'] > 0);
+});
+
+test('a lost file and a misdirected write are detected or harmless, and stale blocks break nothing', () => {
+  const faults = ['lost-file', 'misdirected', 'stale'];
+  const result = found(() => {}, { scheme: 'wal', faults, runs: 4, maxStates: 240 });
+  assert.deepEqual(result.causes, []);
+  assert.ok(result.damage.detected > 20 && result.damage.harmless > 0);
+  assert.ok(
+    faults.every((fault) => result.faults[fault] > 0),
+    JSON.stringify(result.faults),
+  );
+});
+
+test('an engine that does not notice a lost WAL is caught', () => {
+  const unlinked = (replace) =>
+    replace(ManifestReader, 'read', (_, real) => ({ ...real(), walLink: undefined }));
+  const result = found(unlinked, { scheme: 'wal', faults: ['lost-file'], runs: 2, maxStates: 160 });
+  assert.ok(result.causes.some(({ title }) => /after the loss of db\/N.log/.test(title)));
 });

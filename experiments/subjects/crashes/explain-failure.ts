@@ -7,9 +7,10 @@ import { missingSync, noAdvice } from '../../../faultfs/search/missing-sync.js';
 import { answer, type Inquiry, Verdicts } from '../../../faultfs/search/subject.js';
 import type { Verdict } from '../../oracle/oracle.js';
 import type { Plan } from '../../plan/plan-schema.js';
+import { STACK_FRAMES, sourceOf } from './call-sites.js';
 import { kindsOf, shrinkLastCrash } from './cause.js';
 import type { Damage } from './damage.js';
-import { failureRecord, type Reproduction, sourceOf } from './failure-record.js';
+import { failureRecord, type Reproduction } from './failure-record.js';
 import { accountOfRecovery } from './recovery-account.js';
 import type { FailedState } from './search-task.js';
 import { shrinkFailure, type Witness } from './shrinker.js';
@@ -18,8 +19,6 @@ import { note, timelineOf } from './timeline.js';
 import { Trace } from './trace.js';
 
 const MOST_OPERATIONS_NAMED = 6;
-/** The file layer's wrappers take the first several. */
-const STACK_FRAMES = 24;
 
 interface Account {
   readonly crashes: readonly Crash[];
@@ -138,8 +137,12 @@ function describeCrash({ during, trace, point }: Crash): string {
 }
 
 function damageEntries(damage: Damage | undefined): TimelineEntry[] {
-  if (damage?.bit === undefined) return [];
-  return [
-    { ...note(`fault: bit ${damage.bit} of byte ${damage.offset} of ${damage.path} flips`), fate: 'failed' },
-  ];
+  if (damage?.kind === undefined) return [];
+  const { kind, path, offset, bit } = damage;
+  const texts = {
+    bitrot: `bit ${bit} of byte ${offset} of ${path} flips`,
+    'lost-file': `${path} is lost`,
+    misdirected: `another sector lands at byte ${offset} of ${path}`,
+  };
+  return [{ ...note(`fault: ${texts[kind]}`), fate: 'failed' }];
 }

@@ -1,20 +1,18 @@
 /** A store's failure file: what it holds, with the source lines at fault, and its replay. */
 
-import { existsSync, readFileSync } from 'node:fs';
-import { SourceMap } from 'node:module';
-import { basename, relative } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
 import { type Failure, FORMAT_VERSION, type Json } from '../../../analysis/results/results.js';
-import type { Expectation } from '../../oracle/ledger.js';
+import type { AskedTransaction, Change, Expectation } from '../../oracle/ledger.js';
 import { oracleFor, type Verdict } from '../../oracle/oracle.js';
 import { shortened } from '../../oracle/row-text.js';
 import { dottedPath, parseWith } from '../../plan/document/parse-with.js';
 import { parsePlan } from '../../plan/parse-plan.js';
-import type { Plan } from '../../plan/plan-schema.js';
+import { DAMAGE_FAULTS, type Plan } from '../../plan/plan-schema.js';
 import { runSettings } from '../../plan/run-settings.js';
 import { UsageError } from '../../usage-error.js';
+import { BARRED, COPY_TABLE } from '../engine/engine-operation.js';
 import { decodeImage, encodeImage, storedImageSchema } from '../stored-image.js';
+import { sourceOf } from './call-sites.js';
 import { RunSearch } from './run-search.js';
 import { notReusable, type State, StateChecker } from './state-checker.js';
 
@@ -30,6 +28,7 @@ export interface Reproduction {
 }
 
 const count = z.int().min(0);
+const changes = z.array(z.tuple([z.string(), z.string().nullable()]));
 const reproductionSchema = z.object({
   plan: z.unknown(),
   run: z.int(),
@@ -37,13 +36,22 @@ const reproductionSchema = z.object({
   stage: z.enum(['run', 'recovery', 'more work']),
   files: storedImageSchema,
   damage: z
-    .object({ path: z.string(), offset: count, bit: count.optional(), inLogTail: z.boolean() })
+    .object({
+      path: z.string(),
+      offset: count,
+      bit: count.optional(),
+      kind: z.enum(DAMAGE_FAULTS).optional(),
+      inLogTail: z.boolean(),
+    })
     .optional(),
   promised: count,
+  shown: count.optional(),
   history: z.array(
     z.object({
       description: z.string(),
-      changes: z.array(z.tuple([z.string(), z.string().nullable()])),
+      changes,
+      mayShow: changes.optional(),
+      shows: changes.optional(),
       endsLoad: z.literal(true).optional(),
       changesSchema: z.literal(true).optional(),
       items: z.array(z.tuple([z.string(), count])).optional(),
@@ -53,22 +61,50 @@ const reproductionSchema = z.object({
 
 function encodeReproduction({ state, ...given }: Reproduction): Json {
   const rest = { ...given, plan: { ...given.plan, variedRuns: undefined, unset: undefined } };
-  const { history, promised, submitted } = state.expectation;
+  const { history, promised, submitted, shown } = state.expectation;
   const files = encodeImage(state.image);
   return JSON.parse(
-    JSON.stringify({ ...rest, files, damage: state.damage, promised, history: history.slice(0, submitted) }),
+    JSON.stringify({
+      ...rest,
+      files,
+      damage: state.damage,
+      promised,
+      shown,
+      history: history.slice(0, submitted),
+    }),
   );
 }
 
 export function decodeReproduction(stored: Json, source: string): Reproduction {
   const locate = (keys: readonly PropertyKey[]): string =>
     `${source}: ${dottedPath(['reproduction', ...keys])}`;
-  const { plan, files, damage, promised, history, ...rest } = parseWith(reproductionSchema, stored, locate);
+  const { plan, files, damage, promised, shown, history, ...rest } = parseWith(
+    reproductionSchema,
+    stored,
+    locate,
+  );
   if (promised > history.length)
     throw new UsageError(`${locate(['promised'])}: is past the end of the history`);
-  const expectation: Expectation = { history, promised, submitted: history.length };
+  const expectation: Expectation = {
+    history: history.map((it, at) => withCopiesBeside(it, at < promised)),
+    promised,
+    shown,
+    submitted: history.length,
+  };
   const state = { image: decodeImage(files, locate(['files'])), expectation, damage };
   return { ...rest, plan: parsePlan(plan, (keys) => locate(['plan', ...keys])), state };
+}
+
+/** Older files have the bare engine's copies among the rows, and a barred one as absent. */
+function withCopiesBeside(asked: AskedTransaction, isPromised: boolean): AskedTransaction {
+  const copies = asked.changes.filter(([name]) => name.startsWith(COPY_TABLE));
+  if (copies.length === 0) return asked;
+  const changes = asked.changes.filter((change) => !copies.includes(change));
+  const mayShow = copies.flatMap(([name, text]): Change[] => [
+    [name, BARRED],
+    [name, text],
+  ]);
+  return { ...asked, changes, ...(isPromised ? { shows: copies } : { mayShow }) };
 }
 
 const ROWS_SHOWN = 12;
@@ -130,35 +166,4 @@ export function replayFailure({ plan, run, stage, state }: Reproduction): Verdic
   const checker = new StateChecker(settings, oracleFor(settings));
   const verdict = checker.check(state).find(({ finding }) => finding !== undefined)?.finding?.verdict;
   return verdict !== undefined && stage === 'more work' ? notReusable(verdict) : verdict;
-}
-
-const BUILD = fileURLToPath(new URL('../../../', import.meta.url));
-/** What only passes a call on, or drives the store. */
-const PLUMBING = /^(faultfs|experiments\/(?!bugs\/(?!planted-bugs|hunt))|engine\/lsm\/files\/folder)/;
-const FRAME = /^\s+at (?:(?:async )?(\S+)(?: \[as \S+\])? \()?(file:\/\/.+?):(\d+):(\d+)\)?$/gm;
-const MOST_FRAMES = 3;
-
-/** Such as "engine/lsm/log/log-writer.ts:40 in LogWriter.add, from …". A user's module goes by its name alone. */
-export function sourceOf(error: unknown): string | undefined {
-  if (!(error instanceof Error)) return undefined;
-  const frames = [...(error.stack ?? '').matchAll(FRAME)].flatMap(([, name, url, line, column]) => {
-    const path = fileURLToPath(url);
-    const own = relative(BUILD, path);
-    if (PLUMBING.test(own) || (own.startsWith('..') && path.includes('/node_modules/'))) return [];
-    const place = own.startsWith('..')
-      ? `${basename(path)}:${line}`
-      : ownPlace(own, Number(line), Number(column));
-    return name === undefined ? place : `${place} in ${name}`;
-  });
-  // An error that wraps another says less of where things went wrong.
-  return sourceOf(error.cause) ?? (frames.slice(0, MOST_FRAMES).join(', from ') || undefined);
-}
-
-function ownPlace(compiled: string, line: number, column: number): string {
-  const map = `${BUILD}${compiled}.map`;
-  const entry =
-    existsSync(map) && new SourceMap(JSON.parse(readFileSync(map, 'utf8'))).findEntry(line - 1, column - 1);
-  return entry && 'originalLine' in entry
-    ? `${compiled.replace(/js$/, 'ts')}:${entry.originalLine + 1}`
-    : `${compiled}:${line}`;
 }

@@ -10,6 +10,7 @@ import {
   type Plan,
   type ScriptedFault,
 } from '../../plan/plan-schema.js';
+import type { DamageKind } from './damage.js';
 import type { TracedCall } from './trace.js';
 
 export interface RunFault extends PlannedFault {
@@ -25,9 +26,9 @@ export type RunFaults =
       readonly faults: readonly RunFault[];
       readonly rot?: readonly StoreFileKind[];
     }
-  | { readonly type: 'rot' };
+  | { readonly type: DamageKind | 'stale' };
 
-type DrawnKind = Exclude<FaultKind, 'bitrot' | 'slow'>;
+type DrawnKind = Exclude<FaultKind, DamageKind | 'stale' | 'slow'>;
 
 const RUNS_PER_FAULT_KIND = 8;
 const FAULTS_PER_RUN = 6;
@@ -71,7 +72,9 @@ export function faultsOfRun(plan: Plan, run: number): RunFaults {
   const kinds = drawnKinds(plan);
   if (run === 0 || kinds.length === 0) return { type: 'none' };
   const kind = kinds[(run - 1) % kinds.length];
-  return kind === 'bitrot' ? { type: 'rot' } : { type: 'drawn', kind };
+  return kind in CALLS_STRUCK
+    ? { type: 'drawn', kind: kind as DrawnKind }
+    : { type: kind as DamageKind | 'stale' };
 }
 
 function fromScript(script: ScriptedFault): RunFault[] {

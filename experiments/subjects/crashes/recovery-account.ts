@@ -21,6 +21,7 @@ export function accountOfRecovery(settings: RunSettings, image: DiskImage): Reco
   let replayed: RecoveryAccount['replayed'] = null;
   const host = new StoreHost(settings, {
     disk: new SimulatedFileSystem(image),
+    directory: settings.plan.newFolder ? 'store' : '.',
     random: new Random('account'),
     observer: {
       engineOpened(database, log) {

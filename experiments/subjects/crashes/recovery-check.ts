@@ -25,7 +25,7 @@ export function checkRecovery(
 ): CheckedRecovery {
   let cost: RecoveryCost | undefined;
   try {
-    const binlogEnd = survivingBinlogEnd(host);
+    const binlogEnd = host.binlogEnd();
     cost = host.recover();
     const seen = unseen(() => host.subject.observe(expectation));
     const verdict = oracle.judge(seen, expectation, binlogEnd ?? host.binlogEnd());
@@ -38,16 +38,6 @@ export function checkRecovery(
       cost,
       error,
     };
-  }
-}
-
-/** Damage is for the store's own recovery to report. */
-function survivingBinlogEnd(host: StoreHost): number | undefined {
-  try {
-    return host.binlogEnd();
-  } catch (error) {
-    if (error instanceof EngineError) return undefined;
-    throw error;
   }
 }
 

@@ -157,7 +157,8 @@ class RunRecorder {
     const { host } = this.#trace;
     try {
       const seen = this.#unseen(() => host.subject.observe(this.#trace.expectation));
-      const verdict = this.#oracle.judge(seen, (host.ledger as Ledger).liveExpectation);
+      const { expectation, liveExpectation } = host.ledger as Ledger;
+      const verdict = this.#oracle.judge(seen, seen.keepsOnlyPromises ? expectation : liveExpectation);
       if (verdict.violations.length === 0) return undefined;
       const message = 'the running store shows wrong data';
       return { ...verdict, violations: [{ kind: 'run-failed', message }, ...verdict.violations] };

@@ -1,12 +1,13 @@
 import { fingerprint } from '../../../faultfs/disk/disk-image.js';
-import { withRot } from '../../../faultfs/faults/bit-rot.js';
+import type { Operation } from '../../../faultfs/disk/operation.js';
 import type { Choice, CrashPoint } from '../../../faultfs/models/crash-point.js';
 import { StateSearch } from '../../../faultfs/search/state-search.js';
-import type { Plan } from '../../plan/plan-schema.js';
+import { kindOfPath } from '../../plan/file-kinds.js';
+import { DAMAGE_FAULTS, type Plan } from '../../plan/plan-schema.js';
 import { runSettings } from '../../plan/run-settings.js';
 import { UsageError } from '../../usage-error.js';
 import { candidateCuts, ordinalOf } from './chosen-crashes.js';
-import { drawRot, lateSyncDamage } from './damage.js';
+import { drawDamage, lateSyncDamage } from './damage.js';
 import {
   drawFaults,
   faultsOfRun,
@@ -45,6 +46,7 @@ export class RunSearch {
     this.#lateReportAt = strikes.find(
       ({ fault }) => fault.kind === 'fsync' && fault.behaviour === 'late',
     )?.cut;
+    trace.showsStaleBlocks = faults.type === 'stale';
     this.checker = new StateChecker(settings, oracle);
     this.points = trace.pointsAt(
       searchedRuns(plan).includes(run) || plan.crashes === undefined ? this.#cuts(plan) : [],
@@ -58,13 +60,20 @@ export class RunSearch {
     const groupOf = (cut: number): string =>
       strikes.some((strike) => cut > strike.cut && cut <= strike.cut + CUTS_NEAR_A_FAULT)
         ? 'fault'
-        : trace.moments[cut].phase;
+        : deletesLog(trace.recording.operations[cut - 1])
+          ? 'purge'
+          : trace.moments[cut].phase;
+    const kinds = trace.recording.operations.map((operation) => {
+      const text = operation.type === 'note' ? operation.text.split(' ', 5).join() : operation.path;
+      return `${operation.type} ${text.replace(/\d+/g, '')}`;
+    });
+    const rarest = rarestUnsynced(points, kinds);
     return new StateSearch(
       points,
       trace.promisesAt,
       { maxStates, exhaustiveLimit, samples },
       settings.random.fork('search'),
-      groupOf,
+      [groupOf, (cut) => `${groupOf(cut)} ${rarest.get(cut)} ${kinds[cut - 1]}`],
     );
   }
 
@@ -79,10 +88,11 @@ export class RunSearch {
     if (this.#lateReportAt !== undefined)
       return { ...state, damage: lateSyncDamage(trace.recording, cut, state.image) };
     const kinds = this.#faults.type === 'scripted' ? this.#faults.rot : undefined;
-    if (this.#faults.type !== 'rot' && kinds === undefined) return state;
+    const kind = kinds ? 'bitrot' : DAMAGE_FAULTS.find((it) => it === this.#faults.type);
+    if (kind === undefined) return state;
+    const isClosed = cut === trace.cut && trace.moments[cut].phase === 'close' && !this.recorded.failure;
     const random = settings.random.fork('rot', cut, fingerprint(state.image));
-    const rot = drawRot(trace.recording, cut, state.image, random, kinds);
-    return rot === undefined ? state : { ...state, image: withRot(state.image, rot), damage: rot };
+    return { ...state, ...drawDamage(kind, trace.recording, cut, state.image, random, { kinds, isClosed }) };
   }
 
   #cuts({ crashes, scheme }: Plan): number[] {
@@ -119,4 +129,20 @@ export class RunSearch {
     if (absent !== undefined)
       throw new UsageError(`under ${scheme} there is no synced ${absent} file to rot`);
   }
+}
+
+function deletesLog(operation: Operation | undefined): boolean {
+  return operation?.type === 'unlink' && ['binlog', 'wal'].includes(kindOfPath(operation.path));
+}
+
+/** By cut: among the kinds of operation that are unsynced there, the one that is so at the fewest points. */
+function rarestUnsynced(
+  points: readonly CrashPoint[],
+  kinds: readonly string[],
+): Map<number, string | undefined> {
+  const unsynced = points.map(({ effects }) => [...new Set(effects.map(({ step }) => kinds[step]))]);
+  const counts = new Map<string, number>();
+  for (const kind of unsynced.flat()) counts.set(kind, (counts.get(kind) ?? 0) + 1);
+  const byCount = (one: string, other: string): number => Number(counts.get(one)) - Number(counts.get(other));
+  return new Map(points.map(({ cut }, at) => [cut, unsynced[at].sort(byCount).at(0)]));
 }

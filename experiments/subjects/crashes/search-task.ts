@@ -4,11 +4,12 @@ import type { Choice, CrashPoint } from '../../../faultfs/models/crash-point.js'
 import { search } from '../../../faultfs/search/search.js';
 import type { CrashState, SearchCoverage, StateSearch } from '../../../faultfs/search/state-search.js';
 import { answer } from '../../../faultfs/search/subject.js';
-import type { Plan } from '../../plan/plan-schema.js';
+import type { FaultKind, Plan } from '../../plan/plan-schema.js';
 import type { RecoveryCost } from '../host/store-host.js';
 import { causeOf, kindsOf, liveCause } from './cause.js';
 import { crashLosingAll, evenCrashes } from './chosen-crashes.js';
 import { searchedRuns } from './fault-plan.js';
+import { type Reach, takeReach } from './reach.js';
 import type { RunCosts } from './run-recorder.js';
 import { RunSearch } from './run-search.js';
 import type { DamageOutcome } from './state-checker.js';
@@ -30,7 +31,8 @@ export interface StateReport {
   readonly fingerprint: string;
   readonly nested: boolean;
   readonly rounds: number;
-  readonly rotten?: boolean;
+  /** The fault that was put into this very state. */
+  readonly fault?: FaultKind;
   readonly damage?: DamageOutcome;
   readonly failed?: FailedState;
 }
@@ -51,6 +53,8 @@ export interface RunReport extends Omit<SearchCoverage, 'coveredCuts'> {
   readonly phases: readonly Phase[];
   readonly possiblePoints: number;
   readonly states: readonly StateReport[];
+  /** Missing for a real kill. */
+  readonly reach?: Reach;
   readonly milliseconds: number;
 }
 
@@ -101,19 +105,21 @@ function blockOf({ points, recorded: { trace } }: RunSearch, { plan, run, block 
 }
 
 /** A thread tends to get several blocks of one run in a row. */
-let last: { readonly key: string; readonly search: RunSearch } | undefined;
+let last: { readonly key: string; readonly runSearch: RunSearch; readonly reach: Reach } | undefined;
 
-function recorded({ plan, run, block }: SearchTask): RunSearch {
-  if (block.of === 1) return new RunSearch(plan, run);
+function recorded({ plan, run, block }: SearchTask): NonNullable<typeof last> {
   const key = JSON.stringify([plan, run]);
-  if (last?.key !== key) last = { key, search: new RunSearch(plan, run) };
-  return last.search;
+  takeReach();
+  if (block.of > 1 && last?.key === key) return last;
+  const made = { key, runSearch: new RunSearch(plan, run), reach: takeReach() };
+  if (block.of > 1) last = made;
+  return made;
 }
 
 export function searchRun(task: SearchTask, onState = (): void => {}): RunReport {
   const { plan, theme, run, block, firstFailure } = task;
   const startMs = performance.now();
-  const runSearch = recorded(task);
+  const { runSearch, reach } = recorded(task);
   const { trace, costs, strikes, failure } = runSearch.recorded;
   const states: StateReport[] = [];
   if (failure !== undefined && block.index === 0) {
@@ -135,6 +141,12 @@ export function searchRun(task: SearchTask, onState = (): void => {}): RunReport
       image: found.image,
       expectation: trace.moments[cut].expectation,
     });
+    const isStale =
+      found.choice.fill === 'garbage' &&
+      found.choice.lost.some(
+        (at) => found.point.effects[at - 1]?.stale && !found.choice.lost.includes(at - 1),
+      );
+    const fault = isStale ? 'stale' : state.damage?.kind;
     onState();
     return runSearch.checker.check(state, { ...found, stores }).map(({ finding, ...outcome }) => {
       const failed = finding && {
@@ -143,7 +155,7 @@ export function searchRun(task: SearchTask, onState = (): void => {}): RunReport
         kinds: kindsOf(finding.verdict),
         transactions: state.expectation.submitted,
       };
-      return { ...outcome, rotten: state.damage?.bit !== undefined, failed };
+      return { ...outcome, fault: outcome.nested ? undefined : fault, failed };
     });
   };
   const endsWith = (reports: readonly StateReport[]): boolean => {
@@ -170,6 +182,7 @@ export function searchRun(task: SearchTask, onState = (): void => {}): RunReport
     phases: coveredCuts.map((cut) => trace.moments[cut].phase),
     possiblePoints: points.length,
     states: [...states, ...judged.flatMap(({ outcome }) => outcome)],
+    reach: takeReach(reach),
     milliseconds: performance.now() - startMs,
   };
 }

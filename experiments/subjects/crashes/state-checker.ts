@@ -139,7 +139,7 @@ export class StateChecker {
   #recover(state: State, identity = identify(state), uncertain?: Iterable<string>): Recovered {
     const { image, expectation } = state;
     // Seeded by the files, the scheduler would tell apart states that recovery cannot.
-    const turns = this.#settings.random.fork('recovery', promisesOf(expectation));
+    const turns = this.#settings.random.fork('recovery', expectation.promised);
     const trace = new Trace(this.#settings, image, expectation, turns, { uncertain });
     const checked = checkRecovery(trace.host, this.#oracle, expectation);
     return { trace, random: new Random(identity), fingerprint: identity, ...checked };
@@ -154,7 +154,7 @@ export class StateChecker {
     { error, verdict }: CheckedRecovery,
   ): DamageOutcome | undefined {
     if (damage === undefined) return undefined;
-    if (reportsDamage(error, damage.path)) return 'detected';
+    if (reportsDamage(error, damage)) return 'detected';
     // With no other violation, the rows are whole and end where the binlog now does.
     if (!damage.inLogTail || verdict.violations.some(({ kind }) => kind !== 'lost-commit')) return undefined;
     const torn = withChangedFile(image, damage.path, (bytes) => bytes.subarray(0, damage.offset));
@@ -206,7 +206,7 @@ export class StateChecker {
         if (current.history !== undefined) continue;
       }
       const { verdict, error } = failure ?? current;
-      if (damage !== undefined && reportsDamage(error, damage.path)) return { rounds, damage: 'detected' };
+      if (damage !== undefined && reportsDamage(error, damage)) return { rounds, damage: 'detected' };
       return {
         rounds,
         finding: { verdict: notReusable(verdict), laterCrashes: crashes, inCommit: failure !== undefined },

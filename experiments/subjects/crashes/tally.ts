@@ -6,6 +6,7 @@ import { pointFigures } from '../../../faultfs/search/search.js';
 import type { Plan } from '../../plan/plan-schema.js';
 import { runSettings } from '../../plan/run-settings.js';
 import { type VariedPlan, variedPlans } from '../../plan/varied-runs.js';
+import { unreachedMarks } from './reach.js';
 import type { FailedState, RunReport, StateReport } from './search-task.js';
 
 export interface Tally {
@@ -53,6 +54,9 @@ export function tally(plan: Plan, all: readonly RunReport[]): Tally {
       followUpRounds: sum(states, (state) => state.rounds),
     },
     ...(themes.length > 0 && { variedRuns: themes.map((it) => themeCoverage(it, ofTheme(it.theme))) }),
+    ...(plan.sigkills === 0 && {
+      unreached: unreachedMarks(plan, new Set(reports.flatMap(({ reach }) => reach?.marks ?? []))),
+    }),
     damage: countEach(
       ['harmless', 'detected', 'undecidable'],
       states.flatMap(({ damage }) => damage ?? []),
@@ -146,7 +150,7 @@ function settingsOf(plan: Plan): Result['settings'] {
   const { maxStates, exhaustiveLimit, samples, nested, nestedStates, rounds, roundTransactions } = plan;
   const settings = {
     ...{ load, isolation, scale, columnFamilies, maxDegree, loadBatchRows },
-    ...{ binlogSegmentBytes, stepsPerTurn, engine, crashes },
+    ...{ binlogSegmentBytes, stepsPerTurn, engine, crashes, newFolder: plan.newFolder },
     ...(Object.keys(families).length > 0 && { families }),
     ...(faults.length > 0 && { faults }),
     ...(faults.includes('slow') && { syncDelayMs: plan.syncDelayMs, byteDelayNs: plan.byteDelayNs }),
@@ -169,7 +173,7 @@ function faultCounts(
     ...runs.flatMap(
       (blocks) => blocks.map((it) => it.strikes).sort((one, other) => other.length - one.length)[0],
     ),
-    ...states.flatMap(({ rotten }) => (rotten ? 'bitrot' : [])),
+    ...states.flatMap(({ fault }) => fault ?? []),
   ];
   return {
     ...countEach<string>([...new Set([...asked, ...struck])], struck),

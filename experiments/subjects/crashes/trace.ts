@@ -13,6 +13,7 @@ import { type AskedTransaction, type Expectation, Ledger } from '../../oracle/le
 import { modelNamed } from '../../plan/modules/catalog.js';
 import type { RunSettings } from '../../plan/run-settings.js';
 import { StoreHost } from '../host/store-host.js';
+import { auditingSyncs } from './reach.js';
 
 /** How things stood straight after some of a recording's operations. */
 export interface Moment {
@@ -39,14 +40,15 @@ export interface TracedEvent {
   readonly cut: number;
 }
 
-export function promisesOf({ promised }: Expectation): string {
-  return `${promised}`;
+export function promisesOf({ promised, shown }: Expectation): string {
+  return shown ? `${promised}+${shown}` : `${promised}`;
 }
 
 /** A store on the simulator, with what the oracle expected at each operation that it did. */
 export class Trace implements Subject {
   /** While set, each new trace notes where its calls come from. That is too slow for a search. */
   static keepsStacks = false;
+  showsStaleBlocks = false;
   readonly model: PersistenceModel;
   readonly disk: SimulatedFileSystem;
   readonly host: StoreHost;
@@ -68,10 +70,12 @@ export class Trace implements Subject {
     this.#inherited = expectation;
     this.model = modelNamed(settings.plan.model);
     this.moments = [{ phase: 'open', expectation, isCrashPoint: true }];
+    const audit = settings.plan.auditSyncs ? auditingSyncs(settings.plan.droppedSync) : undefined;
     this.host = new StoreHost(settings, {
       disk: this.disk,
+      directory: settings.plan.newFolder ? 'store' : '.',
       random,
-      interceptors: faults === undefined ? [this.#stampCalls] : [faults, this.#stampCalls],
+      interceptors: [faults, this.#stampCalls, audit].filter((layer) => layer !== undefined),
       observer: {
         event: (name, family) => {
           this.events.push({ name, family: family?.name, cut: this.cut });
@@ -83,11 +87,11 @@ export class Trace implements Subject {
   }
 
   get recording(): Recording {
-    return this.disk.recording;
+    return this.showsStaleBlocks ? { ...this.disk.recording, showsStaleBlocks: true } : this.disk.recording;
   }
 
   get cut(): number {
-    return this.recording.operations.length;
+    return this.disk.recording.operations.length;
   }
 
   get expectation(): Expectation {

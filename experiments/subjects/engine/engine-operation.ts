@@ -11,12 +11,17 @@ export const FOLDERS = {
   checkpoint: 'checkpoint',
   restored: 'restored',
   backups: 'backups',
+  /** Table files: one that is written for others, and one that is ingested by a link. */
+  exported: 'exported.sst',
+  moved: 'moved.sst',
 } as const;
 
 /** The oracle knows everything as rows. These stand for what is not a key. */
 export const FAMILY_TABLE = '(families)';
 export const PREPARED_TABLE = '(prepared)';
 export const COPY_TABLE = '(copies)';
+/** A copy that refuses to open until its restore or its destruction is run again. */
+export const BARRED = 'barred';
 export const QUEUE_END = rowName('queue', 'newest');
 /** The time is stored, and passes only once its new value is durable, so no crash sets it back. */
 export const CLOCK_KEY = 'clock';
@@ -51,7 +56,7 @@ export interface Situation {
   /** Goes into the values, so that each names the request that wrote it. */
   readonly label: string;
   readonly usesWal: boolean;
-  /** Repair refuses a write-prepared database. */
+  /** Repair refuses a write-prepared database, and leaves a gap in an archive of WALs. */
   readonly canRepair: boolean;
 }
 
@@ -62,17 +67,19 @@ export interface Workbench {
   pathOf(name: string): string;
   /** Closes the database, does the work, and opens it again. */
   whileClosed(work: () => void): void;
+  /** Work whose rows lie beside the database. While it runs they may take any of the `values`, and then they have the last. */
+  beside(values: readonly Change[], work: () => void): void;
 }
 
 export interface EngineOperation {
   readonly description: string;
-  /** What it does to the rows. A crash may leave the first few of these stages. */
-  readonly stages: readonly (readonly Change[])[];
+  readonly changes: readonly Change[];
   /**
-   * `logged` and `synced` follow the order of the WAL, or of atomic flushes. `own` is durable on return by
-   * other means, so all before it is made durable first.
+   * `logged` is lost or kept in the order of the WAL, or of atomic flushes. `synced` is durable on return, with all
+   * before it. `flushed` is so too, but for the prepares and rollbacks that follow the last item. `alone` is durable
+   * on return and promises nothing of earlier writes, so the driver makes those durable first.
    */
-  readonly durability: 'logged' | 'synced' | 'own';
+  readonly durability: 'logged' | 'flushed' | 'synced' | 'alone';
   run(bench: Workbench): void;
 }
 

@@ -2,10 +2,13 @@ import { posix } from 'node:path';
 import { Database } from '../../../engine/lsm/database.js';
 import { EMPTY } from '../../../engine/lsm/encoding/coding.js';
 import { EngineError } from '../../../engine/lsm/errors.js';
+import { loadLatestOptions } from '../../../engine/lsm/state/options-file.js';
+import { type DiskImage, readImage } from '../../../faultfs/disk/disk-image.js';
 import type { FileSystem } from '../../../faultfs/disk/file-system.js';
-import { type AskedTransaction, Ledger } from '../../oracle/ledger.js';
+import { type AskedTransaction, applyChanges, Ledger, rowsBeside } from '../../oracle/ledger.js';
 import type { Observation } from '../../oracle/observation.js';
 import { FAMILIES, type FamilyName } from '../../plan/engine-families.js';
+import { modelNamed } from '../../plan/modules/catalog.js';
 import { databaseOptions, familyOptions, type RunSettings } from '../../plan/run-settings.js';
 import type { Driver, DriverOptions, Subject, SubjectParts } from '../subject.js';
 import {
@@ -20,10 +23,12 @@ import {
   type DrawOperation,
   type EngineOperation,
   FOLDERS,
+  PREPARED_TABLE,
   secondsIn,
   type Workbench,
 } from './engine-operation.js';
-import { copiesIn, pointReadMismatches, readRows, rowsIn } from './engine-rows.js';
+import { archiveProblem, pointReadMismatches, readRows, rowsBesideIn, rowsIn } from './engine-rows.js';
+import { repairProblem } from './repair-check.js';
 import { drawBatch, drawIngestion, drawTick, drawTwoPhaseStep } from './write-operations.js';
 
 /**
@@ -36,6 +41,8 @@ export class EngineSubject implements Subject, DrivenEngine {
   readonly #parts: SubjectParts;
   #database: Database | undefined;
   #failedOperation: Error | undefined;
+  /** The database's folder as the last recovery found it, until that has been judged. */
+  #crashed: DiskImage | undefined;
 
   constructor(parts: SubjectParts) {
     this.fs = parts.fs;
@@ -69,17 +76,33 @@ export class EngineSubject implements Subject, DrivenEngine {
 
   observe(): Observation {
     const { disk, directory, settings } = this.#parts;
-    const { writePolicy } = databaseOptions(settings);
-    const database = this.#database;
-    const rows =
-      database === undefined ? readRows(disk, this.pathOf(FOLDERS.database), writePolicy) : rowsIn(database);
-    const inconsistentReads =
-      database === undefined ? [] : pointReadMismatches(database, rows, keysOf(settings));
+    const { writePolicy, walTtlSeconds = 0, walSizeLimitMB = 0 } = databaseOptions(settings);
+    const [database, crashed] = [this.#database, this.#crashed];
+    this.#crashed = undefined;
+    const rows = database === undefined ? readRows(disk, this.pathOf(FOLDERS.database)) : rowsIn(database);
+    const isCommitted = writePolicy !== 'write-prepared';
+    const readsArchive =
+      database &&
+      !this.failure &&
+      isCommitted &&
+      settings.scheme.usesWal &&
+      walTtlSeconds + walSizeLimitMB > 0;
+    const messages = [
+      readsArchive &&
+        archiveProblem(database, rows, walSizeLimitMB === 0 && walTtlSeconds > LONGEST_RUN_SECONDS),
+      crashed &&
+        isCommitted &&
+        settings.scheme.safe &&
+        repairProblem(crashed, rows, modelNamed(settings.plan.model)),
+    ];
     return {
-      rows: new Map([...rows, ...copiesIn(disk, directory, writePolicy)]),
+      rows,
       tables: new Map(),
       items: [],
-      inconsistentReads,
+      inconsistentReads: database === undefined ? [] : pointReadMismatches(database, rows, keysOf(settings)),
+      keepsOnlyPromises: database === undefined,
+      beside: rowsBesideIn(disk, directory),
+      problems: messages.flatMap((message) => (message ? { kind: 'invariant', message } : [])),
     };
   }
 
@@ -101,18 +124,12 @@ export class EngineSubject implements Subject, DrivenEngine {
   resume(): void {
     this.abandon();
     this.#failedOperation = undefined;
-    const { directory } = this.#parts;
-    if (this.fs.stat(directory) === undefined) this.fs.makeDirectory(directory);
-    // A copy whose making was cut short may show and yet not be durable. What shows now counts as promised.
-    for (const path of [
-      '',
-      FOLDERS.checkpoint,
-      FOLDERS.restored,
-      FOLDERS.backups,
-      `${FOLDERS.backups}/meta`,
-    ].map(this.pathOf)) {
-      if (this.fs.stat(path) !== undefined) this.fs.syncDirectory(path);
-    }
+    const { disk, directory } = this.#parts;
+    // The engine makes its own folder, but not the one above.
+    if (disk.stat(directory) === undefined) this.fs.makeDirectory(directory);
+    if (directory !== '.') this.fs.syncDirectory(this.pathOf('..'));
+    const path = this.pathOf(FOLDERS.database);
+    this.#crashed = disk.stat(path) && readImage(disk, path);
     this.#open();
   }
 
@@ -130,22 +147,33 @@ export class EngineSubject implements Subject, DrivenEngine {
   }
 
   #open(): void {
-    const { settings, fs, scheduler, observer } = this.#parts;
+    const { settings, fs, disk, scheduler, observer } = this.#parts;
     const { usesWal, safe } = settings.scheme;
-    this.#database = Database.open(this.pathOf(FOLDERS.database), {
+    const path = this.pathOf(FOLDERS.database);
+    const given = { ...databaseOptions(settings), ...(!usesWal && { atomicFlush: safe }) };
+    // Once it has made a family, the engine must know its options by itself. It may lack those of one that it was making.
+    const names = disk.stat(`${path}/CURRENT`) ? Database.listColumnFamilies(path, disk) : [];
+    const stored = names.length > 1 ? loadLatestOptions(disk, path) : undefined;
+    const isStored = (name: string): boolean =>
+      names.includes(name) &&
+      (name !== names.at(-1) || stored?.familyOptions(name).comparator !== undefined) &&
+      name !== 'temporary';
+    this.#database = Database.open(path, {
       fs,
       scheduler,
       observer,
       clock: { nowMs: () => 1000 * this.seconds },
-      options: {
-        ...databaseOptions(settings),
-        createIfMissing: true,
-        ...(!usesWal && { atomicFlush: safe }),
-      },
-      familyOptions: (name) => ({ ...familyOptions(settings, name), ...FAMILIES[name as FamilyName] }),
+      options: { ...(stored?.options ?? given), blockCache: given.blockCache, createIfMissing: true },
+      familyOptions: (name) =>
+        stored && isStored(name)
+          ? stored.familyOptions(name)
+          : { ...familyOptions(settings, name), ...FAMILIES[name as FamilyName] },
     });
   }
 }
+
+/** An archive that keeps WALs for longer purges none. */
+const LONGEST_RUN_SECONDS = 10_000;
 
 const MIX: readonly (readonly [DrawOperation, number])[] = [
   [drawBatch, 24],
@@ -160,7 +188,7 @@ const MIX: readonly (readonly [DrawOperation, number])[] = [
 ];
 const DRAWS = MIX.flatMap(([draw, weight]) => Array<DrawOperation>(weight).fill(draw));
 
-export interface DrivenEngine extends Workbench {
+export interface DrivenEngine extends Omit<Workbench, 'beside'> {
   /** The engine's clock. */
   seconds: number;
   /** An operation has failed, and whether it took effect shows only in a recovery. */
@@ -196,35 +224,53 @@ class EngineDriver implements Driver {
     const { generation } = this.#options;
     const random = this.#settings.random.fork('requests', generation);
     const { scheme, engine } = this.#settings;
-    const canRepair = engine.writePolicy !== 'write-prepared';
+    const canRepair =
+      engine.writePolicy !== 'write-prepared' && !engine.walTtlSeconds && !engine.walSizeLimitMB;
     const common = { random, keys: keysOf(this.#settings), usesWal: scheme.usesWal, canRepair };
     const goal = this.#ledger.expectation.submitted + count;
     for (let number = 0; this.#ledger.expectation.submitted < goal; number++) {
+      const rows = new Map(this.#ledger.rows);
+      applyChanges(
+        rows,
+        [...rowsBeside(this.#ledger.expectation)].map(([name, texts]) => [name, texts.at(-1) ?? null]),
+      );
       const operation = random.pick(DRAWS)({
         ...common,
-        rows: this.#ledger.rows,
+        rows,
         label: `g${generation}-r${number}`,
       });
       if (operation !== undefined) this.#perform(operation, false);
     }
   }
 
-  #perform({ description, stages, durability, run }: EngineOperation, endsLoad: boolean): void {
+  #perform({ description, changes, durability, run }: EngineOperation, endsLoad: boolean): void {
     const [engine, ledger] = [this.#engine, this.#ledger];
-    const asked = stages.map(
-      (changes): AskedTransaction => ({ description, changes, ...(endsLoad && { endsLoad }) }),
-    );
+    const asked = { description, changes, ...(endsLoad && { endsLoad }) };
+    const tsn = ledger.expectation.submitted + 1;
+    const beside: Workbench['beside'] = (values, work) => {
+      ledger.submit({ description, changes: [], mayShow: values });
+      work();
+      ledger.submit({ description, changes: [], shows: values });
+    };
     try {
-      if (durability === 'own') engine.database[this.#settings.scheme.usesWal ? 'syncWal' : 'flush']();
-      for (const stage of asked) ledger.submit(stage);
-      run(engine);
+      if (durability === 'alone') engine.database[this.#settings.scheme.usesWal ? 'syncWal' : 'flush']();
+      ledger.submit(asked);
+      run({
+        database: engine.database,
+        fs: engine.fs,
+        pathOf: engine.pathOf,
+        whileClosed: engine.whileClosed,
+        beside,
+      });
     } catch (error) {
       engine.markFailed(error);
       throw error;
     }
-    const first = ledger.expectation.submitted - asked.length + 1;
-    for (const [at, stage] of asked.entries())
-      ledger.acknowledge(stage, first + at, durability === 'logged' ? Number.POSITIVE_INFINITY : 0);
+    const { history, submitted } = ledger.expectation;
+    const hasItems = ({ changes }: AskedTransaction): boolean =>
+      changes.some(([row]) => !row.startsWith(PREPARED_TABLE));
+    const durable = { logged: 0, flushed: 1 + history.findLastIndex(hasItems), synced: tsn, alone: tsn };
+    ledger.acknowledge(history[submitted - 1], submitted, submitted - durable[durability]);
     engine.seconds = secondsIn(ledger.rows);
     this.#options.onCommit?.();
   }

@@ -4,13 +4,17 @@ import type { ColumnFamily } from '../../../engine/lsm/hooks.js';
 import { SstFileWriter } from '../../../engine/lsm/table/sst-file-writer.js';
 import { WriteBatch } from '../../../engine/lsm/write/write-batch.js';
 import { encodeNumbers } from '../../../engine/relational/system-family.js';
+import type { FileSystem } from '../../../faultfs/disk/file-system.js';
+import { InterceptedFileSystem } from '../../../faultfs/disk/intercepted-file-system.js';
 import { applyChanges, type Change } from '../../oracle/ledger.js';
 import { rowName } from '../../oracle/table-shapes.js';
 import type { FamilyName } from '../../plan/engine-families.js';
 import {
   CLOCK_KEY,
+  COPY_TABLE,
   type DrawOperation,
   FAMILY_TABLE,
+  FOLDERS,
   hasExpired,
   PREPARED_TABLE,
   QUEUE_END,
@@ -54,7 +58,7 @@ export const drawBatch: DrawOperation = (situation) => {
       .map(({ type, family, key }) => `${type} ${family}/${key}`)
       .slice(1)
       .join(', ')}`,
-    stages: [writes.map(({ change }) => change)],
+    changes: writes.map(({ change }) => change),
     durability: options.sync ? 'synced' : 'logged',
     run: ({ database }) => void database.write(batchOf(database, writes), options),
   };
@@ -62,7 +66,7 @@ export const drawBatch: DrawOperation = (situation) => {
 
 function drawWrite({ rows, random, keys, label }: Situation): Write {
   const key = random.pick(keys);
-  const value = label.padEnd(random.chance(0.04) ? 700 : 20, '.');
+  const value = label.padEnd(random.chance(0.1) ? 700 : 20, '.');
   const write = (
     family: FamilyName,
     type: Write['type'],
@@ -123,19 +127,17 @@ export const drawTwoPhaseStep: DrawOperation = ({ rows, random, label, usesWal }
     const writes = [{ family: 'default', type: 'put', key, value: utf8(value) }] as const;
     const run = ({ database }: { database: Database }): void =>
       void database.prepare(name, batchOf(database, writes), { sync });
-    return { description: `prepare ${name}`, stages: [[[row, 'in doubt']]], durability, run };
+    return { description: `prepare ${name}`, changes: [[row, 'in doubt']], durability, run };
   }
   const commits = random.chance(0.7);
   return {
     description: `${commits ? 'commit' : 'roll back'} ${name}`,
-    stages: [
-      commits
-        ? [
-            [row, null],
-            [rowName('default', key), value],
-          ]
-        : [[row, null]],
-    ],
+    changes: commits
+      ? [
+          [row, null],
+          [rowName('default', key), value],
+        ]
+      : [[row, null]],
     durability,
     run: ({ database }) => void database[commits ? 'commitPrepared' : 'rollbackPrepared'](name, { sync }),
   };
@@ -143,29 +145,46 @@ export const drawTwoPhaseStep: DrawOperation = ({ rows, random, label, usesWal }
 
 export const drawIngestion: DrawOperation = ({ random, keys, label }) => {
   const chosen = random.shuffled(keys).slice(0, 4).sort();
+  // The second is seldom written, so its flush often has nothing to do.
+  const family = random.pick(['default', 'filtered']);
   const changes = chosen.map(
-    (key): Change => [rowName('default', key), random.chance(0.75) ? `ingested-${label}` : null],
+    (key): Change => [rowName(family, key), random.chance(0.75) ? `ingested-${label}` : null],
   );
-  const moveFiles = random.chance(0.5);
+  const [moveFiles, isSynced] = [random.chance(0.5), random.chance(0.5)];
+  const write = (fs: FileSystem, path: string): void => {
+    const writer = new SstFileWriter(fs, path);
+    try {
+      for (const [at, [, text]] of changes.entries()) {
+        if (text === null) writer.delete(utf8(chosen[at]));
+        else writer.put(utf8(chosen[at]), utf8(text));
+      }
+      writer.finish();
+    } finally {
+      writer.close();
+    }
+  };
+  const row = rowName(COPY_TABLE, moveFiles ? FOLDERS.moved : FOLDERS.exported);
   return {
     description: `ingest ${chosen.join(', ')}${moveFiles ? ' by link' : ''}`,
-    stages: [changes],
-    durability: 'own',
-    run: ({ database, fs, pathOf }) => {
-      const path = pathOf('external.sst');
-      // After a crash the old name may still be linked to a table in use.
-      if (fs.stat(path) !== undefined) fs.unlink(path);
-      const writer = new SstFileWriter(fs, path);
-      try {
-        for (const [at, [, text]] of changes.entries()) {
-          if (text === null) writer.delete(utf8(chosen[at]));
-          else writer.put(utf8(chosen[at]), utf8(text));
-        }
-        writer.finish();
-      } finally {
-        writer.close();
-      }
-      database.ingestExternalFile(familyOf(database, 'default'), [path], { moveFiles });
+    changes,
+    durability: 'synced',
+    run: ({ database, fs, pathOf, beside }) => {
+      const path = pathOf(moveFiles ? FOLDERS.moved : FOLDERS.exported);
+      const ingest = (): void =>
+        database.ingestExternalFile(familyOf(database, family), [path], { moveFiles });
+      // Another program's writer need not sync.
+      const careless = new InterceptedFileSystem(fs, (call, proceed) =>
+        call.name === 'sync' ? (undefined as never) : proceed(),
+      );
+      const values = (moveFiles ? ['torn', 'whole', null] : [null, 'torn', 'whole']).map(
+        (it): Change => [row, it],
+      );
+      beside(values, () => {
+        write(moveFiles && !isSynced ? careless : fs, path);
+        if (moveFiles) ingest();
+        else fs.syncDirectory(pathOf(''));
+      });
+      if (!moveFiles) ingest();
     },
   };
 };
@@ -176,11 +195,9 @@ export const drawTick: DrawOperation = ({ rows, usesWal }) => {
   const expired = rowsOf(rows, 'expiring').filter(([, value]) => hasExpired(value, seconds));
   return {
     description: `second ${seconds} begins`,
-    stages: [
-      [
-        [rowName('default', CLOCK_KEY), `${seconds}`],
-        ...expired.map(([key]): Change => [rowName('expiring', key), null]),
-      ],
+    changes: [
+      [rowName('default', CLOCK_KEY), `${seconds}`],
+      ...expired.map(([key]): Change => [rowName('expiring', key), null]),
     ],
     durability: 'synced',
     run: ({ database }) => {

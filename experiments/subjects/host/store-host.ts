@@ -8,13 +8,14 @@ import { JoinedIoCounter } from '../../../faultfs/disk/io-counter.js';
 import { SimulatedFileSystem } from '../../../faultfs/disk/simulated-file-system.js';
 import { sleep, slowDisk } from '../../../faultfs/faults/slow-disk.js';
 import type { Random } from '../../../faultfs/random.js';
+import { binlogEndIn } from '../../oracle/binlog-reader.js';
 import { type Ledger, loadLength } from '../../oracle/ledger.js';
 import { countedKind } from '../../plan/file-kinds.js';
 import { ENGINE_WORKLOAD } from '../../plan/plan-schema.js';
 import type { RunSettings } from '../../plan/run-settings.js';
 import { EngineSubject } from '../engine/engine-subject.js';
 import type { Contention } from '../interleaved-transaction.js';
-import { binlogEndIn, StoreSubject } from '../store/store-subject.js';
+import { StoreSubject } from '../store/store-subject.js';
 import type { Subject } from '../subject.js';
 import { type RealDiskThreads, realDiskScheduler } from './real-disk.js';
 

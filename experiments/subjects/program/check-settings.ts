@@ -13,6 +13,8 @@ export interface CheckSettings {
   readonly maxStates: number;
   /** How deep the verify command is crashed in turn. */
   readonly nested?: number;
+  /** Whether a search that passes is repeated without each sync in turn. */
+  readonly auditSyncs?: boolean;
   /** Whether all ends with the first state that fails. */
   readonly stopAtFirst?: boolean;
   /** Verify commands that run at once. */

@@ -81,14 +81,14 @@ export class ProgramJudge {
     model: PersistenceModel,
     { seed, maxStates, stopAtFirst }: Pick<CheckSettings, 'seed' | 'maxStates' | 'stopAtFirst'>,
     known = new Set<string>(),
+    points = crashPoints(this.program.recording, model, new Random(seed, 'points')),
   ): Promise<ModelSearch> {
     const { recording, printedBytes } = this.program;
     const subject = { recording, model, promisesAt: (cut: number) => `${printedBytes[cut]}` };
-    const points = crashPoints(recording, model, new Random(seed, 'points'));
     // The kinds of operation take turns, so that a limit does not leave out the one rename among many writes.
     const kindBefore = (cut: number): string => recording.operations[cut - 1]?.type ?? '';
     const start = (): StateSearch =>
-      new StateSearch(points, subject.promisesAt, DEFAULT_LIMITS, new Random(seed, 'search'), kindBefore);
+      new StateSearch(points, subject.promisesAt, DEFAULT_LIMITS, new Random(seed, 'search'), [kindBefore]);
     const newEnd = (): ((failure?: Rejected) => boolean) => {
       let hangs = 0;
       return (failure) =>

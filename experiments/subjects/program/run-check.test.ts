@@ -193,3 +193,15 @@ test('a program that hangs is stopped with all its processes', traced, async () 
   );
   assert.equal(alive(), 0);
 });
+
+test('an audit tells the syncs that a crash needs from those that none does', traced, async () => {
+  const run = 'echo new >t && sync t && mv t f && sync f';
+  const audited = async (commands) => check({ ...OLD_OR_NEW, run, ...commands }, { auditSyncs: true });
+  const outcome = await audited({});
+  const [needed, spare] = outcome.summary.results[0].syncAudit;
+  assert.match(needed.neededBy, /lost write t/);
+  assert.equal(spare.neededBy, null);
+  assert.match(checkText(outcome), /some crash needs 1 of 2 syncs.*NONE FOUND/s);
+  assert.match(checkText(await audited({ verify: 'true' })), /0 of 2 syncs.*can\s+fail\s+at\s+all/s);
+  assert.equal((await audited(REPLACE)).summary.results[0].syncAudit, null);
+});

@@ -5,7 +5,7 @@ import type {
   CheckTiming,
   RecordSize,
 } from '../../../analysis/results/check-results.js';
-import { FORMAT_VERSION } from '../../../analysis/results/results.js';
+import { FORMAT_VERSION, type SyncAudit } from '../../../analysis/results/results.js';
 import { formatCount, listed } from '../../../analysis/wording.js';
 import type { Recording } from '../../../faultfs/disk/operation.js';
 import type { PersistenceModel } from '../../../faultfs/models/models.js';
@@ -16,6 +16,7 @@ import { Findings, type Investigation } from './finding.js';
 import { checkOnKernel } from './kernel-check.js';
 import { MOST_HANGS, type ModelSearch, type Once, ProgramJudge } from './model-search.js';
 import { type RecordedProgram, recordProgram, recordRecovery } from './record-program.js';
+import { auditSyncs } from './sync-audit.js';
 import { Verifier } from './verifier.js';
 
 const FOREIGN_DATA =
@@ -94,11 +95,12 @@ class ModelCheck {
     );
     const judge = this.#judge;
     this.#states = 0;
+    const judged = new Set<string>();
     const searches = await this.#timed(
       'search',
       model.name,
       () => `${formatCount(this.#states)} crash states checked under ${model.name}`,
-      () => this.#search(model, judge, [], new Set()),
+      () => this.#search(model, judge, [], judged),
     );
     const findings = new Findings(this.#settings);
     await this.#timed(
@@ -109,9 +111,16 @@ class ModelCheck {
         for (const search of searches) await findings.add(search);
       },
     );
+    const audit = (): Promise<SyncAudit> => {
+      this.#session.showProgress?.(() => `Taking away each sync under ${model.name}`);
+      return auditSyncs(judge, model, this.#settings, judged);
+    };
     const result = {
       ...this.#resultOf(searches.map(({ search }) => search.result)),
       causes: findings.causes,
+      ...(this.#settings.auditSyncs && {
+        syncAudit: findings.causes.length > 0 ? null : await audit(),
+      }),
     };
     const isForeign =
       model.name === 'ext4-writeback' && result.violations === 0 && freesBlocks(judge.program);

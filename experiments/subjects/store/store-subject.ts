@@ -1,9 +1,7 @@
-import { posix } from 'node:path';
 import { EngineError } from '../../../engine/lsm/errors.js';
-import { SegmentDirectory } from '../../../engine/relational/binlog/segment-directory.js';
 import { Store } from '../../../engine/relational/store.js';
-import { BINLOG_DIRECTORY } from '../../../engine/relational/store-recovery.js';
-import type { FileSystem } from '../../../faultfs/disk/file-system.js';
+import { binlogProblem } from '../../oracle/binlog-check.js';
+import { type ReadSegment, segmentsIn } from '../../oracle/binlog-reader.js';
 import type { Expectation } from '../../oracle/ledger.js';
 import { type Observation, observe } from '../../oracle/observation.js';
 import { type TableShapes, tableShapes } from '../../oracle/table-shapes.js';
@@ -28,10 +26,12 @@ export class StoreSubject implements Subject {
   readonly #store: Store;
   readonly #settings: RunSettings;
   readonly #shapes: TableShapes;
+  readonly #segments: () => ReadSegment[];
   /** A second passes with each commit, so that options which go by age take effect in a short run. */
   #seconds = 1;
 
-  constructor({ settings, fs, directory, scheduler, observer }: SubjectParts) {
+  constructor({ settings, fs, disk, directory, scheduler, observer }: SubjectParts) {
+    this.#segments = () => segmentsIn(disk, directory);
     this.#settings = settings;
     this.#shapes = tableShapes(settings.workload);
     this.#store = Store.open(directory, {
@@ -57,7 +57,11 @@ export class StoreSubject implements Subject {
   }
 
   observe(expectation: Expectation): Observation {
-    return observe(this.#store, this.#shapes, expectation);
+    const seen = observe(this.#store, this.#shapes, expectation);
+    const message = binlogProblem(this.#segments(), expectation, this.#shapes);
+    return message === undefined
+      ? seen
+      : { ...seen, problems: [...(seen.problems ?? []), { kind: 'log-mismatch', message }] };
   }
 
   refusesWrites(): boolean {
@@ -85,12 +89,4 @@ export class StoreSubject implements Subject {
   abandon(): void {
     this.#store.abandon();
   }
-}
-
-export function binlogEndIn(disk: FileSystem, directory: string): number {
-  const path = posix.join(directory, BINLOG_DIRECTORY);
-  const segments = disk.stat(path) && new SegmentDirectory(disk, path);
-  if (segments?.newest === undefined) return 0;
-  const { header, transactions } = segments.load(segments.newest);
-  return header.firstTsn + transactions.length - 1;
 }
