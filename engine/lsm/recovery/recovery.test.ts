@@ -269,3 +269,10 @@ test("a deleted log's blocks in the tail of a WAL or the MANIFEST are a torn tai
     }
   }
 });
+
+test("a WAL's first sector at the start of the MANIFEST is damage, and no unknown format", () => {
+  const fs = threeWals();
+  const path = pathOf(fs, /^MANIFEST/);
+  fs.openForWriting(path).writeAt(0, fs.readFile(pathOf(fs, /\.log$/)));
+  assertCorrupt(fs, path);
+});

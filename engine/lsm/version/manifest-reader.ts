@@ -101,12 +101,14 @@ export class ManifestReader {
 
   /** Each of our edits after the snapshot has the next file number, which never falls. A deleted log's records fail that. */
   #ownEdit(record: Uint8Array): VersionEdit | undefined {
-    if (this.#state.walLink === undefined) return decodeEdit(record, this.#path);
+    const isOurs = this.#state.walLink !== undefined;
     try {
       const edit = decodeEdit(record, this.#path);
-      return (edit.nextFileNumber ?? 0) >= this.#state.nextFileNumber ? edit : undefined;
+      return !isOurs || (edit.nextFileNumber ?? 0) >= this.#state.nextFileNumber ? edit : undefined;
     } catch (error) {
-      if (error instanceof EngineError) return undefined;
+      // A WAL's record begins with a sequence, whose high bytes are zero. It is damage here, and no newer format.
+      const isBatch = record.length > 8 && record.subarray(5, 8).every((byte) => byte === 0);
+      if (error instanceof EngineError && (isOurs || isBatch)) return undefined;
       throw error;
     }
   }
