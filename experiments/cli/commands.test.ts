@@ -52,7 +52,7 @@ test('run, replay, export and report work together, and replace only their own f
   writeFileSync(join(folder, 'mine.json'), JSON.stringify(experiment));
   const run = powercut(folder, 'run', 'mine.json', '--jobs', '1', '--out', 'out');
   assert.equal(run.status, 0, run.stderr);
-  assert.match(run.stdout, /^wal +no violations +\d+\/\d+ +20 +0 /m);
+  assert.match(run.stdout, /^wal +no violations +\d+\/\d+ +20 +0\b/m);
   assert.match(run.stdout, /real disk[\s\S]*Report: .*out\/report\.html\n$/);
   assert.equal(textOf(folder, 'out/timings.csv').match(/^0,wal,recovery,disk,/gm).length, 6);
 

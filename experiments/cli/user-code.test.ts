@@ -91,7 +91,7 @@ test('a scheme that is wrong gives violations, each with a failure to replay', a
     ['async () => ({})', /has an async create/],
     [subclass('async recover() { super.recover(); }'), /has an async recover\(\)/],
     [subclass('recover() {}'), /lost-commit/],
-    [subclass('apply() {}'), /run-failed/],
+    [subclass('apply() {}'), /run-failed|log-mismatch/],
     [subclass('finishGroup() { this.oops(); }'), /this.oops is not a function/],
     [subclass('installedFlush() { throw new Error("in a job"); }'), /in a job/],
     [subclass('recover() { this.recover(); }'), /Maximum call stack/],

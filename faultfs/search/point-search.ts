@@ -100,6 +100,8 @@ export class PointSearch {
     const last = point.effects.at(-1);
     if (this.tried === 0 && last?.step === point.cut - 1 && last.names !== undefined && !last.names.adds)
       yield point.keeping(({ names }) => names !== undefined);
+    if (point.effects.some(({ stale }) => stale))
+      yield point.keeping(({ data }) => data === undefined, 'garbage');
     // Extremes and single effects alternate, either kind first, so that a tight limit gets some of each.
     const [nothingKept, ...extremes] = extremeChoices(point);
     const singles = singleEffectChoices(point, random, this.tried === 0 ? undefined : this.#observed);

@@ -132,7 +132,7 @@ function assembleParts(
 ): EngineParts {
   const health = new Health(folder.directory, options.readOnly, scheduler);
   const counters = new Counters();
-  const tableCache = new TableCache(folder, options.maxOpenFiles, counters);
+  const tableCache = new TableCache(folder, options.maxOpenFiles, counters, stored);
   const tables = new LiveTables(tableCache);
   const versions = new VersionSet(stored, tables, observer, options.maxManifestFileSize, counters);
   const snapshots = new Snapshots();

@@ -276,3 +276,14 @@ test("a WAL's first sector at the start of the MANIFEST is damage, and no unknow
   fs.openForWriting(path).writeAt(0, fs.readFile(pathOf(fs, /\.log$/)));
   assertCorrupt(fs, path);
 });
+
+test('a damaged table that a rotten last edit may have removed names the MANIFEST too', () => {
+  const fs = diskAfter((database) => {
+    write(database, 'a=1');
+    database.flush();
+    database.createColumnFamily('later');
+  });
+  const [manifest, table] = [pathOf(fs, /^MANIFEST/), pathOf(fs, /sst$/)];
+  for (const path of [manifest, table]) damageLastByte(fs, path);
+  assertFails('corruption', new RegExp(`^${table} .named by ${manifest}`), () => scan(open(fs)));
+});

@@ -5,6 +5,7 @@ import type { DatabaseFolder } from '../files/folder.js';
 import type { Counters } from '../statistics.js';
 import type { TableReaderOptions } from '../table/table-options.js';
 import { TableReader } from '../table/table-reader.js';
+import type { StoredState } from './manifest-reader.js';
 import type { TableMetadata } from './version-edit.js';
 
 interface Entry {
@@ -19,9 +20,12 @@ export class TableCache {
   readonly #capacity: number;
   readonly #counters: Counters;
   readonly #entries = new Map<number, Entry>();
+  /** What the open found, if the MANIFEST broke off. */
+  readonly #stored: StoredState | undefined;
   #uses = 0;
 
-  constructor(folder: DatabaseFolder, maxOpenFiles: number, counters: Counters) {
+  constructor(folder: DatabaseFolder, maxOpenFiles: number, counters: Counters, stored?: StoredState) {
+    this.#stored = stored?.tornTail && stored;
     this.#folder = folder;
     this.#capacity = maxOpenFiles < 0 ? Number.POSITIVE_INFINITY : maxOpenFiles;
     this.#counters = counters;
@@ -113,11 +117,22 @@ export class TableCache {
       // Only the MANIFEST knows the sequence of an ingested table. Other tables ignore the option.
       const globalSequence = table.largestSequence;
       const mayBeIngested = table.smallestSequence === globalSequence;
-      return new TableReader(file, path, mayBeIngested ? { ...options, globalSequence } : options);
+      return new TableReader(
+        file,
+        this.#describe(table, path),
+        mayBeIngested ? { ...options, globalSequence } : options,
+      );
     } catch (error) {
       file.close();
       throw error;
     }
+  }
+
+  /** If the MANIFEST's last edit had rotted, a table that it removed may be back with blocks that were reused. */
+  #describe({ number }: TableMetadata, path: string): string {
+    const { tornTail, nextFileNumber = 0 } = this.#stored ?? {};
+    if (tornTail === undefined || number >= nextFileNumber) return path;
+    return `${path} (named by ${tornTail.path}, which broke off at byte ${tornTail.offset})`;
   }
 
   #openFile(path: string): ReadableFile {

@@ -48,9 +48,13 @@ export class RunSearch {
     )?.cut;
     trace.showsStaleBlocks = faults.type === 'stale';
     this.checker = new StateChecker(settings, oracle);
-    this.points = trace.pointsAt(
+    const points = trace.pointsAt(
       searchedRuns(plan).includes(run) || plan.crashes === undefined ? this.#cuts(plan) : [],
     );
+    // The other points hold nothing that runs without faults lack.
+    this.points = trace.showsStaleBlocks
+      ? points.filter(({ effects }) => effects.some((it) => it.stale))
+      : points;
     this.#refuseUnreachedFaults(plan);
   }
 

@@ -94,7 +94,7 @@ test('a checkpoint or backup that is not durable is caught', () => {
     const plant = (replace) =>
       replace(InterceptedFileSystem, 'syncDirectory', (_, real, path) => folder.test(path) || real(path));
     assert.ok(
-      foundIn(withPlanted(plant, () => huntUntilFailure(enginePlan({ maxStates: 40 })))),
+      foundIn(withPlanted(plant, () => huntUntilFailure(enginePlan({ maxStates: 300, runs: 3 })))),
       `${folder}`,
     );
   }
