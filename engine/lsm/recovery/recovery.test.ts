@@ -277,6 +277,13 @@ test("a WAL's first sector at the start of the MANIFEST is damage, and no unknow
   assertCorrupt(fs, path);
 });
 
+test('a damaged WAL that a rotten last edit may have made obsolete names the MANIFEST too', () => {
+  const fs = threeWals();
+  const [manifest, wal] = [pathOf(fs, /^MANIFEST/), pathOf(fs, /\.log$/, 0)];
+  for (const path of [manifest, wal]) damageLastByte(fs, path);
+  assertCorrupt(fs, wal, manifest);
+});
+
 test('a damaged table that a rotten last edit may have removed names the MANIFEST too', () => {
   const fs = diskAfter((database) => {
     write(database, 'a=1');

@@ -50,7 +50,15 @@ export class WalReplay {
   }
 
   run(): void {
-    this.#replayFiles();
+    try {
+      this.#replayFiles();
+    } catch (error) {
+      const { tornTail } = this.#stored;
+      if (!(error instanceof EngineError) || !tornTail || error.message.includes(tornTail.path)) throw error;
+      // If the lost edit had rotted, the WALs that it made obsolete may be gone, or back with blocks that were reused.
+      const cause = `${tornTail.path} cannot be read past byte ${tornTail.offset}`;
+      throw new EngineError(error.code, `${error.message} (${cause})`, error);
+    }
     const { folder, prepared, snapshots } = this.#parts;
     for (const first of this.#unseen) {
       throw corruption(
@@ -191,15 +199,7 @@ export class WalReplay {
   }
 
   #endsReplay({ items }: Items, sequence: number, path: string): boolean {
-    const { lastSequence, tornTail } = this.#stored;
-    try {
-      return this.#parts.hooks.endsWalReplay?.(items, path) === true && sequence > lastSequence;
-    } catch (error) {
-      if (tornTail === undefined || !(error instanceof EngineError)) throw error;
-      // If the lost edit had rotted, the WALs that it made obsolete may be partly gone.
-      const cause = `${tornTail.path} cannot be read past byte ${tornTail.offset}`;
-      throw new EngineError(error.code, `${error.message} (${cause})`, error);
-    }
+    return this.#parts.hooks.endsWalReplay?.(items, path) === true && sequence > this.#stored.lastSequence;
   }
 
   /** Returns the sequence of the record's next item. */
